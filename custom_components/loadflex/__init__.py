@@ -1,0 +1,1 @@
+"""LoadFlex: runs a household's devices when power is cheap."""

@@ -1,0 +1,1 @@
+"""What LoadFlex learns from its measurements."""
