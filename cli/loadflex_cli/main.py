@@ -1,0 +1,97 @@
+"""The entry point: picks a subcommand and turns its failures into one line."""
+
+import argparse
+from collections.abc import Sequence
+from importlib import import_module
+import io
+import os
+import sys
+from typing import Final, NoReturn
+
+from .errors import CommandError
+
+COMMANDS: Final = {
+    "demo": "start Home Assistant with LoadFlex and a simulated home",
+    "runs": "list the runs in an appliance's power history",
+}
+
+EXIT_FAILURE: Final = 1
+EXIT_USAGE: Final = 2
+# As a shell reports a program that SIGINT or SIGPIPE ended.
+EXIT_INTERRUPTED: Final = 130
+EXIT_PIPE_CLOSED: Final = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports a wrong argument in one line, like any other bad input."""
+
+    def error(self, message: str) -> NoReturn:
+        """Name the mistake and exit."""
+        self.exit(
+            EXIT_USAGE, f"loadflex: {_one_line(message)} (see {self.prog} --help)\n"
+        )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the `loadflex` command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show is no reason to fail.
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        status = _run(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more as it exits, which would fail in the same way.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return EXIT_PIPE_CLOSED
+    except (CommandError, OSError) as error:
+        sys.stderr.write(f"loadflex: {_one_line(str(error))}\n")
+        return EXIT_FAILURE
+    return status
+
+
+def _run(argv: Sequence[str]) -> int:
+    # Options are spelled out, so that a new one never changes what an old line means.
+    parser = _Parser(
+        prog="loadflex",
+        description="Runs a household's appliances when power is cheap.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="store_true", help="show the version")
+    parser.set_defaults(run=None)
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    chosen = next((word for word in argv if not word.startswith("-")), None)
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            allow_abbrev=False,
+        )
+        if name == chosen:
+            command = import_module(f".commands.{name}", __package__)
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    try:
+        args = parser.parse_args(argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    if args.version:
+        version = import_module("importlib.metadata").version("loadflex")
+        sys.stdout.write(f"loadflex {version}\n")
+        return 0
+    if args.run is None:
+        parser.print_help(sys.stderr)
+        return EXIT_USAGE
+    return int(args.run(args))
+
+
+def _one_line(message: str) -> str:
+    """Blank out line breaks and terminal controls, which a file's text may hold."""
+    return "".join(char if char.isprintable() else " " for char in message)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
