@@ -9,12 +9,12 @@ DAY: Final = timedelta(days=1)
 SLICE: Final = timedelta(minutes=15)
 SLICE_HOURS: Final = SLICE / HOUR
 
-_EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def slice_start(instant: datetime) -> datetime:
     """Return the start of the slice that holds an instant."""
-    return _EPOCH + (instant - _EPOCH) // SLICE * SLICE
+    return EPOCH + (instant - EPOCH) // SLICE * SLICE
 
 
 def next_boundary(instant: datetime) -> datetime:
@@ -29,5 +29,5 @@ def slices_in(duration: timedelta) -> int:
 
 def boundaries(first: datetime, last: datetime) -> list[datetime]:
     """Return the slice boundaries from one instant to another, both included."""
-    start = _EPOCH + slices_in(first - _EPOCH) * SLICE
+    start = EPOCH + slices_in(first - EPOCH) * SLICE
     return [start + index * SLICE for index in range((last - start) // SLICE + 1)]

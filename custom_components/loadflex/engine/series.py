@@ -76,9 +76,12 @@ def series_of(intervals: Iterable[Interval]) -> Series:
     """Return intervals as a series. Where two overlap, the later start wins."""
     kept: list[Interval] = []
     for interval in sorted(intervals, key=attrgetter("start")):
-        if kept and kept[-1].end > interval.start:
-            previous = kept.pop()
-            if previous.start < interval.start:
-                kept.append(Interval(previous.start, interval.start, previous.value))
-        kept.append(interval)
+        if interval.end <= interval.start:
+            continue
+        if not kept or kept[-1].end <= interval.start:
+            kept.append(interval)
+            continue
+        first = bisect_right(kept, interval.start, key=attrgetter("end"))
+        overlapped = Series(tuple(kept[first:]))
+        kept[first:] = overlapped.overlaid(Series((interval,))).intervals
     return Series(tuple(kept))

@@ -1,0 +1,1 @@
+"""Readings and forecasts from Home Assistant."""
