@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import accumulate, count, zip_longest
 from math import isfinite, sqrt, sumprod
 from typing import Final
@@ -23,7 +23,7 @@ MAX_DURATION: Final = 2 * DAY
 
 HALF_LIFE_RUNS: Final = 8
 """A run counts half as much after this many newer ones."""
-TAIL: Final = timedelta(seconds=90)
+TAIL: Final = 2 * MINUTE
 """A run that passes a slice boundary by no more than this ends on it."""
 
 # How far the runs of one programme differ, with the load and the water's temperature.
@@ -118,19 +118,12 @@ class Programmes(DataClassDictMixin):
     """An appliance's recent runs, oldest first, grouped into programmes."""
 
     runs: list[LearnedRun] = field(default_factory=list)
-    last_start: datetime | None = None
 
     def learn(self, run: Run) -> None:
-        """Remember a run, unless part of it went unseen.
-
-        A run that resumed after it seemed over replaces its own first part.
-        """
-        if run.start == self.last_start:
-            self.runs.pop()
-            self.last_start = None
+        """Remember a run, unless part of it went unseen."""
         if not (
             run.whole
-            and timedelta(0) < run.end - run.start <= MAX_DURATION
+            and timedelta(0) < _running_time(run) <= MAX_DURATION
             and isfinite(energy_kwh := sum(run.minute_kwh))
             and energy_kwh > 0
         ):
@@ -139,7 +132,6 @@ class Programmes(DataClassDictMixin):
         self.runs.append(
             LearnedRun(self._match(minutes, slice_kwh), minutes, slice_kwh)
         )
-        self.last_start = run.start
         del self.runs[:-MAX_RUNS]
         while sum(len(known.slice_kwh) for known in self.runs) > MAX_SLICES:
             del self.runs[0]
@@ -202,9 +194,14 @@ class Programmes(DataClassDictMixin):
         return next(number for number in count() if number not in distances)
 
 
+def _running_time(run: Run) -> timedelta:
+    """Return how long a run took, without the time for which it was held."""
+    return min(run.end - run.start, len(run.minute_kwh) * MINUTE)
+
+
 def _in_slices(run: Run) -> tuple[int, tuple[float, ...]]:
     """Return a run's length in minutes and its energy in each slice."""
-    duration = run.end - run.start
+    duration = _running_time(run)
     slices = max(1, slices_in(duration - TAIL))
     minutes = min(max(1, round(duration / MINUTE)), slices * _SLICE_MINUTES)
     slice_kwh = [0.0] * slices
