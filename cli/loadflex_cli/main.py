@@ -8,7 +8,7 @@ import os
 import sys
 from typing import Final, NoReturn
 
-from .errors import CommandError
+from .errors import CommandError, one_line
 
 COMMANDS: Final = {
     "demo": "start Home Assistant with LoadFlex and a simulated home",
@@ -28,7 +28,7 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         """Name the mistake and exit."""
         self.exit(
-            EXIT_USAGE, f"loadflex: {_one_line(message)} (see {self.prog} --help)\n"
+            EXIT_USAGE, f"loadflex: {one_line(message)} (see {self.prog} --help)\n"
         )
 
 
@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return EXIT_PIPE_CLOSED
     except (CommandError, OSError) as error:
-        sys.stderr.write(f"loadflex: {_one_line(str(error))}\n")
+        sys.stderr.write(f"loadflex: {one_line(str(error))}\n")
         return EXIT_FAILURE
     return status
 
@@ -86,11 +86,6 @@ def _run(argv: Sequence[str]) -> int:
         parser.print_help(sys.stderr)
         return EXIT_USAGE
     return int(args.run(args))
-
-
-def _one_line(message: str) -> str:
-    """Blank out line breaks and terminal controls, which a file's text may hold."""
-    return "".join(char if char.isprintable() else " " for char in message)
 
 
 if __name__ == "__main__":

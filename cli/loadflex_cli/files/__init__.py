@@ -1,0 +1,1 @@
+"""Reads files as people, spreadsheets and Home Assistant write them."""

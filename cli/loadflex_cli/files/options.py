@@ -1,0 +1,45 @@
+"""The options that settle what a file leaves open, for every command that reads one."""
+
+import argparse
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from .dates import DATE_ORDERS
+from .numbers import DECIMAL_MARKS
+from .times import Spelling
+
+
+def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `spelling_from` reads."""
+    group = parser.add_argument_group("how the file is written")
+    group.add_argument(
+        "--time-zone",
+        type=_zone,
+        metavar="ZONE",
+        help="the zone of local times, like Europe/Berlin (default: this computer's)",
+    )
+    group.add_argument(
+        "--date-order",
+        type=str.lower,
+        choices=DATE_ORDERS,
+        help="the order of day, month and year in dates like 01/02/2026",
+    )
+    group.add_argument(
+        "--decimal",
+        type=str.lower,
+        choices=DECIMAL_MARKS,
+        help="the decimal mark in numbers like 1.234",
+    )
+
+
+def spelling_from(args: argparse.Namespace) -> Spelling:
+    """Return what the options say about the file."""
+    return Spelling(args.time_zone, args.date_order, DECIMAL_MARKS.get(args.decimal))
+
+
+def _zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo("UTC" if name.upper() == "UTC" else name)
+    except (ZoneInfoNotFoundError, ValueError, OSError) as error:
+        raise argparse.ArgumentTypeError(
+            f"{name!r} is not a time zone; write it like Europe/Berlin or UTC"
+        ) from error
