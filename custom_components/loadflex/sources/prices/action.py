@@ -31,13 +31,15 @@ def prices_from_rows(rows: list[Mapping[str, object]], zone: tzinfo) -> Series:
     kept: list[Row] = []
     last_number = 0
     for number, parsed in sorted(numbered, key=lambda item: item[1].start):
-        if kept and parsed == kept[-1]:
-            continue
         if kept and parsed.start == kept[-1].start:
-            raise _invalid(
-                number,
-                f"it has the start of row {last_number} but another price or end",
-            )
+            ends = {parsed.end, kept[-1].end} - {None}
+            if parsed.price != kept[-1].price or len(ends) > 1:
+                cause = (
+                    f"it has the start of row {last_number} but another price or end"
+                )
+                raise _invalid(number, cause)
+            kept[-1] = parsed._replace(end=parsed.end or kept[-1].end)
+            continue
         if kept and kept[-1].end and parsed.start < kept[-1].end:
             raise _invalid(number, f"it starts before row {last_number} ends")
         kept.append(parsed)

@@ -75,7 +75,7 @@ PROVIDERS: Final = {
         unit="GBP/kWh",
     ),
     "Frank Energie": Provider(
-        attributes=("prices",), start="from", end="till", price="price", unit="€/kWh"
+        attributes=("prices",), start="from", end="till", price="price"
     ),
     "Zonneplan": Provider(
         attributes=("forecast",),
