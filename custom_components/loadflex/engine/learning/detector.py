@@ -1,142 +1,292 @@
-"""Finds the starts and ends of an appliance's runs in its power readings."""
+"""Finds the starts and ends of an appliance's runs in its power readings.
 
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+A reading has a level. Draw above idle makes a spell, a spell that proves itself starts
+a run or continues one, and a run closes once it has stood still for long enough.
+Readings only change the level: every event comes from a timer.
+"""
 
-from mashumaro import DataClassDictMixin
+from collections.abc import Callable
+from datetime import datetime
+from math import isfinite
+from typing import Final
 
 from ..appliance_type import ApplianceType
-from .run import Run, RunEvent, RunFinished, RunResumed, RunStarted
+from ..grid import HOUR, MINUTE
+from .detector_state import MAX_IDLE_KW, DetectorState
+from .habits import HABITS
+from .meter import Meter
+from .open_run import OpenRun, Phase
+from .run import RunEvent, RunFinished, RunResumed, RunStarted
+from .spell import Level, Spell, level_of
 
-WORK_KW = 0.025
-CONFIRM = timedelta(seconds=20)
-QUIET = timedelta(minutes=20)
+__all__ = ["DetectorState", "RunDetector"]
 
+MAX_POWER_KW: Final = 25.0
+"""A reading above this is a fault of the sensor."""
+FRESH_WITHIN: Final = 4 * MINUTE
+"""A spell that takes longer to prove itself is too far on to cut."""
+RECENTLY: Final = 3 * MINUTE
+BLINK: Final = MINUTE
+"""An outage up to this long hides no more than a slow plug does."""
+LONGEST_OUTAGE: Final = 6 * HOUR
+"""A run that has been out of sight for this long is over."""
+UNSAVED: Final = 15 * MINUTE
+"""How much may have happened after the state was last stored."""
+STANDBY_PROOF: Final = 3 * HOUR
+"""A low draw that lasts this long is standby, although it looked like work."""
 
-@dataclass
-class DetectorState(DataClassDictMixin):
-    """All that a detector remembers."""
-
-    at: datetime | None = None
-    power_kw: float | None = None
-    seen_idle: bool = False
-    start: datetime | None = None
-    detected_at: datetime | None = None
-    high_since: datetime | None = None
-    worked_at: datetime | None = None
-    paused: bool = False
-    released: bool = False
-    whole: bool = True
-    seconds: float = 0.0
-    minute_kwh: list[float] = field(default_factory=list)
+type _Timer = tuple[datetime, Callable[[datetime], list[RunEvent]]]
 
 
 class RunDetector:
     """Turns one machine's power readings into events."""
 
     def __init__(self, appliance_type: ApplianceType, state: DetectorState) -> None:
-        self._type = appliance_type
+        self._habits = HABITS[appliance_type]
         self._state = state
+        self._timer: _Timer | None = None
+        self._wake_at: datetime | None = None
+        self._set_timer()
+
+    @property
+    def wake_at(self) -> datetime | None:
+        """When `advance` could next give an event. It may be early, never late."""
+        return self._wake_at
 
     @property
     def running(self) -> bool:
-        """Whether a run has started and not finished."""
-        return self._state.start is not None
+        """Whether a run has started and has not finished."""
+        return self._state.run is not None
 
     @property
     def working(self) -> bool:
-        """Whether the run drew more than idle in the last few minutes."""
-        return self.running and self._state.high_since is not None
+        """Whether a run is open and drew more than idle in the last few minutes."""
+        state = self._state
+        if not (state.run and state.at and state.stirred_at):
+            return False
+        return state.at - state.stirred_at < RECENTLY
 
     @property
     def energy_kwh(self) -> float:
         """The energy of the current run so far."""
-        return sum(self._state.minute_kwh) if self.running else 0.0
-
-    @property
-    def wake_at(self) -> datetime | None:
-        """When `advance` could next give an event."""
-        s = self._state
-        if s.paused:
-            return None
-        if s.start is None or s.released:
-            return s.high_since and s.high_since + CONFIRM
-        return None if s.high_since or not s.worked_at else s.worked_at + QUIET
+        return self._state.run.meter.kwh if self._state.run else 0.0
 
     def update(self, now: datetime, power_kw: float | None) -> list[RunEvent]:
         """Take a reading, which is None if the sensor is unavailable."""
         events = self.advance(now)
-        s = self._state
-        s.power_kw = power_kw
-        if power_kw is None:
-            s.whole = s.seen_idle = False
-        elif power_kw <= WORK_KW:
-            s.seen_idle = True
-        if power_kw is not None and power_kw > WORK_KW and not s.paused:
-            s.high_since = s.high_since or s.at
-        elif s.high_since:
-            s.high_since, s.worked_at = None, s.at
+        state = self._state
+        now = self._not_before_counted(now)
+        if power_kw is None or not isfinite(power_kw) or power_kw > MAX_POWER_KW:
+            state.blind = True
+            self._set_timer()
+            return events
+        power_kw = max(0.0, power_kw)
+        level = level_of(power_kw, state.idle_kw)
+        held = state.run is not None and state.run.phase is Phase.HELD
+        if state.stale:
+            state.stale = level >= Level.WORK and (held or power_kw == state.power_kw)
+        returned = state.blind or state.power_kw is None
+        if returned:
+            self._regain_sight(now, level)
+        state.power_kw = power_kw
+        if held or state.stale:
+            level = Level.IDLE
+        loud = level >= Level.WORK and power_kw > MAX_IDLE_KW
+        if returned or level is not state.level or loud is not state.loud:
+            state.change_level(now, level, self._habits, loud=loud)
+            self._set_timer()
+            events += self.advance(now)
         return events
 
     def advance(self, now: datetime) -> list[RunEvent]:
-        """Let time pass, in which the last value holds."""
-        s = self._state
+        """Let time pass, in which the last reading holds."""
+        state = self._state
+        now = self._not_before_counted(now)
         events: list[RunEvent] = []
-        while (due := self.wake_at) and due <= now:
-            self._accrue(due)
-            if s.start is None:
-                s.start, s.detected_at, s.whole = s.high_since or due, due, s.seen_idle
-                s.seconds = CONFIRM.total_seconds()
-                s.minute_kwh = [(s.power_kw or 0) * s.seconds / 3600]
-                events.append(RunStarted(due, s.start, s.seen_idle))
-            elif s.released:
-                s.released = False
-                events.append(RunResumed(due))
-            else:
-                minutes = tuple(s.minute_kwh[:-20])
-                end = s.worked_at or due
-                run = Run(
-                    s.detected_at or due, s.start, end, sum(minutes), minutes, s.whole
-                )
-                events.append(RunFinished(run))
-                self.abandon(due)
-        self._accrue(now)
+        while self._timer and self._timer[0] <= now:
+            due, action = self._timer
+            if not state.blind:
+                state.count_until(due)
+            events += action(due)
+            self._set_timer()
+        if not state.blind:
+            state.count_until(now)
+        if self._wake_at and self._wake_at <= now:
+            self._wake_at = None
+            self._set_timer()
         return events
 
     def pause(self, now: datetime) -> None:
-        """Note that LoadFlex cut the power."""
-        self._accrue(now)
-        self._state.paused, self._state.high_since = True, None
+        """Note that LoadFlex has cut the power, which stops the run's clock."""
+        if run := self._state.run:
+            self._interrupt(now)
+            self._state.stale = True
+            run.phase = Phase.HELD
+            self._set_timer()
 
     def resume(self, now: datetime) -> None:
-        """Note that the power is back."""
-        self._accrue(now)
-        self._state.paused, self._state.released = False, self.running
+        """Note that the power is back. The run waits for the machine to work."""
+        run = self._state.run
+        if run and run.phase is Phase.HELD:
+            now = self._interrupt(now)
+            run.phase = Phase.RELEASED
+            self._read_again(now)
 
     def abandon(self, now: datetime) -> None:
-        """Forget the current run."""
-        s = self._state
-        s.at, s.start, s.high_since = now, None, None
-        s.paused = s.released = False
+        """Forget the current run, without an event."""
+        state = self._state
+        if run := state.run:
+            now = self._interrupt(now)
+            # A machine that carries on is not starting.
+            if run.phase is Phase.RUNNING:
+                state.doubt(run.busy_at + self._habits.rest)
+            elif run.phase is Phase.HELD:
+                state.doubt(now + self._habits.gap)
+            state.run = None
+            self._read_again(now)
 
     def lose_sight(self, since: datetime) -> None:
         """Note that nothing is known from an instant until the next reading."""
-        self._accrue(since)
-        self._state.seen_idle = False
+        state = self._state
+        if state.at and not state.blind:
+            since = self._not_before_counted(since)
+            if state.run:
+                state.run.discount(min(since - state.at, UNSAVED))
+            state.count_until(since)
+        state.blind = True
+        self._set_timer()
 
-    def _accrue(self, now: datetime) -> None:
-        s = self._state
-        left = (now - (s.at or now)).total_seconds()
-        s.at = max(now, s.at or now)
-        while (
-            left > 0
-            and self.running
-            and not s.paused
-            and not (s.released and not s.high_since)
-        ):
-            step = min(left, 60 - s.seconds % 60)
-            if len(s.minute_kwh) <= s.seconds // 60:
-                s.minute_kwh.append(0.0)
-            s.minute_kwh[-1] += (s.power_kw or 0) * step / 3600
-            s.seconds += step
-            left -= step
+    def _not_before_counted(self, now: datetime) -> datetime:
+        counted = self._state.at
+        return counted if counted and counted > now else now
+
+    def _interrupt(self, now: datetime) -> datetime:
+        state = self._state
+        now = self._not_before_counted(now)
+        state.count_until(now)
+        state.change_level(now, Level.IDLE, self._habits)
+        state.spell = None
+        return now
+
+    def _read_again(self, now: datetime) -> None:
+        state = self._state
+        if state.power_kw and not (state.stale or state.blind):
+            level = level_of(state.power_kw, state.idle_kw)
+            loud = level >= Level.WORK and state.power_kw > MAX_IDLE_KW
+            state.change_level(now, level, self._habits, loud=loud)
+        self._set_timer()
+
+    def _regain_sight(self, now: datetime, level: Level) -> None:
+        state, habits = self._state, self._habits
+        state.blind = False
+        since = state.at or now
+        outage = now - since
+        if level >= Level.WORK and state.spell is None:
+            state.doubt(now)
+        if state.power_kw is None or outage <= BLINK:
+            state.count_until(now)
+            return
+        state.change_level(since, Level.IDLE, habits)
+        state.end_spell(habits)
+        state.at = now
+        # A run that began unseen may be in a pause, but not a longer one than that.
+        state.doubt(now + min(max(outage, RECENTLY), habits.rest))
+        run = state.run
+        if run and run.phase is not Phase.HELD:
+            run.whole = False
+        if run and run.phase is Phase.RUNNING:
+            run.meter.add(outage.total_seconds(), run.meter.mean_kw)
+            run.discount(outage)
+
+    def _set_timer(self) -> None:
+        state = self._state
+        timer = min(self._timers(), key=lambda timer: timer[0], default=None)
+        self._timer = timer and (self._not_before_counted(timer[0]), timer[1])
+        run = state.run
+        if run.phase is Phase.HELD if run else state.level < Level.WORK or state.blind:
+            self._wake_at = None
+        elif self._timer:
+            # An early call does no harm, and spares a new timer at each drum turn.
+            self._wake_at = min(self._timer[0], self._wake_at or self._timer[0])
+
+    def _timers(self) -> list[_Timer]:
+        state, habits = self._state, self._habits
+        at, spell, run = state.at, state.spell, state.run
+        if at is None:
+            return []
+        running = run if run and run.phase is Phase.RUNNING else None
+        if state.blind:
+            return [(at + LONGEST_OUTAGE, self._close_unseen)] if running else []
+        timers: list[_Timer] = []
+        at_work = state.level >= Level.WORK
+        if spell and at_work and not spell.proven:
+            due = spell.proven_at(at, state.afterwork(spell, habits))
+            timers.append((due, self._prove))
+        if spell and not state.level:
+            timers.append((spell.stirred_at + habits.gap, self._end_spell))
+        if running and not (spell and spell.proven and at_work):
+            due = running.closes_at(spell, habits, state.dryings)
+            timers.append((due, self._close))
+        elif running and not state.loud:
+            timers.append((running.loud.at + STANDBY_PROOF, self._close_on_standby))
+        return timers
+
+    def _end_spell(self, _now: datetime) -> list[RunEvent]:
+        self._state.end_spell(self._habits)
+        return []
+
+    def _prove(self, now: datetime) -> list[RunEvent]:
+        spell, run = self._state.spell, self._state.run
+        if spell is None:
+            return []
+        spell.proven = True
+        if run is None:
+            return [self._open(now, spell)]
+        if run.phase is Phase.RELEASED:
+            run.phase = Phase.RUNNING
+            run.meter.extend(spell.meter)
+            run.note_work(now)
+            run.loud = run.end
+            return [RunResumed(now)]
+        if spell.start - run.busy_at >= run.pause(self._habits):
+            return [self._finish(run), self._open(now, spell)]
+        run.note_work(now)
+        return []
+
+    def _open(self, now: datetime, spell: Spell) -> RunStarted:
+        state = self._state
+        seen = state.doubt_until is None or spell.start > state.doubt_until
+        meter = Meter()
+        meter.extend(spell.meter)
+        mark = meter.mark(now)
+        state.run = OpenRun(now, spell.start, seen, meter, mark, mark, now, now)
+        return RunStarted(now, spell.start, seen and now - spell.start <= FRESH_WITHIN)
+
+    def _finish(self, run: OpenRun) -> RunFinished:
+        self._state.end_run(run, self._habits)
+        return RunFinished(run.closed())
+
+    def _close(self, now: datetime) -> list[RunEvent]:
+        state = self._state
+        if state.run is None:
+            return []
+        event = self._finish(state.run)
+        if state.spell and not state.spell.worked_at:
+            state.spell = Spell(now, now, lone=False)
+        return [event]
+
+    def _close_unseen(self, now: datetime) -> list[RunEvent]:
+        state = self._state
+        if state.run and state.at:
+            self._interrupt(state.at)
+            state.run.whole = False
+        return self._close(now)
+
+    def _close_on_standby(self, now: datetime) -> list[RunEvent]:
+        state = self._state
+        self._interrupt(now)
+        state.idle_kw = state.power_kw or 0.0
+        if run := state.run:
+            run.end, run.whole = run.loud, False
+            run.worked_at = run.busy_at = run.loud.at
+        return self._close(now)
