@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Final
 
 from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.grid import DAY
@@ -15,6 +16,8 @@ from custom_components.loadflex.engine.learning.run import (
     RunFinished,
     RunStarted,
 )
+
+_STANDBY_KW: Final = 0.025
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,9 +37,13 @@ def find_runs(
     """Return the runs that the integration would have seen, oldest first."""
     detector = RunDetector(appliance_type, DetectorState())
     events: list[RunEvent] = []
-    last = None
-    for last, power_kw in readings:
-        events += detector.update(last, power_kw)
+    last, busy = None, False
+    for now, power_kw in readings:
+        if busy and last and now - last > DAY:
+            # No machine draws the very same power for a day: the file has a hole.
+            events += detector.update(last, None)
+        events += detector.update(now, power_kw)
+        last, busy = now, power_kw is not None and power_kw > _STANDBY_KW
     runs = _finished(events)
     if last is None or not detector.running:
         return runs

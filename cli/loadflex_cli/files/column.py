@@ -1,6 +1,6 @@
 """One column of a table, which knows where each of its cells stood in the file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 import re
 from typing import Final
@@ -23,13 +23,20 @@ class Column:
     def words(self) -> list[str]:
         """The name's words in lower case: `activePower (kW)` has three."""
         spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", self.name)
-        return re.findall(r"[^\W_]+", spaced.casefold())
+        words = " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+        # Tools that tidy names split `kW` into two words.
+        return re.sub(r"\b(k|kilo|m|milli) (?=w(?:h|atts?)?\b)", r"\1", words).split()
 
     @property
     def sample(self) -> list[str]:
         """Some of the filled cells, from the whole length of the column."""
         filled = list(filter(None, self.cells))
         return filled[:: len(filled) // _SAMPLE_SIZE + 1]
+
+    def mostly(self, test: Callable[[str], bool]) -> bool:
+        """Return whether at least half of the filled cells pass a test."""
+        sample = self.sample
+        return 2 * sum(map(test, sample)) >= len(sample) > 0
 
     def take(self, rows: Sequence[int]) -> Column:
         """Return the column with only some of its rows."""

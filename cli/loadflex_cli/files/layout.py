@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
+import re
 from typing import Final
 
 from ..errors import CommandError
@@ -16,8 +17,8 @@ _TIME_WORDS: Final = frozenset(
     | {"changed", "updated", *SECONDS_IN}
 )
 _PREFERRED_WORDS: Final = frozenset({"changed", "start", "utc"})
-_UNIX_DIGITS: Final = 9
-_IN_ORDER: Final = 0.9
+_UNIX_TIME: Final = re.compile(r"\d{9}|\d{1,3}(?:\D\d{3}){3}")
+_IN_ORDER: Final = 0.6
 
 
 def time_columns(
@@ -28,9 +29,9 @@ def time_columns(
         found = [table.named(name)]
     else:
         found = [
-            column for column in table.columns if _mostly(is_date, column)
+            column for column in table.columns if column.mostly(is_date)
         ] or _numeric_times(table, value_words)
-    clocks = [column for column in table.columns if _mostly(is_time_of_day, column)]
+    clocks = [column for column in table.columns if column.mostly(is_time_of_day)]
     found = _narrow(found or clocks, lambda column: has_word(column, _PREFERRED_WORDS))
     if len(found) != 1:
         names = listed([column.name for column in found or table.columns])
@@ -49,7 +50,7 @@ def value_column(
 ) -> Column:
     """Return the one column that holds the values, by its name or its contents."""
     found = _narrow(columns, lambda column: bool(column.sample))
-    found = _narrow(found, lambda column: _mostly(_is_reading, column))
+    found = _narrow(found, lambda column: column.mostly(_is_reading))
     found = _narrow(found, lambda column: has_word(column, name_words))
     if not found:
         raise CommandError(f"there is no column for the {what} beside the time")
@@ -77,11 +78,13 @@ def _numeric_times(table: Table, value_words: Collection[str]) -> list[Column]:
     ]
     if named:
         return _narrow(named, _is_unix_time)
-    if any(_mostly(is_time_of_day, column) for column in table.columns):
+    if any(column.mostly(is_time_of_day) for column in table.columns):
         return []
     others = [column for column in table.columns if not has_word(column, value_words)]
-    numeric = [column for column in others if _mostly(is_number, column)]
-    return _narrow(_narrow(numeric, _is_unix_time), _is_in_order)
+    numeric = [column for column in others if column.mostly(is_number)]
+    numeric = _narrow(numeric, _is_unix_time)
+    best = max([_IN_ORDER, *map(_orderliness, numeric)])
+    return _narrow(numeric, lambda column: _orderliness(column) == best)
 
 
 def _narrow(columns: Sequence[Column], test: Callable[[Column], bool]) -> list[Column]:
@@ -89,29 +92,21 @@ def _narrow(columns: Sequence[Column], test: Callable[[Column], bool]) -> list[C
     return list(filter(test, columns)) or list(columns)
 
 
-def _mostly(test: Callable[[str], bool], column: Column) -> bool:
-    sample = column.sample
-    return 2 * sum(map(test, sample)) >= len(sample) > 0
-
-
 def _is_reading(cell: str) -> bool:
     return is_number(cell) or cell.casefold() in NOT_KNOWN
 
 
 def _is_unix_time(column: Column) -> bool:
-    return _mostly(
-        lambda cell: len(cell) >= _UNIX_DIGITS and cell[:_UNIX_DIGITS].isdecimal(),
-        column,
-    )
+    return column.mostly(lambda cell: bool(_UNIX_TIME.match(cell)))
 
 
-def _is_in_order(column: Column) -> bool:
-    """Return whether a column's numbers keep rising or falling, as times do."""
+def _orderliness(column: Column) -> float:
+    """Return how steadily a column rises or falls, as times do, from 0 to 1."""
     try:
         values = [float(cell.replace(",", ".")) for cell in column.sample]
     except ValueError:
-        return False
+        return 0.0
     trend = sum(
         (later > earlier) - (later < earlier) for earlier, later in pairwise(values)
     )
-    return abs(trend) >= _IN_ORDER * (len(values) - 1)
+    return abs(trend) / max(len(values) - 1, 1)

@@ -115,7 +115,7 @@ def _in_kw(
     unit = unit or _named_unit(column)
     known = {cell: meaning for cell, meaning in meanings.items() if meaning}
     if not known:
-        raise column.error(column.cells[0], "and all later values are not known")
+        raise CommandError(f"column {quoted(column.name)} holds no readings")
     if unit is None and not any(meaning.unit for meaning in known.values()):
         _check_watts(column, known, warn)
     power_kw: dict[str, float] = {}

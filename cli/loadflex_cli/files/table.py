@@ -7,7 +7,8 @@ from contextlib import suppress
 import csv
 from dataclasses import dataclass
 import io
-from itertools import islice, takewhile
+from itertools import islice, takewhile, zip_longest
+import re
 from typing import Final
 
 from ..errors import CommandError
@@ -23,6 +24,8 @@ _SEPARATORS: Final = "\t;|, "
 _HEAD_ROWS: Final = 100
 _HEAD_LENGTH: Final = 100_000
 _PAIR: Final = 2
+_COMMENTS: Final = ("# ", "```")
+_UNIT: Final = re.compile(r"[\[(].*[\])]|.{0,4}")
 
 type _Row = tuple[int, list[str]]
 
@@ -48,30 +51,36 @@ def read_table(text: str) -> Table:
     heads = {separator: _head(text, separator) for separator in _SEPARATORS}
     separator = max(heads, key=lambda each: _fit(heads[each], each))
     head = heads[separator]
+    widths = Counter(len(cells) for _, cells in head if _is_data(cells))
+    # If no row at the top is complete, the faults are reported with their lines later.
+    widths = widths or Counter(
+        len(cells) for _, cells in head if any(map(_is_value, cells))
+    )
     if not _fit(head, separator):
         first = text.lstrip()[:_HEAD_LENGTH].splitlines()[0]
         raise CommandError(
             f"no rows with a time and a value follow {quoted(first)}; "
             "write them like 2026-03-14 18:30:00,1950"
         )
+    # Counting is quick, and spares a wait for a refusal.
+    breaks = max(text.count("\n"), text.count("\r"))
+    if breaks + (separator != " ") * text.count(separator) > MAX_CELLS:
+        raise _too_large()
     header_line, header = _header(head)
-    widths = Counter(len(cells) for _, cells in head if _is_data(cells))
     # A header may leave a column unnamed, but then every row is that much wider.
     width = max(len(header), min(widths)) if header else widths.most_common(1)[0][0]
 
     lines = array("L")
     cells: list[str] = []
     for line, row in _rows(text, separator):
-        if line <= header_line or row == header or row[0].startswith("#"):
+        if line <= header_line or row == header or row[0].startswith(_COMMENTS):
             continue
         if len(row) != width:
             _fit_to_width(line, row, width, separator)
         lines.append(line)
         cells += row
         if len(cells) > MAX_CELLS:
-            raise CommandError(
-                f"the file holds more than {MAX_CELLS:,} cells; export a shorter period"
-            )
+            raise _too_large()
     if not lines:
         raise CommandError("every row is a comment; remove the leading '#'")
     names = [name.lstrip("# ") for name in header] + [""] * width
@@ -80,6 +89,12 @@ def read_table(text: str) -> Table:
         for index in range(width)
     ]
     return Table(columns, separator)
+
+
+def _too_large() -> CommandError:
+    return CommandError(
+        f"the file holds more than {MAX_CELLS:,} cells; export a shorter period"
+    )
 
 
 def _rows(text: str, separator: str) -> Iterator[_Row]:
@@ -136,14 +151,20 @@ def _is_plain(cell: str) -> bool:
 
 def _header(head: Sequence[_Row]) -> _Row:
     """Return the last line above the data, and the column names if there are any."""
-    first = next(
-        (index for index, (_, cells) in enumerate(head) if _is_data(cells)), len(head)
-    )
-    above = head[:first]
-    for line, cells in reversed(above):
-        named = sum(map(bool, cells)) > 1 or not cells[0]
-        if named and not any(map(_is_value, cells)):
-            return line, cells
+    above = list(takewhile(lambda row: not _is_data(row[1]), head))
+    candidates = [
+        (line, cells)
+        for line, cells in above
+        if (sum(map(bool, cells)) > 1 or not cells[0])
+        and not any(map(_is_value, cells))
+    ]
+    if candidates:
+        line, cells = candidates.pop()
+        if candidates and all(map(_UNIT.fullmatch, cells)):
+            # A row of units belongs to the names above it.
+            pairs = zip_longest(candidates[-1][1], cells, fillvalue="")
+            cells = [f"{name} {unit.strip('-')}".strip() for name, unit in pairs]
+        return line, cells
     # A row with a time in it may be faulty data, so it is not passed over as a title.
     titles = takewhile(lambda row: not any(map(_is_value, row[1])), above)
     return max((line for line, _ in titles), default=0), []

@@ -57,12 +57,12 @@ def read_times(
     column: Column, spelling: Spelling, warn: Warn
 ) -> tuple[list[float], Sequence[int]]:
     """Return each row's instant, and the rows in order from oldest to newest."""
-    first = column.cells[0]
+    first = next(filter(None, column.cells), "")
     if is_time_of_day(first):
         raise column.error(first, "has no date; write it like 2026-03-14 18:30:00")
     if _DIGITS_ONLY_DATE.fullmatch(first):
         instants = _from_dates(column, _digits_only_dates(column), spelling, warn)
-    elif is_number(first):
+    elif column.mostly(is_number):
         instants = _from_numbers(column, spelling)
     else:
         moments = read_dates(column, spelling.date_order)

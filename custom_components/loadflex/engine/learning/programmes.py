@@ -33,6 +33,8 @@ SHAPE_TOLERANCE: Final = 0.15
 
 CUT_SHORT: Final = 0.75
 """A run unlike any other, and under this share of the usual length, was aborted."""
+RINSE_SHARE: Final = 0.05
+"""A brief programme with under this share of the largest one's energy is a rinse."""
 MAX_SLICE_KWH: Final = 3.0
 """12 kW for a whole slice is a sensor's fault rather than an appliance."""
 FREAK_SHARE: Final = 0.2
@@ -144,7 +146,7 @@ class Programmes(DataClassDictMixin):
         """
         typical = TYPICAL[appliance_type]
         programmes = _without_freaks(list(self._programmes().values()), typical)
-        programmes = _without_aborted(programmes, typical)
+        programmes = _without_aborted(_without_rinses(programmes, typical), typical)
         if not programmes:
             return typical.profile
         mixture = _Programme.merged(programmes)
@@ -236,6 +238,17 @@ def _without_freaks(programmes: list[_Programme], typical: Typical) -> list[_Pro
     runs = sum(len(programme.runs) for programme in programmes)
     freaks = runs - sum(len(programme.runs) for programme in plausible)
     return programmes if freaks >= max(2, FREAK_SHARE * runs) else plausible
+
+
+def _without_rinses(programmes: list[_Programme], typical: Typical) -> list[_Programme]:
+    """Drop rinses and pump-outs, which may be many but are not worth moving."""
+    energies = [sum(programme.mean_kwh) for programme in programmes]
+    return [
+        programme
+        for programme, energy_kwh in zip(programmes, energies, strict=True)
+        if programme.minutes * MINUTE >= typical.shortest
+        or energy_kwh >= RINSE_SHARE * max(energies)
+    ]
 
 
 def _without_aborted(
