@@ -49,11 +49,13 @@ def value_column(
     columns: Sequence[Column], name_words: Collection[str], what: str
 ) -> Column:
     """Return the one column that holds the values, by its name or its contents."""
-    found = _narrow(columns, lambda column: bool(column.sample))
-    found = _narrow(found, lambda column: column.mostly(_is_reading))
+    found = [each for each in columns if not each.sample or each.mostly(_is_reading)]
     found = _narrow(found, lambda column: has_word(column, name_words))
+    found = _narrow(found, lambda column: bool(column.sample))
+    # A column with the right name and wrong contents is reported by its first fault.
+    found = found or [column for column in columns if has_word(column, name_words)]
     if not found:
-        raise CommandError(f"there is no column for the {what} beside the time")
+        raise CommandError(f"there is no column of numbers for the {what}")
     if len(found) > 1:
         names = listed([column.name for column in found])
         raise CommandError(
