@@ -85,10 +85,15 @@ class RunDetector:
         held = state.run is not None and state.run.phase is Phase.HELD
         if state.stale:
             state.stale = level >= Level.WORK and (held or power_kw == state.power_kw)
+            if level >= Level.WORK:
+                state.doubt(now)
         returned = state.blind or state.power_kw is None
         if returned:
             self._regain_sight(now, level)
-        state.power_kw = power_kw
+        if power_kw != state.power_kw:
+            before_kw, idle_kw = state.power_kw or 0.0, state.idle_kw
+            state.lead_in.note_change(now, before_kw - idle_kw, power_kw - idle_kw)
+            state.power_kw = power_kw
         if held or state.stale:
             level = Level.IDLE
         loud = level >= Level.WORK and power_kw > MAX_IDLE_KW
@@ -149,6 +154,8 @@ class RunDetector:
         """Note that nothing is known from an instant until the next reading."""
         state = self._state
         if state.at and not state.blind:
+            if state.at - since > BLINK:
+                state.doubt(state.at + min(state.at - since, self._habits.rest))
             since = self._not_before_counted(since)
             if state.run:
                 state.run.discount(min(since - state.at, UNSAVED))
@@ -220,13 +227,12 @@ class RunDetector:
         timers: list[_Timer] = []
         at_work = state.level >= Level.WORK
         if spell and at_work and not spell.proven:
-            due = spell.proven_at(at, state.afterwork(spell, habits))
-            timers.append((due, self._prove))
+            timers.append((state.proven_at(at, spell, habits), self._prove))
         if spell and not state.level:
             timers.append((spell.stirred_at + habits.gap, self._end_spell))
         if running and not (spell and spell.proven and at_work):
             due = running.closes_at(spell, habits, state.dryings)
-            timers.append((due, self._close))
+            timers.append((due, self._close_if_over))
         elif running and not state.loud:
             timers.append((running.loud.at + STANDBY_PROOF, self._close_on_standby))
         return timers
@@ -250,7 +256,7 @@ class RunDetector:
             return [RunResumed(now)]
         if spell.start - run.busy_at >= run.pause(self._habits):
             return [self._finish(run), self._open(now, spell)]
-        run.note_work(now)
+        run.go_on(now, spell, self._habits)
         return []
 
     def _open(self, now: datetime, spell: Spell) -> RunStarted:
@@ -260,20 +266,23 @@ class RunDetector:
         meter.extend(spell.meter)
         mark = meter.mark(now)
         state.run = OpenRun(now, spell.start, seen, meter, mark, mark, now, now)
-        return RunStarted(now, spell.start, seen and now - spell.start <= FRESH_WITHIN)
+        hidden = state.lead_in.unseen_start(now) if self._habits.soaks else None
+        age = now - min(spell.start, hidden or spell.start)
+        return RunStarted(now, spell.start, fresh=seen and age <= FRESH_WITHIN)
 
     def _finish(self, run: OpenRun) -> RunFinished:
         self._state.end_run(run, self._habits)
         return RunFinished(run.closed())
 
-    def _close(self, now: datetime) -> list[RunEvent]:
-        state = self._state
-        if state.run is None:
+    def _close(self, _now: datetime) -> list[RunEvent]:
+        return [self._finish(self._state.run)] if self._state.run else []
+
+    def _close_if_over(self, now: datetime) -> list[RunEvent]:
+        state, run = self._state, self._state.run
+        # A faint draw that has lasted since the timer was set puts the end off.
+        if run and run.closes_at(state.spell, self._habits, state.dryings) > now:
             return []
-        event = self._finish(state.run)
-        if state.spell and not state.spell.worked_at:
-            state.spell = Spell(now, now, lone=False)
-        return [event]
+        return self._close(now)
 
     def _close_unseen(self, now: datetime) -> list[RunEvent]:
         state = self._state

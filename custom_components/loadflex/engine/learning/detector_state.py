@@ -1,14 +1,15 @@
 """What a run detector remembers and has learned of its machine."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Final
 
 from mashumaro import DataClassDictMixin
 
 from ..grid import HOUR, MINUTE
 from .habits import Habits
-from .open_run import BRIEF, Drying, OpenRun, Phase, is_pump_out
+from .lead_in import LeadIn
+from .open_run import BRIEF, GLITCH, Drying, OpenRun, Phase, is_pump_out
 from .spell import Level, Spell
 
 MAX_IDLE_KW: Final = 0.04
@@ -19,7 +20,7 @@ AFTERMATH: Final = 2 * HOUR
 """How long after its last work a run may still pump out or begin to tumble."""
 TUMBLE_GAP: Final = 30 * MINUTE
 """Tumbling has stopped once none has been seen for this long."""
-DRYINGS_KEPT: Final = 12
+DRYINGS_KEPT: Final = 30
 
 
 @dataclass
@@ -37,6 +38,7 @@ class DetectorState(DataClassDictMixin):
     stale: bool = False
     """Whether the reading dates from before LoadFlex cut the power."""
     stirred_at: datetime | None = None
+    lead_in: LeadIn = field(default_factory=LeadIn)
     spell: Spell | None = None
     run: OpenRun | None = None
     doubt_until: datetime | None = None
@@ -71,6 +73,7 @@ class DetectorState(DataClassDictMixin):
         """Note that the draw is at another level from now on."""
         before, run = self.level, self.run
         if run and run.phase is Phase.RUNNING:
+            run.quick_at = self.lead_in.quick_at
             if self.loud:
                 run.loud = run.meter.mark(now)
             if self.spell and self.spell.proven and before >= Level.WORK:
@@ -89,6 +92,8 @@ class DetectorState(DataClassDictMixin):
         if spell := self.spell:
             if burst:
                 spell.begin_burst(now, habits)
+                added_kw = (self.power_kw or 0.0) - self.idle_kw
+                spell.filled = habits.soaks and self.lead_in.filled(now, added_kw)
             heating = level is Level.HEAT
             spell.heat_since = (spell.heat_since or now) if heating else None
 
@@ -101,13 +106,14 @@ class DetectorState(DataClassDictMixin):
             if self.run.phase is Phase.RUNNING:
                 self.run.note_spell(spell, habits)
             return
-        if self.aftermath_until is None or spell.start > self.aftermath_until:
+        if habits.soaks and spell.worked_at and spell.motor_time >= GLITCH:
+            # A gentle programme turns its drum too seldom to prove itself.
+            self.doubt(spell.worked_at + habits.pause)
+        if self.aftermath_until is None or not self._in_aftermath(spell):
             return
         if spell.worked_at:
             tumbling_until = spell.worked_at + TUMBLE_GAP
             self.aftermath_until = max(self.aftermath_until, tumbling_until)
-            if habits.soaks:
-                self.doubt(spell.worked_at + habits.pause)
         if self.last_work and self.dryings and is_pump_out(spell):
             # The run was closed too soon: wait longer for its programme next time.
             self.dryings[-1].dried = spell.stirred_at - self.last_work
@@ -126,11 +132,15 @@ class DetectorState(DataClassDictMixin):
         """Take nothing that begins by an instant for a fresh start."""
         self.doubt_until = max(until, self.doubt_until or until)
 
-    def afterwork(self, spell: Spell, habits: Habits) -> timedelta | None:
-        """Return the motor time that a spell may owe to the end of a run, if any."""
-        if run := self.run:
-            ending = habits.dries or spell.start - run.busy_at >= habits.pause
-            suspect = ending and run.phase is Phase.RUNNING
+    def proven_at(self, now: datetime, spell: Spell, habits: Habits) -> datetime:
+        """Return when a spell that works on will count as a programme."""
+        if self.run is None:
+            after_run = at_end = self._in_aftermath(spell)
         else:
-            suspect = bool(self.aftermath_until and spell.start <= self.aftermath_until)
-        return habits.afterwork if suspect else None
+            after_run = self.run.phase is Phase.RUNNING
+            stood = spell.start - self.run.busy_at >= habits.pause
+            at_end = after_run and (habits.dries or stood)
+        return spell.proven_at(now, habits, after_run=after_run, at_end=at_end)
+
+    def _in_aftermath(self, spell: Spell) -> bool:
+        return self.aftermath_until is not None and spell.start <= self.aftermath_until

@@ -15,6 +15,7 @@ from .spell import Spell
 
 BRIEF: Final = 5 * MINUTE
 """A pump-out is shorter than this, and anti-crease tumbles are closer together."""
+GLITCH: Final = timedelta(seconds=5)
 SHORTEST_WASH: Final = 25 * MINUTE
 SOAK: Final = 40 * MINUTE
 """How long a wash may stand still if it does not look finished."""
@@ -22,6 +23,10 @@ WATER_HEATER_KW: Final = 1.2
 """More than a spin draws."""
 LAST_RINSE_MINUTES: Final = 10
 """A wash rinses and spins for longer than this after it last heats."""
+UNSEEN_TURNS: Final = 10 * MINUTE
+"""How long a slow plug's readings may all fall between the turns of a drum."""
+QUICK_MEMORY: Final = 20 * MINUTE
+"""Even a slow plug may report twice in a row, as when it is switched on."""
 SHORTEST_DRYING: Final = 15 * MINUTE
 LIKENESS: Final = 0.25
 """The share by which one programme's washing and drying times may vary."""
@@ -63,6 +68,8 @@ class OpenRun(DataClassDictMixin):
     worked: timedelta = timedelta()
     """The running time until its last proven work."""
     phase: Phase = Phase.RUNNING
+    quick_at: datetime | None = None
+    """When its plug last showed that it is quick enough to see each turn."""
 
     @property
     def dried(self) -> timedelta:
@@ -79,7 +86,9 @@ class OpenRun(DataClassDictMixin):
         """Take account of a spell that is over."""
         self.busy_at = self._busy_at(spell, habits)
         if habits.dries and spell.mark and spell.mark.at > self.end.at:
-            last_drain = spell.mark.at - self.worked_at <= habits.gap
+            # A faint drain may come later, since it cannot be taken for tumbling.
+            within = habits.gap if spell.worked_at else 2 * BRIEF
+            last_drain = spell.mark.at - self.worked_at <= within
             if last_drain or is_pump_out(spell):
                 self.end = spell.mark
 
@@ -90,12 +99,19 @@ class OpenRun(DataClassDictMixin):
 
     def pause(self, habits: Habits) -> timedelta:
         """Return the longest standstill after which this run may go on."""
-        if habits.soaks and not habits.dries:
-            last_minutes = self.meter.minutes_until(self.end)[-LAST_RINSE_MINUTES:]
-            heated = max(last_minutes, default=0.0) * 60 > WATER_HEATER_KW
-            if heated or self.worked < SHORTEST_WASH:
-                return SOAK
-        return habits.pause
+        if not habits.soaks or habits.dries:
+            return habits.pause
+        if self._looks_unfinished():
+            return SOAK
+        quick = self.quick_at and self.worked_at - self.quick_at <= QUICK_MEMORY
+        return habits.pause if quick else habits.pause + UNSEEN_TURNS
+
+    def go_on(self, now: datetime, spell: Spell, habits: Habits) -> None:
+        """Take a spell that has proved itself for more of this run."""
+        if spell.start - self.busy_at >= habits.pause and not self._looks_unfinished():
+            # Only the slow plug kept the run open, so this may be the next load.
+            self.whole = False
+        self.note_work(now)
 
     def closes_at(
         self, spell: Spell | None, habits: Habits, past: list[Drying]
@@ -119,12 +135,19 @@ class OpenRun(DataClassDictMixin):
             whole=self.whole and self.end.seconds <= MAX_MINUTES * 60,
         )
 
+    def _looks_unfinished(self) -> bool:
+        last_minutes = self.meter.minutes_until(self.end)[-LAST_RINSE_MINUTES:]
+        heated = max(last_minutes, default=0.0) * 60 > WATER_HEATER_KW
+        return heated or self.worked < SHORTEST_WASH
+
     def _busy_at(self, spell: Spell | None, habits: Habits) -> datetime:
         if spell and habits.dries and spell.stirred_at - spell.start > BRIEF:
             # An efficient pump circulates on little more than standby.
             return max(self.busy_at, spell.stirred_at)
-        if spell and habits.soaks and spell.worked_at:
-            return max(self.busy_at, spell.worked_at)
+        dried = spell and habits.dries and spell.start - self.busy_at >= habits.pause
+        if spell and habits.soaks and spell.mark and not dried:
+            # Any change counts: a plug that averages makes gentle turns look faint.
+            return max(self.busy_at, spell.mark.at)
         return self.busy_at
 
     def _drying_wait(self, past: list[Drying]) -> timedelta:
@@ -141,4 +164,4 @@ class OpenRun(DataClassDictMixin):
 
 def is_pump_out(spell: Spell) -> bool:
     """Return whether a spell that is over looks like a pump-out after drying."""
-    return spell.lone and timedelta(seconds=5) <= spell.stirred_at - spell.start < BRIEF
+    return spell.lone and GLITCH <= spell.stirred_at - spell.start < BRIEF

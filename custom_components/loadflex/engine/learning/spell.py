@@ -7,6 +7,7 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
+from ..grid import MINUTE
 from .habits import Habits
 from .meter import Mark, Meter
 
@@ -19,12 +20,17 @@ HEAT_KW: Final = 0.5
 NOISE_KW: Final = 0.006
 """How far a reading may stray from the idle level."""
 
+INRUSH: Final = timedelta(seconds=3)
 HEAT_PROOF: Final = timedelta(seconds=20)
-"""Longer than an inrush or a glitch."""
-MOTOR_PROOF: Final = timedelta(seconds=90)
-"""Longer than a lone drain, or one reading from a plug that reports each minute."""
-MOTOR_TIME: Final = timedelta(seconds=20)
-"""How much of that time a motor that stops and goes must have run."""
+"""Longer than a glitch."""
+PUMP_PROOF: Final = timedelta(seconds=130)
+"""Longer than a lone drain, or two readings from a plug that reports each minute."""
+DRUM_PROOF: Final = timedelta(seconds=90)
+"""A drum that stops and goes is no drain, and so proves itself sooner."""
+TUMBLE: Final = timedelta(seconds=25)
+"""More motor time than one anti-crease tumble."""
+TURNS: Final = timedelta(seconds=12)
+"""The motor time of two short turns of a drum."""
 
 
 class Level(IntEnum):
@@ -63,10 +69,12 @@ class Spell(DataClassDictMixin):
     bursts: int = 0
     motor_time: timedelta = timedelta()
     heat_since: datetime | None = None
+    filled: bool = False
+    """Whether a slow plug showed a water valve before this burst."""
     proven: bool = False
     meter: Meter = field(default_factory=Meter)
     mark: Mark | None = None
-    """The open run's meter when the draw last fell to idle."""
+    """The open run's meter when the draw last left a level above idle."""
 
     def count(self, now: datetime, elapsed: timedelta, level: Level) -> None:
         """Count the time until now, which was spent at one level."""
@@ -84,15 +92,29 @@ class Spell(DataClassDictMixin):
         self.bursts += 1
         self.worked_at = now
 
-    def proven_at(self, now: datetime, afterwork: timedelta | None) -> datetime:
+    def proven_at(
+        self, now: datetime, habits: Habits, *, after_run: bool, at_end: bool
+    ) -> datetime:
         """Return when the work that is going on will have proved itself.
 
-        Give `afterwork` where it could be the last run's pump-out or tumbling.
+        It takes more `after_run`, and most `at_end`, where a pump-out or tumbling is
+        likelier than anything else.
         """
-        if afterwork:
-            due = now + afterwork - self.motor_time
+        bout_start = self.bout_start or now
+        if at_end and habits.afterwork:
+            due = now + habits.afterwork - self.motor_time
+        elif self.filled and not at_end:
+            # The plug may not catch the drum again for many minutes.
+            due = now + TURNS - self.motor_time
+        elif self.bursts > 1:
+            wanted = TUMBLE if after_run else TURNS
+            due = max(self.start + DRUM_PROOF, now + wanted - self.motor_time)
         else:
-            # A drum that stops and goes proves itself sooner than a lone pump.
-            since = self.start if self.bursts > 1 else self.bout_start or now
-            due = max(since + MOTOR_PROOF, now + MOTOR_TIME - self.motor_time)
-        return min(due, self.heat_since + HEAT_PROOF) if self.heat_since else due
+            # A slow plug stretches a tumble, so earlier ones must not add to it.
+            since = bout_start if after_run else self.start
+            due = max(since + PUMP_PROOF, now + TUMBLE - self.motor_time)
+        if self.heat_since:
+            # A heater that joins a motor is no glitch.
+            joined = max(self.heat_since + INRUSH, bout_start + MINUTE)
+            due = min(due, joined, self.heat_since + HEAT_PROOF)
+        return due
