@@ -1,0 +1,161 @@
+"""Washing machines, dishwashers and dryers, on a plug or with a remote start."""
+
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from typing import Self, override
+
+from ..appliance_type import ApplianceType
+from ..commands import Command, RemoteStart
+from ..daily import DailyWindow, next_occurrence
+from ..errors import RefusedError
+from ..grid import HOUR, MINUTE
+from ..learning.run import RunStarted
+from ..offer import OfferState
+from ..status import ActivityType, Reason
+from .base import Limits
+from .job import JobDevice
+from .job_offer import JobTerms
+from .job_state import WAITING, Job, JobState, Phase
+from .plug_job import PlugJobDevice
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApplianceLimits(Limits):
+    """How long a run may wait."""
+
+    max_start_delay: timedelta = 4 * HOUR
+    latest_notification: timedelta = 30 * MINUTE
+    use_finish_by: bool = False
+    finish_by: time = time(7)
+    use_quiet_hours: bool = False
+    quiet_start: time = time(22)
+    quiet_end: time = time(7)
+
+
+@dataclass(kw_only=True)
+class ApplianceState(JobState):
+    """What an appliance remembers."""
+
+    limits: ApplianceLimits
+    ready: bool = False
+    """Whether a machine with a remote start last said that it was loaded."""
+
+    @classmethod
+    def new(cls, machine: ApplianceType) -> Self:
+        """Return the state of a machine that has just been added."""
+        if machine is ApplianceType.DISHWASHER:
+            return cls(limits=ApplianceLimits(max_start_delay=8 * HOUR))
+        return cls(limits=ApplianceLimits())
+
+
+class Appliance(JobDevice[ApplianceState]):
+    """The limits of an appliance, however it is held."""
+
+    @override
+    def _terms(self, now: datetime) -> JobTerms:
+        limits, job = self.state.limits, self.state.job
+        finish_by = job.finish_by if job else None
+        if finish_by is None and limits.use_finish_by:
+            finish_by = next_occurrence(now, limits.finish_by, self.zone)
+        quiet_hours = DailyWindow(limits.quiet_start, limits.quiet_end, self.zone)
+        return JobTerms(
+            max_delay=limits.max_start_delay,
+            notification=limits.latest_notification,
+            start_by=self.window.closes_at(now),
+            finish_by=finish_by,
+            quiet_hours=quiet_hours if limits.use_quiet_hours else None,
+        )
+
+
+class PlugAppliance(Appliance, PlugJobDevice[ApplianceState]):
+    """An appliance on a smart plug."""
+
+
+class RemoteAppliance(Appliance):
+    """An appliance that waits, with its power on, to be told to start."""
+
+    @property
+    @override
+    def command(self) -> Command | None:
+        job = self.state.job
+        if job and (job.phase is Phase.HELD or job.awaits_power):
+            return RemoteStart(now=job.awaits_power)
+        return None
+
+    def request(self, now: datetime, finish_by: datetime | None = None) -> None:
+        """Take on a run that is loaded and ready."""
+        self.advance(now)
+        if self.hands_off is not Reason.NO_COST_PROFILE:
+            self._require_control()
+        if (job := self.state.job) and job.phase is not Phase.NEEDS_START:
+            raise RefusedError("run_under_way")
+        if finish_by and finish_by <= now:
+            raise RefusedError("finish_has_passed", finish_by=finish_by)
+        job = self._open_job(now, Phase.ASKING, Reason.PLANNING)
+        job.finish_by = finish_by
+        self._make_offer(now, job)
+
+    def read_ready(self, now: datetime, *, ready: bool) -> None:
+        """Take on a run when the machine becomes ready, and drop it if that ends."""
+        if ready != self.state.ready:
+            self.state.ready = ready
+            if ready:
+                self.request(now)
+            else:
+                self._withdraw(now)
+
+    def _withdraw(self, now: datetime) -> None:
+        """Drop a run that has not begun, since the machine is no longer ready."""
+        job = self.state.job
+        if job and job.phase in WAITING:
+            job.enter(Phase.SWITCHED_OFF, now)
+            job.reason = Reason.SWITCHED_OFF
+            self._mark_offer(OfferState.CANCELLED)
+            self._report(ActivityType.OVERRIDDEN)
+            self.state.job = self.state.schedule = None
+        elif job and job.awaits_power:
+            # Machines stop being ready when they start, and the power tells which.
+            self._on_powered(now, job)
+
+    @override
+    def run_now(self, now: datetime) -> None:
+        super().run_now(now)
+        job = self.state.job
+        if job is None or job.phase is Phase.NEEDS_START:
+            self._require_control()
+            self._open_job(now, Phase.RELEASED, Reason.RUN_NOW)
+
+    @override
+    def read_control(self, now: datetime, *, on: bool | None, by_person: bool) -> None:
+        self._control_on = on
+        if not on or (job := self.state.job) is None:
+            return
+        if by_person and job.phase in WAITING:
+            self._override(now, job, Reason.STARTED_BY_HAND)
+        if job.awaits_power:
+            self._on_powered(now, job)
+
+    @override
+    def lose_control(self, now: datetime, reason: Reason) -> None:
+        super().lose_control(now, reason)
+        # The start was given while LoadFlex was away, and must not be given twice.
+        if (job := self.state.job) and job.awaits_power:
+            self._on_powered(now, job)
+
+    @override
+    def _on_start(self, now: datetime, started: RunStarted) -> None:
+        job = self.state.job or self._open_job(now, Phase.RELEASED, Reason.NO_REQUEST)
+        if job.phase in WAITING:
+            self._override(now, job, Reason.STARTED_BY_HAND)
+        if job.awaits_power:
+            self._on_powered(now, job)
+        self._on_resume(now, job)
+
+    @override
+    def _hold(self, now: datetime, job: Job) -> None:
+        job.enter(Phase.HELD, now)
+        job.held_at = now
+
+    @override
+    def _go_ahead(self, now: datetime, job: Job) -> None:
+        self._let_go(now, job)

@@ -1,0 +1,199 @@
+"""What every kind of device has in common."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields, replace
+from datetime import datetime, time, tzinfo
+from typing import Any
+
+from mashumaro import DataClassDictMixin
+
+from ..commands import Command
+from ..daily import DailyWindow
+from ..errors import RefusedError
+from ..offer import Offer, OfferState, offer_id
+from ..savings import Shift
+from ..schedule import Schedule, Source
+from ..status import Activity, ActivityType, Mode, Reason, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits(DataClassDictMixin):
+    """What the household allows. Each field is an entity of the same name."""
+
+    mode: Mode = Mode.OPTIMIZE
+    window_start: time = time.min
+    window_end: time = time.min
+
+
+@dataclass(kw_only=True)
+class DeviceState(DataClassDictMixin):
+    """All that a device must remember across a restart."""
+
+    limits: Limits
+    offer: Offer | None = None
+    """The latest offer, also once it has ended."""
+    schedule: Schedule | None = None
+    offers_made: int = 0
+    savings: float = 0.0
+
+
+class Device[StateT: DeviceState](ABC):
+    """A state machine that owns its limits and its fallback.
+
+    Every input takes the time. After any of them, `command` is what the wrapped
+    entity should do and `wake_at` is when `advance` must be called, so power comes
+    back whether or not any scheduler is alive.
+    """
+
+    def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
+        self.id = device_id
+        self.zone = zone
+        self.state = state
+        self.enabled = True
+        self.activities: list[Activity] = []
+        """What has happened, until the host takes it."""
+        self.shifts: list[list[Shift]] = []
+        """Energy that was moved, until the home prices it. Each list counts whole."""
+
+    @property
+    @abstractmethod
+    def status(self) -> Status:
+        """What it is doing."""
+
+    @property
+    @abstractmethod
+    def reason(self) -> Reason:
+        """Why it is doing that."""
+
+    @property
+    @abstractmethod
+    def next_start(self) -> datetime | None:
+        """When it will next start, if that is known."""
+
+    @property
+    @abstractmethod
+    def command(self) -> Command | None:
+        """What the wrapped entity should do, or None to give it back."""
+
+    @property
+    @abstractmethod
+    def wake_at(self) -> datetime | None:
+        """When `advance` must next be called."""
+
+    @property
+    @abstractmethod
+    def expected(self) -> Schedule | None:
+        """The energy that it expects to take."""
+
+    @abstractmethod
+    def advance(self, now: datetime) -> None:
+        """Do whatever has come due."""
+
+    @abstractmethod
+    def read_power(self, now: datetime, power_kw: float | None) -> None:
+        """Take a power reading, or None if the power is not known."""
+
+    @abstractmethod
+    def accept(self, now: datetime, schedule: Schedule) -> Schedule:
+        """Follow an outside schedule and return it filled in, or refuse it whole."""
+
+    @abstractmethod
+    def reject(self, now: datetime) -> None:
+        """Take no for an answer to the open offer."""
+
+    @abstractmethod
+    def cancel_schedule(self, now: datetime) -> None:
+        """Drop the outside schedule, if there is one."""
+
+    @abstractmethod
+    def run_now(self, now: datetime) -> None:
+        """Do as a person says, and run."""
+
+    @abstractmethod
+    def lose_control(self, now: datetime, reason: Reason) -> None:
+        """Carry on without the command, which is not or no longer in force."""
+
+    @abstractmethod
+    def stop(self, now: datetime) -> None:
+        """Prepare for the host to be away for an unknown time."""
+
+    @abstractmethod
+    def restart(self, away_since: datetime) -> None:
+        """Note that nothing has been seen since an instant."""
+
+    @abstractmethod
+    def _reconsider(self, now: datetime, before: Limits) -> None:
+        """Bring what is under way in line with changed limits."""
+
+    @property
+    def adjustable(self) -> frozenset[str]:
+        """The names of the limits that apply to it."""
+        return frozenset(field.name for field in fields(self.state.limits))
+
+    @property
+    def window(self) -> DailyWindow:
+        """The hours in which it may be controlled."""
+        limits = self.state.limits
+        return DailyWindow(limits.window_start, limits.window_end, self.zone)
+
+    @property
+    def open_offer(self) -> Offer | None:
+        """The offer that an outside schedule can answer."""
+        offer = self.state.offer
+        return offer if offer and offer.is_open and not self.hands_off else None
+
+    @property
+    def hands_off(self) -> Reason | None:
+        """Why it may send no command, if it may not."""
+        if not self.enabled:
+            return Reason.DISABLED
+        if self.state.limits.mode is Mode.OBSERVE:
+            return Reason.OBSERVING
+        if self.state.limits.mode is Mode.COST_PROFILE:
+            return Reason.NO_COST_PROFILE
+        return None
+
+    @property
+    def has_outside_schedule(self) -> bool:
+        """Whether a schedule that outranks the planner is in force."""
+        schedule = self.state.schedule
+        return schedule is not None and schedule.source is Source.OUTSIDE
+
+    def lose_memory(self, now: datetime) -> None:  # noqa: B027
+        """Note that the machine may be in the middle of something it was not told."""
+
+    def set_limits(self, now: datetime, **changes: Any) -> None:  # noqa: ANN401
+        """Change some of its limits, with effect at once."""
+        self.advance(now)
+        before = self.state.limits
+        self.state.limits = replace(before, **changes)
+        if self.state.limits != before:
+            self._reconsider(now, before)
+
+    def set_enabled(self, now: datetime, *, enabled: bool) -> None:
+        """Allow it to act, or make it give back."""
+        if enabled != self.enabled:
+            self.enabled = enabled
+            self._reconsider(now, self.state.limits)
+
+    def _require_control(self) -> None:
+        if self.hands_off is Reason.DISABLED:
+            raise RefusedError("device_disabled")
+        if self.hands_off:
+            raise RefusedError("wrong_mode", mode=self.state.limits.mode)
+
+    def _next_offer_id(self, now: datetime) -> str:
+        self.state.offers_made += 1
+        return offer_id(self.id, now, self.state.offers_made)
+
+    def _mark_offer(self, state: OfferState) -> None:
+        if self.state.offer:
+            self.state.offer = replace(self.state.offer, state=state)
+
+    def _report(self, activity: ActivityType) -> None:
+        offer = self.state.offer
+        self.activities.append(
+            Activity(
+                activity, self.reason, offer.id if offer else None, self.next_start
+            )
+        )

@@ -1,0 +1,91 @@
+"""What a device with a movable run remembers."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Final
+
+from ..daily import Period
+from ..learning.detector import DetectorState
+from ..learning.programmes import Programmes
+from ..status import Reason
+from .base import DeviceState
+
+
+class Phase(StrEnum):
+    """Where a run stands."""
+
+    ASKING = "asking"
+    """The planner is asked whether waiting is worth it. Nothing is cut yet."""
+    TRIAL = "trial"
+    """Cut for a minute, to see whether the machine keeps its programme."""
+    PROVING = "proving"
+    """Powered after the trial. The real hold follows once it has resumed."""
+    HELD = "held"
+    RELEASED = "released"
+    """Told to go, and not yet seen to work."""
+    NEEDS_START = "needs_start"
+    RUNNING = "running"
+    SWITCHED_OFF = "switched_off"
+    """A person took the power away in the middle of the run."""
+
+
+WAITING: Final = frozenset({Phase.ASKING, Phase.TRIAL, Phase.PROVING, Phase.HELD})
+
+
+class Resumption(StrEnum):
+    """Whether a machine carries on by itself after a cut."""
+
+    UNTESTED = "untested"
+    RESUMES = "resumes"
+    FORGETS = "forgets"
+    REMIND = "remind"
+    """It forgets, and its owner wants it held anyway."""
+
+
+@dataclass(kw_only=True)
+class Job:
+    """One run, from its start or request to its end."""
+
+    phase: Phase
+    since: datetime
+    reason: Reason
+    finish_by: datetime | None = None
+    """A deadline for this run alone."""
+    asked_from: datetime | None = None
+    """When the time to answer began anew, because the mode changed."""
+    fallback_at: datetime | None = None
+    """When it is released if no schedule is in force."""
+    would_start: datetime | None = None
+    """What the planner would have chosen, had it been allowed to."""
+    started_at: datetime | None = None
+    held_at: datetime | None = None
+    powered_at: datetime | None = None
+    holds: list[Period] = field(default_factory=list)
+    was_cut: bool = False
+    unseen: bool = False
+    """Its release was not watched, so silence says nothing about the machine."""
+    disturbed: bool = False
+    """It may be two runs in one, and is not learned from."""
+    warned: bool = False
+
+    @property
+    def awaits_power(self) -> bool:
+        """Whether it was told to go and its control has not confirmed that."""
+        return self.phase is Phase.RELEASED and self.powered_at is None
+
+    def enter(self, phase: Phase, now: datetime) -> None:
+        """Move on to a phase."""
+        self.phase, self.since = phase, now
+
+
+@dataclass(kw_only=True)
+class JobState(DeviceState):
+    """The run under way and what has been learned from earlier ones."""
+
+    job: Job | None = None
+    detector: DetectorState = field(default_factory=DetectorState)
+    programmes: Programmes = field(default_factory=Programmes)
+    resumption: Resumption = Resumption.UNTESTED
+    pass_until: datetime | None = None
+    """Run now was pressed ahead of a start: one until then is not held."""

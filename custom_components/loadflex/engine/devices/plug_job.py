@@ -1,0 +1,191 @@
+"""A run that is held by cutting the machine's plug."""
+
+from datetime import datetime
+from typing import Final, override
+
+from ..commands import Command, Switch
+from ..grid import MINUTE
+from ..learning.run import RunStarted
+from ..offer import OfferState
+from ..status import ActivityType, Mode, Reason
+from .job import JobDevice
+from .job_run import Timer
+from .job_state import WAITING, Job, JobState, Phase, Resumption
+
+TRIAL: Final = MINUTE
+# Later than this into a run, a cut is no longer a held start.
+LAST_SAFE_CUT: Final = 5 * MINUTE
+PASS_LASTS: Final = 15 * MINUTE
+
+_CUT: Final = Switch(on=False)
+_CUTTING: Final = frozenset({Phase.TRIAL, Phase.HELD})
+
+
+class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
+    """Sees a start in the plug's power, and pauses the machine by switching off."""
+
+    skip_trial = False
+
+    @property
+    @override
+    def command(self) -> Command | None:
+        job = self.state.job
+        return _CUT if job and job.phase in _CUTTING else None
+
+    @property
+    @override
+    def wake_at(self) -> datetime | None:
+        wake_at, pass_until = super().wake_at, self.state.pass_until
+        return (
+            min(wake_at, pass_until)
+            if wake_at and pass_until
+            else wake_at or pass_until
+        )
+
+    @override
+    def advance(self, now: datetime) -> None:
+        super().advance(now)
+        if self.state.pass_until and now >= self.state.pass_until:
+            self.state.pass_until = None
+
+    @override
+    def run_now(self, now: datetime) -> None:
+        super().run_now(now)
+        if self.state.job is None:
+            self.state.pass_until = now + PASS_LASTS
+
+    @override
+    def read_control(self, now: datetime, *, on: bool | None, by_person: bool) -> None:
+        self._control_on = on
+        if (job := self.state.job) is None or on is None:
+            return
+        if on:
+            self._plug_on(now, job, by_person=by_person)
+        elif job.phase in _CUTTING:
+            job.was_cut = True
+        elif by_person:
+            self._switched_off(now, job)
+
+    @override
+    def _idle_reason(self) -> Reason:
+        if self.state.pass_until:
+            return Reason.RUN_NOW
+        if self.state.resumption is Resumption.FORGETS:
+            return Reason.FORGETS_PROGRAMME
+        return super()._idle_reason()
+
+    @override
+    def _obstacle(self, now: datetime) -> Reason | None:
+        if obstacle := super()._obstacle(now):
+            return obstacle
+        if self.state.resumption is Resumption.FORGETS:
+            return Reason.FORGETS_PROGRAMME
+        job = self.state.job
+        asking = job is None or job.phase is Phase.ASKING
+        return Reason.CONTROL_UNAVAILABLE if asking and not self._control_on else None
+
+    @override
+    def _on_start(self, now: datetime, started: RunStarted) -> None:
+        job = self._open_job(now, Phase.ASKING, Reason.PLANNING)
+        job.started_at = started.start
+        pass_until, self.state.pass_until = self.state.pass_until, None
+        if not started.fresh or now - started.start > LAST_SAFE_CUT:
+            self._release(now, job, Reason.ALREADY_RUNNING, OfferState.CANCELLED)
+        elif pass_until and started.start <= pass_until:
+            self._release(now, job, Reason.RUN_NOW, OfferState.CANCELLED)
+        else:
+            self._make_offer(now, job)
+
+    @override
+    def _go_ahead(self, now: datetime, job: Job) -> None:
+        job.enter(Phase.RUNNING, now)
+        self._report(ActivityType.STARTED)
+
+    @override
+    def _hold(self, now: datetime, job: Job) -> None:
+        on_trial = (
+            self.state.resumption is Resumption.UNTESTED
+            and self.state.limits.mode is Mode.OPTIMIZE
+            and not self.skip_trial
+            and not job.holds
+        )
+        job.enter(Phase.TRIAL if on_trial else Phase.HELD, now)
+        job.held_at, job.powered_at, job.was_cut = now, None, False
+        self._detector.pause(now)
+
+    @override
+    def _let_go(self, now: datetime, job: Job) -> None:
+        super()._let_go(now, job)
+        if self._control_on and job.powered_at is None:
+            self._on_powered(now, job)
+
+    @override
+    def _on_powered(self, now: datetime, job: Job) -> None:
+        self._detector.resume(now)
+        if job.was_cut and self.state.resumption is Resumption.REMIND:
+            job.enter(Phase.NEEDS_START, now)
+            self._report(ActivityType.NEEDS_START)
+        super()._on_powered(now, job)
+
+    @override
+    def _on_resume(self, now: datetime, job: Job) -> None:
+        tested = job.was_cut and not job.unseen and job.phase is not Phase.NEEDS_START
+        if tested and self.state.resumption is Resumption.UNTESTED:
+            self.state.resumption = Resumption.RESUMES
+        if job.phase is not Phase.PROVING:
+            super()._on_resume(now, job)
+        elif self._may_cut_again(now, job):
+            self._hold(now, job)
+        else:
+            self._release(now, job, Reason.ALREADY_RUNNING, OfferState.CANCELLED)
+            super()._on_resume(now, job)
+
+    @override
+    def _ask_for_start(self, now: datetime, job: Job) -> None:
+        if job.was_cut and self.state.resumption is not Resumption.REMIND:
+            self.state.resumption = Resumption.FORGETS
+        super()._ask_for_start(now, job)
+
+    @override
+    def _timers(self, job: Job) -> list[Timer]:
+        timers = super()._timers(job)
+        if job.phase is Phase.TRIAL:
+            timers.append((job.since + TRIAL, self._end_trial))
+        return timers
+
+    def _end_trial(self, now: datetime, job: Job) -> None:
+        job.enter(Phase.PROVING, now)
+        if self._control_on:
+            self._on_powered(now, job)
+
+    def _may_cut_again(self, now: datetime, job: Job) -> bool:
+        return (
+            job.powered_at is not None
+            and now - job.powered_at <= LAST_SAFE_CUT
+            and self.window.is_open(now)
+            and bool(self._control_on)
+        )
+
+    def _plug_on(self, now: datetime, job: Job, *, by_person: bool) -> None:
+        if job.phase in _CUTTING:
+            if by_person:
+                self._override(now, job, Reason.STARTED_BY_HAND)
+        elif job.phase is Phase.SWITCHED_OFF:
+            # Whether it carries on is now between the machine and that person.
+            job.enter(Phase.RELEASED, now)
+            job.reason, job.powered_at, job.unseen = Reason.STARTED_BY_HAND, now, True
+            self._detector.resume(now)
+        elif job.powered_at is None and job.phase in (Phase.PROVING, Phase.RELEASED):
+            self._on_powered(now, job)
+
+    def _switched_off(self, now: datetime, job: Job) -> None:
+        """Follow a broken-off run, whose resumption must not pass for a start."""
+        if job.phase is Phase.RUNNING and not self._detector.working:
+            return
+        if job.phase in WAITING:
+            self._mark_offer(OfferState.CANCELLED)
+        self.state.schedule = None
+        job.enter(Phase.SWITCHED_OFF, now)
+        job.reason, job.disturbed, job.warned = Reason.SWITCHED_OFF, True, True
+        self._detector.pause(now)
+        self._report(ActivityType.OVERRIDDEN)

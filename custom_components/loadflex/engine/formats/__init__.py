@@ -1,0 +1,1 @@
+"""Translations of the one offer and schedule, at the edge."""
