@@ -1,1 +1,72 @@
-"""LoadFlex: runs a household's devices when power is cheap."""
+"""LoadFlex runs a household's devices when power is cheap."""
+
+from typing import Final
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .const import DOMAIN
+from .controls import async_get_controls
+from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
+from .issues import async_clear_issues
+from .services import async_setup_services
+from .source_entities import async_follow_source_entities
+from .storage import async_remove_stores
+
+CONFIG_SCHEMA: Final = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS: Final = (
+    Platform.BUTTON,
+    Platform.EVENT,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+    Platform.TIME,
+)
+
+
+async def async_setup(hass: HomeAssistant, _config: ConfigType) -> bool:
+    """Register the actions, and take up what is still owed to wrapped entities."""
+    async_setup_services(hass)
+    controls = await async_get_controls(hass)
+    controls.async_give_back_soon()
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> bool:
+    """Set up the home and its devices."""
+    controls = await async_get_controls(hass)
+    entry.runtime_data = LoadFlexCoordinator(hass, entry)
+    entry.async_on_unload(entry.add_update_listener(_async_reload))
+    try:
+        await entry.runtime_data.async_start(controls)
+    finally:
+        controls.async_give_back_unused()
+    async_follow_source_entities(hass, entry, controls)
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> bool:
+    """Unload the home, and give back unless it is about to be loaded again."""
+    controls = await async_get_controls(hass)
+    await entry.runtime_data.async_stop()
+    async_clear_issues(hass)
+    if entry.disabled_by:
+        controls.async_give_back_unused()
+    else:
+        controls.async_give_back_soon()
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
+    """Give everything back, and delete what was stored."""
+    controls = await async_get_controls(hass)
+    controls.async_give_back_unused()
+    await async_remove_stores(hass, entry)
+
+
+async def _async_reload(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
+    hass.config_entries.async_schedule_reload(entry.entry_id)

@@ -1,0 +1,18 @@
+"""Constants of the LoadFlex integration."""
+
+import logging
+from typing import Final
+
+DOMAIN: Final = "loadflex"
+LOGGER: Final = logging.getLogger(__package__)
+
+CONF_APPLIANCE_TYPE: Final = "appliance_type"
+CONF_CONTROL_ENTITY: Final = "control_entity"
+CONF_POWER_ENTITY: Final = "power_entity"
+CONF_PRICE_ENTITY: Final = "price_entity"
+CONF_READY_ENTITY: Final = "ready_entity"
+CONF_REMOTE_START: Final = "remote_start"
+CONF_SKIP_TRIAL: Final = "skip_trial"
+
+DRIVEN_KEYS: Final = (CONF_CONTROL_ENTITY,)
+"""The settings that name an entity which LoadFlex sends commands to."""

@@ -1,0 +1,216 @@
+"""The home: its devices, its prices, and when to plan."""
+
+import asyncio
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.event import (
+    async_track_device_registry_updated_event,
+    async_track_state_change_event,
+    async_track_utc_time_change,
+)
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
+
+from .const import CONF_PRICE_ENTITY, DOMAIN, LOGGER
+from .controls import Controls
+from .engine.grid import slice_start
+from .engine.home import Home
+from .engine.series import Series
+from .engine.status import Status
+from .runners import RUNNERS, DeviceRunner
+from .sources.prices import UnreadablePrices, price_entities, read_entity_prices
+from .storage import HomeRecord, device_store, home_store
+
+type LoadFlexConfigEntry = ConfigEntry[LoadFlexCoordinator]
+
+
+class HomeView(NamedTuple):
+    """What the home's entities show."""
+
+    enabled: bool
+    price: float | None
+    price_estimated: bool
+    planned_power_kw: float
+    savings: float
+
+
+class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
+    """Plans whenever a device or a price changes, and once in every slice."""
+
+    config_entry: LoadFlexConfigEntry
+    device_id: str
+    home: Home
+
+    def __init__(self, hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
+        super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
+        self.runners: dict[str, DeviceRunner[Any]] = {}
+        self._store = home_store(hass)
+        self._record = HomeRecord()
+        self._unsubscribe: list[CALLBACK_TYPE] = []
+        self._plan_requested = False
+        self._price_problem: str | None = None
+
+    @property
+    def enabled(self) -> bool:
+        """Whether devices may act."""
+        entry = dr.async_get(self.hass).async_get(self.device_id)
+        return self.home.state.enabled and entry is not None and not entry.disabled
+
+    async def async_start(self, controls: Controls) -> None:
+        """Restore the home and set its devices going."""
+        hass, entry = self.hass, self.config_entry
+        self.controls = controls
+        self.device_id = (
+            dr.async_get(hass)
+            .async_get_or_create(
+                config_entry_id=entry.entry_id,
+                entry_type=dr.DeviceEntryType.SERVICE,
+                identifiers={(DOMAIN, entry.entry_id)},
+                manufacturer="LoadFlex",
+                name=entry.title,
+            )
+            .id
+        )
+        self.runners = {
+            subentry_id: RUNNERS[subentry.subentry_type](self, subentry, controls)
+            for subentry_id, subentry in entry.subentries.items()
+        }
+        try:
+            await self._async_load()
+        except BaseException:
+            await self.async_stop()
+            raise
+        self._read_prices()
+        for runner in self.runners.values():
+            runner.async_start()
+        self._listen()
+        self._plan()
+
+    async def async_stop(self, *, for_good: bool = False) -> None:
+        """Stop planning and acting, and store everything."""
+        while self._unsubscribe:
+            self._unsubscribe.pop()()
+        await asyncio.gather(
+            *(runner.async_stop(for_good=for_good) for runner in self.runners.values())
+        )
+
+    async def async_set_enabled(self, *, enabled: bool) -> None:
+        """Throw the master switch."""
+        self.home.state.enabled = enabled
+        self._update_enabled()
+        self._plan()
+        await self._async_save()
+
+    async def async_set_prices(self, prices: Series, export: Series | None) -> None:
+        """Take prices that outrank the price entity's."""
+        self.home.state.prices.set_by_hand(dt_util.utcnow(), prices, export)
+        self._plan()
+        await self._async_save()
+
+    @callback
+    def async_request_plan(self) -> None:
+        """Plan again once the present step is over."""
+        if not self._plan_requested:
+            self._plan_requested = True
+            self.config_entry.async_create_task(
+                self.hass, self._async_plan(), eager_start=False
+            )
+
+    async def _async_load(self) -> None:
+        record = await self._store.async_read(HomeRecord.from_dict) or HomeRecord()
+        await asyncio.gather(*(each.async_load() for each in self.runners.values()))
+        for removed in set(record.device_ids) - set(self.runners):
+            await device_store(self.hass, removed).async_remove()
+        price_entity = self.config_entry.data.get(CONF_PRICE_ENTITY)
+        if record.price_entity != price_entity:
+            record.state.prices.forget_published()
+        record.price_entity, record.device_ids = price_entity, list(self.runners)
+        self._record = record
+        self.home = Home(
+            record.state, {key: each.device for key, each in self.runners.items()}
+        )
+        await self._async_save()
+
+    def _listen(self) -> None:
+        hass = self.hass
+        devices = [self.device_id, *(each.device_id for each in self.runners.values())]
+        self._unsubscribe += [
+            async_track_utc_time_change(hass, self._new_slice, minute="/15", second=0),
+            async_track_device_registry_updated_event(
+                hass, devices, self._update_enabled
+            ),
+        ]
+        self.config_entry.async_on_unload(
+            hass.async_add_shutdown_job(HassJob(self._async_hass_stops))
+        )
+        if entity_id := self._record.price_entity:
+            self._unsubscribe.append(
+                async_track_state_change_event(
+                    hass, price_entities(hass, entity_id), self._read_prices
+                )
+            )
+
+    async def _async_hass_stops(self) -> None:
+        await self.async_stop(for_good=True)
+        await self.controls.async_settle()
+
+    @callback
+    def _update_enabled(self, _event: Event[Any] | None = None) -> None:
+        for runner in self.runners.values():
+            runner.async_update_enabled()
+
+    @callback
+    def _read_prices(self, _event: Event[Any] | None = None) -> None:
+        if (entity_id := self._record.price_entity) is None:
+            return
+        try:
+            prices = read_entity_prices(self.hass, entity_id)
+        except UnreadablePrices as error:
+            if error.translation_key != self._price_problem and self.hass.is_running:
+                self._price_problem = error.translation_key
+                LOGGER.warning("No prices from %s: %s", entity_id, self._price_problem)
+            return
+        self._price_problem = None
+        if self.home.state.prices.publish(dt_util.utcnow(), prices):
+            self.async_request_plan()
+            self.config_entry.async_create_task(self.hass, self._async_save())
+
+    async def _new_slice(self, now: datetime) -> None:
+        self._plan()
+        for runner in self.runners.values():
+            # An idle device has little to lose, and memory cards wear out.
+            if runner.data.status is not Status.IDLE or now.minute == 0:
+                await runner.async_save()
+
+    async def _async_plan(self) -> None:
+        self._plan_requested = False
+        if self._unsubscribe:
+            self._plan()
+
+    def _plan(self) -> None:
+        now, home = dt_util.utcnow(), self.home
+        savings = home.state.savings
+        home.plan(now)
+        for runner in self.runners.values():
+            runner.async_sync()
+        if home.state.savings != savings:
+            self.config_entry.async_create_task(self.hass, self._async_save())
+
+        forecast = home.state.prices.forecast(now, 1)
+        planned = home.planned_power_kw(slice_start(now), 1)
+        view = HomeView(
+            enabled=home.state.enabled,
+            price=round(forecast.buy[0], 6) if forecast else None,
+            price_estimated=bool(forecast and forecast.estimated[0]),
+            planned_power_kw=round(sum(each[0] for each in planned.values()), 3),
+            savings=home.state.savings,
+        )
+        if view != self.data:
+            self.async_set_updated_data(view)
+
+    async def _async_save(self) -> None:
+        await self._store.async_save(self._record.to_dict())

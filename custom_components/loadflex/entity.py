@@ -1,0 +1,80 @@
+"""What LoadFlex's entities have in common."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import Entity, EntityDescription
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.update_coordinator import (
+    CoordinatorEntity,
+    DataUpdateCoordinator,
+)
+
+from .const import DOMAIN
+from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
+from .runners import DeviceRunner
+
+
+class LoadFlexEntity[T: DataUpdateCoordinator[Any]](CoordinatorEntity[T]):
+    """An entity whose key is its name and the end of its unique id."""
+
+    _attr_has_entity_name = True
+
+    def __init__(
+        self, coordinator: T, owner_id: str, description: EntityDescription
+    ) -> None:
+        super().__init__(coordinator)
+        self.entity_description = description
+        self._attr_translation_key = description.key
+        self._attr_unique_id = f"{owner_id}_{description.key}"
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner_id)})
+
+
+class LoadFlexHomeEntity(LoadFlexEntity[LoadFlexCoordinator]):
+    """An entity of the home."""
+
+    def __init__(
+        self, coordinator: LoadFlexCoordinator, description: EntityDescription
+    ) -> None:
+        super().__init__(coordinator, coordinator.config_entry.entry_id, description)
+
+
+class LoadFlexDeviceEntity(LoadFlexEntity[DeviceRunner[Any]]):
+    """An entity of one device."""
+
+    def __init__(
+        self, runner: DeviceRunner[Any], description: EntityDescription
+    ) -> None:
+        super().__init__(runner, runner.subentry.subentry_id, description)
+
+
+class LoadFlexLimitEntity(LoadFlexDeviceEntity):
+    """One of a device's limits, which has the same name as the entity's key."""
+
+    @property
+    def limit(self) -> Any:  # noqa: ANN401
+        """The limit's value."""
+        return getattr(self.coordinator.data.limits, self.entity_description.key)
+
+    async def async_set_limit(self, value: object) -> None:
+        """Change the limit, with effect at once."""
+        with self.coordinator.acting() as now:
+            self.coordinator.device.set_limits(
+                now, **{self.entity_description.key: value}
+            )
+
+
+def add_device_entities[T: EntityDescription](
+    entry: LoadFlexConfigEntry,
+    add_entities: AddConfigEntryEntitiesCallback,
+    make: Callable[[DeviceRunner[Any], T], Entity],
+    descriptions: Iterable[T],
+) -> None:
+    """Give each device those of some entities that apply to it."""
+    for subentry_id, runner in entry.runtime_data.runners.items():
+        keys = runner.entity_keys
+        add_entities(
+            [make(runner, each) for each in descriptions if each.key in keys],
+            config_subentry_id=subentry_id,
+        )

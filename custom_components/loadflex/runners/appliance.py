@@ -1,0 +1,101 @@
+"""An appliance on a smart plug, or with a remote start."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime
+from typing import Any, override
+
+from homeassistant.const import STATE_OFF, STATE_ON
+from homeassistant.core import State, split_entity_id
+from homeassistant.util import dt as dt_util
+
+from ..const import (
+    CONF_APPLIANCE_TYPE,
+    CONF_CONTROL_ENTITY,
+    CONF_POWER_ENTITY,
+    CONF_READY_ENTITY,
+    CONF_REMOTE_START,
+    CONF_SKIP_TRIAL,
+)
+from ..controls.on_off import PRESSED_DOMAINS
+from ..engine.appliance_type import ApplianceType
+from ..engine.commands import Command, RemoteStart, Switch
+from ..engine.devices.appliance import (
+    Appliance,
+    ApplianceState,
+    PlugAppliance,
+    RemoteAppliance,
+)
+from ..engine.errors import RefusedError
+from .job import JobRunner
+
+
+def is_pressed(entity_id: str) -> bool:
+    """Return whether an entity is a button of some kind."""
+    return split_entity_id(entity_id)[0] in PRESSED_DOMAINS
+
+
+def starts_remotely(settings: Mapping[str, Any]) -> bool:
+    """Return whether the control starts the programme, instead of powering it."""
+    return settings.get(CONF_REMOTE_START) or is_pressed(settings[CONF_CONTROL_ENTITY])
+
+
+class ApplianceRunner(JobRunner[Appliance]):
+    """Runs a washing machine, a dishwasher or a dryer."""
+
+    state_type = ApplianceState
+
+    @property
+    def _machine(self) -> ApplianceType:
+        return ApplianceType(self.settings[CONF_APPLIANCE_TYPE])
+
+    @property
+    @override
+    def variant(self) -> str:
+        return (
+            f"{self._machine}/{'remote' if starts_remotely(self.settings) else 'plug'}"
+        )
+
+    @override
+    def _new_state(self) -> ApplianceState:
+        return ApplianceState.new(self._machine)
+
+    @override
+    def _build(self, state: ApplianceState) -> Appliance:
+        settings, entity_id = self.settings, self.settings[CONF_CONTROL_ENTITY]
+        self._control = self._use(
+            entity_id, "press" if is_pressed(entity_id) else "on_off"
+        )
+        self._watch(settings[CONF_POWER_ENTITY], self._read_power)
+        parts = self.subentry.subentry_id, dt_util.get_default_time_zone(), state
+        if starts_remotely(settings):
+            self._watch(settings.get(CONF_READY_ENTITY), self._read_ready)
+            return RemoteAppliance(*parts, self._machine)
+        device = PlugAppliance(*parts, self._machine)
+        device.skip_trial = settings.get(CONF_SKIP_TRIAL, False)
+        return device
+
+    @override
+    def _read_controls(self, now: datetime, *, by_person: bool) -> None:
+        value = self._control.value
+        on = None if value is None else bool(value)
+        self.device.read_control(now, on=on, by_person=by_person)
+
+    @override
+    def _carry_out(self, command: Command | None) -> None:
+        match command:
+            case Switch():
+                self._control.async_want(command.on, owed=True)
+            case RemoteStart():
+                self._control.async_want(command.now, owed=True)
+            case _ if isinstance(self.device, RemoteAppliance):
+                self._control.async_forget()
+            case _:
+                self._control.async_want(None)
+
+    def _read_ready(self, now: datetime, state: State | None) -> None:
+        if state is None or state.state not in (STATE_ON, STATE_OFF):
+            return
+        if isinstance(self.device, RemoteAppliance):
+            with suppress(RefusedError):
+                self.device.read_ready(now, ready=state.state == STATE_ON)

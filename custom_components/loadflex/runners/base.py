@@ -1,0 +1,334 @@
+"""Runs one device of the engine: readings in, commands out, a timer and a file."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from typing import Any, Final, NamedTuple, Protocol
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Event,
+    EventStateChangedData,
+    HassJob,
+    HomeAssistant,
+    State,
+    callback,
+)
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.event import (
+    async_track_point_in_utc_time,
+    async_track_state_change_event,
+)
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN, LOGGER
+from ..controls import Control, Controls
+from ..engine.commands import Command
+from ..engine.devices.base import Device, DeviceState, Limits
+from ..engine.errors import RefusedError
+from ..engine.offer import Offer
+from ..engine.schedule import Schedule
+from ..engine.status import Activity, Reason, Status
+from ..storage import DeviceRecord, device_store
+from ..text import refusal
+
+HISTORY: Final = timedelta(days=10)
+_ON_EVERY_DEVICE: Final = frozenset(
+    {"status", "next_start", "savings", "run_now", "activity"}
+)
+
+
+class DeviceView(NamedTuple):
+    """All that entities and the planner see of a device, to tell when it changes."""
+
+    status: Status
+    reason: Reason
+    next_start: datetime | None
+    savings: float
+    limits: Limits
+    offer: Offer | None
+    schedule: Schedule | None
+    details: tuple[object, ...]
+
+
+class Host(Protocol):
+    """The home that a device is in."""
+
+    hass: HomeAssistant
+    config_entry: ConfigEntry
+    device_id: str
+
+    @property
+    def enabled(self) -> bool:
+        """Whether devices may act."""
+
+    def async_request_plan(self) -> None:
+        """Plan again soon."""
+
+
+class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC):
+    """The Home Assistant side of a device. A subclass for each kind wires it up."""
+
+    config_entry: ConfigEntry
+    device: DeviceT
+    device_id: str
+    """Its id in the device registry."""
+    state_type: type[DeviceState]
+
+    def __init__(
+        self, host: Host, subentry: ConfigSubentry, controls: Controls
+    ) -> None:
+        super().__init__(
+            host.hass, LOGGER, config_entry=host.config_entry, name=subentry.title
+        )
+        self.host = host
+        self.subentry = subentry
+        self.settings = subentry.data
+        self.activities: deque[Activity] = deque(maxlen=20)
+        """What has happened, until the event entity takes it."""
+        self.controls: list[Control] = []
+        self._ledger = controls
+        self._store = device_store(self.hass, subentry.subentry_id)
+        self._stored: DeviceRecord | None = None
+        self._history_learned = False
+        self._watched: dict[str, list[Callable[[datetime, State | None], None]]] = {}
+        self._unsubscribe: list[CALLBACK_TYPE] = []
+        self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
+        self._live = False
+
+    @property
+    @abstractmethod
+    def variant(self) -> str:
+        """What it is set up as. What was learned as another variant is dropped."""
+
+    @abstractmethod
+    def _new_state(self) -> Any:  # noqa: ANN401
+        """Return the state of a device that has just been added."""
+
+    @abstractmethod
+    def _build(self, state: Any) -> DeviceT:  # noqa: ANN401
+        """Return the device, and `_use` and `_watch` its entities."""
+
+    @abstractmethod
+    def _read_controls(self, now: datetime, *, by_person: bool) -> None:
+        """Tell the device what its controls show."""
+
+    @abstractmethod
+    def _carry_out(self, command: Command | None) -> None:
+        """Tell the controls what the device wants."""
+
+    async def _async_learn_history(self, start: datetime, end: datetime) -> None:
+        """Learn from the recorder, once."""
+
+    def _details(self) -> tuple[object, ...]:
+        """Return what else entities show of this kind."""
+        return ()
+
+    def _changed(self) -> None:
+        """Act on a change in what is shown."""
+
+    @property
+    def entity_keys(self) -> frozenset[str]:
+        """The keys of the entities that it has."""
+        return _ON_EVERY_DEVICE | self.device.adjustable
+
+    @property
+    def status_attributes(self) -> dict[str, Any]:
+        """What the status sensor adds to its state."""
+        return {"reason": str(self.data.reason)}
+
+    async def async_load(self) -> None:
+        """Register the device and restore it, without acting yet."""
+        subentry = self.subentry
+        self.device_id = (
+            dr.async_get(self.hass)
+            .async_get_or_create(
+                config_entry_id=self.config_entry.entry_id,
+                config_subentry_id=subentry.subentry_id,
+                identifiers={(DOMAIN, subentry.subentry_id)},
+                manufacturer="LoadFlex",
+                model=subentry.subentry_type.capitalize(),
+                name=subentry.title,
+                via_device_id=self.host.device_id,
+            )
+            .id
+        )
+        restored = await self._store.async_read(self._restored)
+        state, self._stored = restored or (self._new_state(), None)
+        self.device = self._build(state)
+        if self._stored:
+            self._history_learned = self._stored.history_learned
+            self.device.restart(self._stored.saved_at)
+        elif self._store.was_found or any(each.claim for each in self.controls):
+            self.device.lose_memory(dt_util.utcnow())
+
+    @callback
+    def async_start(self) -> None:
+        """Catch up with the entities and the clock, and act from then on."""
+        now, device = dt_util.utcnow(), self.device
+        self._read_controls(now, by_person=False)
+        if device.command and not any(each.in_force for each in self.controls):
+            device.lose_control(now, Reason.CONTROL_LOST)
+        for entity_id, readers in self._watched.items():
+            for read in readers:
+                read(now, self.hass.states.get(entity_id))
+        device.set_enabled(now, enabled=self._may_act())
+        device.advance(now)
+        self._unsubscribe.append(
+            async_track_state_change_event(self.hass, list(self._watched), self._read)
+        )
+        self._live = True
+        self.async_sync()
+        if not self._history_learned:
+            self.config_entry.async_create_background_task(
+                self.hass, self._async_learn(now), f"{DOMAIN} learns {self.name}"
+            )
+
+    async def async_stop(self, *, for_good: bool) -> None:
+        """Stop acting. If Home Assistant is going away, first return to normal."""
+        if not self._live:
+            self._let_go()
+            return
+        if for_good:
+            with self.acting() as now:
+                self.device.stop(now)
+        self._let_go()
+        await self.async_save(always=True)
+
+    @contextmanager
+    def acting(self) -> Iterator[datetime]:
+        """Give the time for an input to the device, and carry out what follows."""
+        try:
+            yield dt_util.utcnow()
+        except RefusedError as error:
+            raise refusal(error.code, name=self.name, **error.details) from error
+        finally:
+            self.async_sync()
+
+    @callback
+    def async_update_enabled(self) -> None:
+        """Follow the master switch, and the device's own entry in the registry."""
+        with self.acting() as now:
+            self.device.set_enabled(now, enabled=self._may_act())
+
+    @callback
+    def async_sync(self) -> None:
+        """Bring controls, timer, entities and file in line with the device."""
+        if not self._live:
+            return
+        device = self.device
+        self._carry_out(device.command)
+        self._wake_at(device.wake_at)
+        state = device.state
+        view = DeviceView(
+            device.status,
+            device.reason,
+            device.next_start,
+            state.savings,
+            state.limits,
+            state.offer,
+            state.schedule,
+            self._details(),
+        )
+        if view != self.data or device.activities:
+            self.activities += device.activities
+            device.activities.clear()
+            self.async_set_updated_data(view)
+            self._changed()
+            self.host.async_request_plan()
+            self.config_entry.async_create_task(
+                self.hass, self.async_save(), eager_start=False
+            )
+
+    @callback
+    def async_control_changed(self, *, by_person: bool) -> None:
+        """Take a wrapped entity's new state."""
+        if self._live:
+            with self.acting() as now:
+                self._read_controls(now, by_person=by_person)
+
+    @callback
+    def async_control_failed(self) -> None:
+        """Carry on without a command that did not get through."""
+        with self.acting() as now:
+            self.device.lose_control(now, Reason.COMMAND_FAILED)
+
+    async def async_save(self, *, always: bool = False) -> None:
+        """Store the device if it has changed."""
+        stored = self._stored
+        record = DeviceRecord(
+            saved_at=dt_util.utcnow(),
+            state=self.device.state.to_dict(),
+            variant=self.variant,
+            history_learned=self._history_learned,
+        )
+        same = stored and (stored.state, stored.history_learned) == (
+            record.state,
+            record.history_learned,
+        )
+        if always or (self._live and not same):
+            self._stored = record
+            await self._store.async_save(record.to_dict())
+
+    def _use(self, entity_id: str, adapter: str) -> Control:
+        """Return the control of an entity that the device drives."""
+        self.controls.append(self._ledger.async_use(entity_id, adapter, self))
+        return self.controls[-1]
+
+    def _watch(
+        self, entity_id: str | None, read: Callable[[datetime, State | None], None]
+    ) -> None:
+        """Pass each state of an entity to a reader, if there is such an entity."""
+        if entity_id:
+            self._watched.setdefault(entity_id, []).append(read)
+
+    def _restored(self, data: dict[str, Any]) -> tuple[Any, DeviceRecord | None]:
+        record = DeviceRecord.from_dict(data)
+        if record.variant == self.variant:
+            return self.state_type.from_dict(record.state), record
+        kept = {key: record.state[key] for key in ("limits", "savings", "offers_made")}
+        return self.state_type.from_dict(self._new_state().to_dict() | kept), None
+
+    def _may_act(self) -> bool:
+        entry = dr.async_get(self.hass).async_get(self.device_id)
+        return self.host.enabled and entry is not None and not entry.disabled
+
+    def _let_go(self) -> None:
+        self._live = False
+        if self._timer:
+            self._timer[1]()
+        while self._unsubscribe:
+            self._unsubscribe.pop()()
+        for control in self.controls:
+            control.user = None
+
+    async def _async_learn(self, now: datetime) -> None:
+        await self._async_learn_history(now - HISTORY, now)
+        self._history_learned = True
+        await self.async_save()
+
+    @callback
+    def _read(self, event: Event[EventStateChangedData]) -> None:
+        now = dt_util.utcnow()
+        for read in self._watched[event.data["entity_id"]]:
+            read(now, event.data["new_state"])
+        self.async_sync()
+
+    def _wake_at(self, due: datetime | None) -> None:
+        # Waking early is harmless, and spares a new timer for each reading.
+        if due is None or (self._timer and self._timer[0] <= due):
+            return
+        if self._timer:
+            self._timer[1]()
+        job = HassJob(self._wake, cancel_on_shutdown=True)
+        self._timer = due, async_track_point_in_utc_time(self.hass, job, due)
+
+    @callback
+    def _wake(self, due: datetime) -> None:
+        self._timer = None
+        with self.acting() as now:
+            self.device.advance(max(now, due))

@@ -1,0 +1,79 @@
+"""What devices with a movable run share: their power, their past and their plug."""
+
+from datetime import datetime
+from typing import Any, override
+
+from homeassistant.components import persistent_notification
+from homeassistant.core import State
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_POWER_ENTITY, DOMAIN
+from ..engine.devices.job import JobDevice
+from ..engine.devices.job_state import Resumption
+from ..engine.learning.past_runs import PastRuns
+from ..engine.status import Status
+from ..issues import async_clear_issue, async_raise_issue
+from ..sources.history import async_replay
+from ..sources.readings import power_kw
+from ..text import markdown_text, translated
+from .base import DeviceRunner
+
+
+class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
+    """Feeds a run detector, and tells the household when a machine needs them."""
+
+    _asking_for_start = False
+
+    @property
+    @override
+    def status_attributes(self) -> dict[str, Any]:
+        attributes, job = super().status_attributes, self.device.state.job
+        if job and job.would_start:
+            attributes["would_start"] = dt_util.as_local(job.would_start).isoformat()
+        return attributes
+
+    def _read_power(self, now: datetime, state: State | None) -> None:
+        self.device.read_power(now, power_kw(state))
+
+    @override
+    async def _async_learn_history(self, start: datetime, end: datetime) -> None:
+        past = PastRuns(self.device.machine)
+        entity_id = self.settings[CONF_POWER_ENTITY]
+        if await async_replay(
+            self.hass,
+            [entity_id],
+            start,
+            end,
+            lambda at, state: past.read(at, power_kw(state)),
+        ):
+            with self.acting() as now:
+                # A run that ended in silence has had no reading to close it.
+                past.read(end, power_kw(self.hass.states.get(entity_id)))
+                self.device.adopt_history(now, past.detector, past.programmes)
+
+    @override
+    def _details(self) -> tuple[object, ...]:
+        return (self.device.state.resumption,)
+
+    @override
+    def _changed(self) -> None:
+        hass, subject = self.hass, self.subentry.subentry_id
+        if self.device.state.resumption is Resumption.FORGETS:
+            async_raise_issue(
+                hass, "forgets_programme", subject, fixable=True, name=self.name
+            )
+        else:
+            async_clear_issue(hass, "forgets_programme", subject)
+
+        asking = self.data.status is Status.NEEDS_START
+        notification = f"{DOMAIN}_needs_start_{subject}"
+        if asking and not self._asking_for_start:
+            persistent_notification.async_create(
+                hass,
+                translated(hass, "needs_start_message", name=markdown_text(self.name)),
+                translated(hass, "needs_start_title", name=self.name),
+                notification,
+            )
+        elif not asking:
+            persistent_notification.async_dismiss(hass, notification)
+        self._asking_for_start = asking

@@ -1,0 +1,36 @@
+"""Each device's mode."""
+
+from typing import Final, override
+
+from homeassistant.components.select import SelectEntity, SelectEntityDescription
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import LoadFlexConfigEntry
+from .engine.status import Mode
+from .entity import LoadFlexLimitEntity, add_device_entities
+
+PARALLEL_UPDATES: Final = 0
+SELECTS: Final = (SelectEntityDescription(key="mode", options=[*map(str, Mode)]),)
+
+
+async def async_setup_entry(
+    _hass: HomeAssistant,
+    entry: LoadFlexConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the selects."""
+    add_device_entities(entry, async_add_entities, LoadFlexModeSelect, SELECTS)
+
+
+class LoadFlexModeSelect(LoadFlexLimitEntity, SelectEntity):
+    """Says who schedules the device."""
+
+    @property
+    @override
+    def current_option(self) -> str:
+        return str(self.limit)
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await self.async_set_limit(Mode(option))

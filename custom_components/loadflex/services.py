@@ -1,0 +1,185 @@
+"""LoadFlex's actions."""
+
+from typing import Any, Final
+
+from homeassistant.const import ATTR_DEVICE_ID, ATTR_TEMPERATURE
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+import probatio
+
+from . import fields
+from .const import DOMAIN
+from .coordinator import LoadFlexCoordinator
+from .engine.devices.appliance import RemoteAppliance
+from .engine.formats.native import native_schedule
+from .engine.grid import SLICE
+from .engine.schedule import Schedule, Step, energy_steps
+from .engine.series import Series
+from .responses import offer_response, plan_response
+from .runners import DeviceRunner
+from .sources.prices import UnreadablePrices, prices_from_rows
+from .text import refusal
+
+ATTR_ENERGY: Final = "energy_kwh"
+ATTR_EXPORT_PRICES: Final = "export_prices"
+ATTR_FINISH_BY: Final = "finish_by"
+ATTR_FORMAT: Final = "format"
+ATTR_OFFER_ID: Final = "offer_id"
+ATTR_PRICES: Final = "prices"
+ATTR_START: Final = "start"
+
+
+def _home(call: ServiceCall) -> LoadFlexCoordinator:
+    for entry in call.hass.config_entries.async_loaded_entries(DOMAIN):
+        coordinator: LoadFlexCoordinator = entry.runtime_data
+        return coordinator
+    raise refusal("not_loaded")
+
+
+def _runner(call: ServiceCall) -> DeviceRunner[Any]:
+    """Return the device that a call names, by its own id or by its offer's."""
+    device_id, offer_id = call.data.get(ATTR_DEVICE_ID), call.data.get(ATTR_OFFER_ID)
+    runners = list(_home(call).runners.values())
+    if device_id is None and offer_id is None:
+        raise refusal("no_target")
+    if device_id is not None:
+        runners = [each for each in runners if each.device_id == device_id]
+        if not runners:
+            raise refusal("unknown_device", device_id=device_id)
+    if offer_id is None:
+        return runners[0]
+    for runner in runners:
+        if (offer := runner.device.state.offer) and offer.id == offer_id:
+            return runner
+    raise refusal("unknown_offer", offer_id=offer_id)
+
+
+async def _get_offers(call: ServiceCall) -> ServiceResponse:
+    if (wanted := call.data[ATTR_FORMAT]) != "native":
+        raise refusal("unknown_format", format=wanted, known="native")
+    named = ATTR_DEVICE_ID in call.data
+    runners = [_runner(call)] if named else _home(call).runners.values()
+    return {"offers": [offer for each in runners if (offer := offer_response(each))]}
+
+
+async def _set_schedule(call: ServiceCall) -> ServiceResponse:
+    runner, start = _runner(call), fields.instant(call, ATTR_START)
+    steps: tuple[Step, ...] = ()
+    if ATTR_ENERGY in call.data and ATTR_TEMPERATURE in call.data:
+        raise refusal("energy_or_temperature")
+    if ATTR_ENERGY in call.data:
+        steps = energy_steps(fields.numbers(call, ATTR_ENERGY))
+    elif ATTR_TEMPERATURE in call.data:
+        steps = tuple(
+            Step(SLICE, temperature=each)
+            for each in fields.numbers(call, ATTR_TEMPERATURE)
+        )
+    with runner.acting() as now:
+        schedule = runner.device.accept(now, Schedule(start, steps))
+    return native_schedule(schedule, runner.device.zone)
+
+
+async def _reject_offer(call: ServiceCall) -> None:
+    runner = _runner(call)
+    with runner.acting() as now:
+        runner.device.reject(now)
+
+
+async def _cancel_schedule(call: ServiceCall) -> None:
+    runner = _runner(call)
+    with runner.acting() as now:
+        runner.device.cancel_schedule(now)
+
+
+async def _request_run(call: ServiceCall) -> ServiceResponse:
+    runner = _runner(call)
+    if not isinstance(runner.device, RemoteAppliance):
+        raise refusal("no_remote_start", name=runner.name)
+    given = ATTR_FINISH_BY in call.data
+    finish_by = fields.instant(call, ATTR_FINISH_BY) if given else None
+    with runner.acting() as now:
+        runner.device.request(now, finish_by)
+    return offer_response(runner) or {}
+
+
+async def _get_plan(call: ServiceCall) -> ServiceResponse:
+    return plan_response(_home(call))
+
+
+async def _set_prices(call: ServiceCall) -> None:
+    def read(field: str) -> Series:
+        if not (rows := call.data[field]):
+            raise refusal("no_prices", field=field)
+        try:
+            return prices_from_rows(rows, dt_util.get_default_time_zone())
+        except UnreadablePrices as error:
+            raise refusal(
+                error.translation_key, field=field, **error.placeholders
+            ) from error
+
+    export = read(ATTR_EXPORT_PRICES) if call.data.get(ATTR_EXPORT_PRICES) else None
+    await _home(call).async_set_prices(read(ATTR_PRICES), export)
+
+
+_Required, _Optional = probatio.Required, probatio.Optional
+_ACTIONS: Final[dict[str, tuple[Any, dict[Any, Any], SupportsResponse]]] = {
+    "get_offers": (
+        _get_offers,
+        {
+            _Optional(ATTR_DEVICE_ID): cv.string,
+            _Optional(ATTR_FORMAT, default="native"): cv.string,
+        },
+        SupportsResponse.ONLY,
+    ),
+    "set_schedule": (
+        _set_schedule,
+        {
+            _Optional(ATTR_OFFER_ID): cv.string,
+            _Optional(ATTR_DEVICE_ID): cv.string,
+            _Required(ATTR_START): cv.match_all,
+            _Optional(ATTR_ENERGY): cv.match_all,
+            _Optional(ATTR_TEMPERATURE): cv.match_all,
+        },
+        SupportsResponse.OPTIONAL,
+    ),
+    "reject_offer": (
+        _reject_offer,
+        {_Required(ATTR_OFFER_ID): cv.string},
+        SupportsResponse.NONE,
+    ),
+    "cancel_schedule": (
+        _cancel_schedule,
+        {_Required(ATTR_DEVICE_ID): cv.string},
+        SupportsResponse.NONE,
+    ),
+    "request_run": (
+        _request_run,
+        {_Required(ATTR_DEVICE_ID): cv.string, _Optional(ATTR_FINISH_BY): cv.match_all},
+        SupportsResponse.OPTIONAL,
+    ),
+    "get_plan": (_get_plan, {}, SupportsResponse.ONLY),
+    "set_prices": (
+        _set_prices,
+        {
+            _Required(ATTR_PRICES): cv.ensure_list,
+            _Optional(ATTR_EXPORT_PRICES): cv.ensure_list,
+        },
+        SupportsResponse.NONE,
+    ),
+}
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the actions."""
+    for name, (handler, schema, response) in _ACTIONS.items():
+        hass.services.async_register(
+            DOMAIN, name, handler, probatio.Schema(schema), response
+        )

@@ -1,0 +1,89 @@
+"""Follows the entities that the settings name, when they are renamed or removed."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import (
+    async_track_entity_registry_updated_event,
+    async_track_state_change_event,
+)
+from homeassistant.helpers.start import async_at_started
+
+from .controls import Controls
+from .issues import async_clear_issue, async_raise_issue
+
+
+def named_entities(settings: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the entities that some settings name."""
+    for key, value in settings.items():
+        if key.endswith("_entity") and value:
+            yield value
+        elif key.endswith("_entities"):
+            yield from value
+
+
+@callback
+def async_follow_source_entities(
+    hass: HomeAssistant, entry: ConfigEntry, controls: Controls
+) -> None:
+    """Rewrite the settings after a rename, and report an entity that is gone."""
+    users = dict.fromkeys(named_entities(entry.data), entry.title) | {
+        entity_id: subentry.title
+        for subentry in entry.subentries.values()
+        for entity_id in named_entities(subentry.data)
+    }
+    registry = er.async_get(hass)
+
+    @callback
+    def report(entity_id: str) -> None:
+        if registry.async_get(entity_id) or hass.states.get(entity_id):
+            return
+        async_raise_issue(
+            hass, "entity_missing", entity_id, name=users[entity_id], entity=entity_id
+        )
+
+        @callback
+        def back(_event: Event[Any]) -> None:
+            if hass.states.get(entity_id):
+                async_clear_issue(hass, "entity_missing", entity_id)
+
+        entry.async_on_unload(async_track_state_change_event(hass, entity_id, back))
+
+    async def report_all(_hass: HomeAssistant) -> None:
+        for entity_id in users:
+            report(entity_id)
+
+    @callback
+    def changed(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+        data = event.data
+        if data["action"] == "update" and (old := data.get("old_entity_id")):
+            controls.async_rename(old, data["entity_id"])
+            _rename(hass, entry, old, data["entity_id"])
+        elif data["action"] == "remove":
+            # Its state goes a moment after its registration.
+            entry.async_create_task(hass, report_all(hass), eager_start=False)
+
+    entry.async_on_unload(async_at_started(hass, report_all))
+    entry.async_on_unload(
+        async_track_entity_registry_updated_event(hass, list(users), changed)
+    )
+
+
+def _rename(hass: HomeAssistant, entry: ConfigEntry, old: str, new: str) -> None:
+    def renamed(settings: Mapping[str, Any]) -> dict[str, Any]:
+        changed = dict(settings)
+        for key, value in settings.items():
+            if key.endswith("_entity") and value == old:
+                changed[key] = new
+            elif key.endswith("_entities"):
+                changed[key] = [new if each == old else each for each in value]
+        return changed
+
+    for subentry in list(entry.subentries.values()):
+        hass.config_entries.async_update_subentry(
+            entry, subentry, data=renamed(subentry.data)
+        )
+    hass.config_entries.async_update_entry(entry, data=renamed(entry.data))

@@ -1,0 +1,44 @@
+"""Text for people: messages in their language, and their own words kept as text."""
+
+from datetime import datetime
+import re
+from typing import Final
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers.translation import async_get_cached_translations
+from homeassistant.util import dt as dt_util
+
+from .const import DOMAIN
+
+_MARKUP: Final = re.compile(r"[\\`*_{}\[\]<>()#!|~&:@]")
+
+
+def markdown_text(text: str) -> str:
+    """Return text that Markdown shows as it is."""
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
+
+
+@callback
+def translated(hass: HomeAssistant, key: str, **placeholders: str) -> str:
+    """Return a message in the installation's language."""
+    messages = async_get_cached_translations(
+        hass, hass.config.language, "common", DOMAIN
+    )
+    return messages.get(f"component.{DOMAIN}.common.{key}", key).format(**placeholders)
+
+
+def refusal(key: str, **details: datetime | float | str) -> ServiceValidationError:
+    """Return the error that tells why an action changed nothing."""
+    return ServiceValidationError(
+        translation_domain=DOMAIN,
+        translation_key=key,
+        translation_placeholders={name: _shown(each) for name, each in details.items()},
+    )
+
+
+def _shown(detail: datetime | float | str) -> str:
+    if isinstance(detail, datetime):
+        local = dt_util.as_local(detail)
+        return f"{local:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+    return f"{round(detail, 3):g}" if isinstance(detail, float) else str(detail)

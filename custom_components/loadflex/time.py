@@ -1,0 +1,43 @@
+"""The limits that are times of day."""
+
+from datetime import time
+from typing import Final, override
+
+from homeassistant.components.time import TimeEntity, TimeEntityDescription
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import LoadFlexConfigEntry
+from .entity import LoadFlexLimitEntity, add_device_entities
+
+PARALLEL_UPDATES: Final = 0
+TIMES: Final = tuple(
+    TimeEntityDescription(key=key)
+    for key in ("window_start", "window_end", "finish_by", "quiet_start", "quiet_end")
+)
+
+
+async def async_setup_entry(
+    _hass: HomeAssistant,
+    entry: LoadFlexConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the times."""
+    add_device_entities(entry, async_add_entities, LoadFlexTime, TIMES)
+
+
+class LoadFlexTime(LoadFlexLimitEntity, TimeEntity):
+    """A limit that is a local time of day."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+
+    @property
+    @override
+    def native_value(self) -> time:
+        value: time = self.limit
+        return value
+
+    @override
+    async def async_set_value(self, value: time) -> None:
+        await self.async_set_limit(value.replace(microsecond=0, tzinfo=None))

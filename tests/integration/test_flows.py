@@ -1,0 +1,145 @@
+"""The dialogs for the home and for an appliance."""
+
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from .dialogs import add_device, change_device, go_through
+from .hardware import Plug, add_machine, install_machine
+from .house import MINUTE, at
+from .test_appliance_traps import publish, rows
+
+
+async def add_home(house, **answers):
+    flows = house.hass.config_entries.flow
+    step = await flows.async_init("loadflex", context={"source": "user"})
+    return await go_through(flows, step, **answers)
+
+
+async def test_the_price_sensor_is_suggested(house):
+    publish(house, rows(at("00:00"), [0.25] * 96))
+    step = await add_home(house)
+    assert step["data"] == {"price_entity": "sensor.prices"}
+    assert house.state("sensor.loadflex_price") == "0.25"
+    assert (await add_home(house))["reason"] == "single_instance_allowed"
+
+
+async def test_the_home_needs_no_price_sensor(house):
+    assert (await add_home(house))["type"] == "create_entry"
+    assert house.state("sensor.loadflex_price") == "unknown"
+
+
+async def test_a_sensor_without_prices_is_named(house):
+    house.hass.states.async_set("sensor.flat", "0.3")
+    step = await add_home(house, price_entity="sensor.flat")
+    assert step["errors"] == {"price_entity": "no_price_forecast"}
+    assert step["description_placeholders"]["entity_id"] == "sensor.flat"
+
+
+async def test_another_price_sensor_replaces_the_prices(house):
+    publish(house, rows(at("00:00"), [0.25] * 96))
+    await house.install(price_entity="sensor.prices")
+    attributes = {
+        "raw_today": rows(at("00:00"), [9] * 96),
+        "unit_of_measurement": "c/kWh",
+    }
+    house.hass.states.async_set("sensor.other", "9", attributes)
+    flows = house.hass.config_entries.flow
+    for entity_id, outcome in (("sensor.gone", "form"), ("sensor.other", "abort")):
+        step = await house.entry.start_reconfigure_flow(house.hass)
+        assert (await go_through(flows, step, price_entity=entity_id))[
+            "type"
+        ] == outcome
+    assert house.state("sensor.loadflex_price") == "0.09"
+
+
+async def test_picking_the_plug_fills_in_the_rest(house):
+    hass = house.hass
+    radio = MockConfigEntry(domain="zha")
+    radio.add_to_hass(hass)
+    strip = dr.async_get(hass).async_get_or_create(
+        config_entry_id=radio.entry_id,
+        identifiers={("zha", "1")},
+        name="Geschirrspüler",
+    )
+    units = {"switch.strip_2": None, "sensor.strip_energy_2": "kWh"}
+    units |= {"sensor.strip_power_1": "W", "sensor.strip_power_2": "W"}
+    for entity_id in units:
+        domain, name = entity_id.split(".")
+        er.async_get(hass).async_get_or_create(
+            domain, "zha", name, device_id=strip.id, suggested_object_id=name
+        )
+    for entity in er.async_entries_for_device(er.async_get(hass), strip.id):
+        unit = units[f"{entity.domain}.{entity.unique_id}"]
+        hass.states.async_set(entity.entity_id, "0", {"unit_of_measurement": unit})
+    await house.install()
+
+    step = await add_device(house, "appliance", control_entity="switch.strip_2")
+    assert step["title"] == "Geschirrspüler"
+    assert step["data"]["appliance_type"] == "dishwasher"
+    assert step["data"]["power_entity"] == "sensor.strip_power_2"
+    assert house.device("Geschirrspüler").status == "idle"
+
+
+@pytest.mark.parametrize(
+    ("answers", "errors"),
+    [
+        (
+            {"control_entity": "switch.washer_plug"},
+            {"control_entity": "already_wrapped"},
+        ),
+        (
+            {"control_entity": "switch.loadflex_enabled"},
+            {"control_entity": "own_entity"},
+        ),
+        ({"control_entity": "switch.none"}, {"control_entity": "entity_not_found"}),
+        ({"power_entity": "sensor.energy"}, {"power_entity": "not_power"}),
+        ({"power_entity": "sensor.none"}, {"power_entity": "entity_not_found"}),
+        ({"name": " "}, {"name": "name_empty"}),
+        ({"ready_entity": "switch.washer_plug"}, {"base": "ready_needs_remote_start"}),
+    ],
+)
+async def test_a_wrong_answer_is_named(house, answers, errors):
+    await install_machine(house)
+    house.hass.states.async_set("sensor.energy", "5", {"unit_of_measurement": "kWh"})
+    _, (_, settings) = await add_machine(house, "Dryer", "tumble_dryer")
+    step = await add_device(house, "appliance", **(settings | answers))
+    assert step["errors"] == errors
+
+
+@pytest.fixture
+async def held(house):
+    machine, device = await install_machine(house)
+    await device.set(mode="external", max_start_delay=300)
+    machine.start()
+    await house.wait(MINUTE)
+    return machine, device
+
+
+async def test_adding_or_renaming_leaves_a_held_run_alone(house, held):
+    machine, device = held
+    offer = await device.offer()
+    _, (_, settings) = await add_machine(house, "Dryer", "tumble_dryer")
+    assert (await add_device(house, "appliance", **settings))["type"] == "create_entry"
+    step = await change_device(house, "Washer", name="Cellar")
+    assert step["reason"] == "reconfigure_successful"
+    await house.wait(MINUTE)
+    assert await house.device("Cellar").offer() == offer
+    assert machine.plug.commands == 1
+
+
+async def test_another_plug_gives_the_old_one_back(house, held):
+    machine, device = held
+    other = await Plug.add(house, "Other")
+    await change_device(house, "Washer", control_entity=other.entity_id)
+    await house.wait(MINUTE)
+    assert (machine.plug.relay, other.commands) == (True, 0)
+    assert device.status == "running"
+
+
+async def test_another_type_starts_afresh_but_keeps_the_limits(house, held):
+    machine, device = held
+    await change_device(house, "Washer", appliance_type="dishwasher")
+    await house.wait(10 * MINUTE)
+    assert [on for _, on in machine.plug.switched] == [False, True]
+    assert (device["mode"], device["max_start_delay"]) == ("external", "300")
