@@ -1,0 +1,1 @@
+"""The demo: a real Home Assistant process with LoadFlex and a simulated home."""

@@ -1,0 +1,54 @@
+"""What the entities of all twins share."""
+
+from collections.abc import Callable
+
+from homeassistant.core import callback
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from loadflex_cli.simulation.twin import Twin
+
+from .const import DOMAIN
+from .coordinator import SimulatedHomeCoordinator
+
+
+class TwinEntity[TwinT: Twin](CoordinatorEntity[SimulatedHomeCoordinator]):
+    """An entity on a twin's device. Its unique id is the twin's key and its role."""
+
+    _attr_has_entity_name = True
+    role: str
+
+    def __init__(
+        self, coordinator: SimulatedHomeCoordinator, key: str, twin: TwinT
+    ) -> None:
+        super().__init__(coordinator)
+        self.twin = twin
+        self._attr_name = self.role.capitalize()
+        self._attr_unique_id = f"{key}_{self.role}"
+        self._attr_device_info = DeviceInfo(
+            identifiers={(DOMAIN, key)},
+            name=f"Simulated {twin.name[:1].lower()}{twin.name[1:]}",
+            manufacturer="LoadFlex demo",
+        )
+
+
+@callback
+def async_add_for_each[TwinT: Twin](
+    coordinator: SimulatedHomeCoordinator,
+    add_entities: AddConfigEntryEntitiesCallback,
+    twin_type: type[TwinT],
+    entity_type: Callable[[SimulatedHomeCoordinator, str, TwinT], TwinEntity[TwinT]],
+) -> None:
+    """Add an entity for each twin of a type, and for those that are added later."""
+    known: set[str] = set()
+
+    @callback
+    def add_new() -> None:
+        for key, twin in coordinator.data.twins.items():
+            if key not in known and isinstance(twin, twin_type):
+                known.add(key)
+                add_entities([entity_type(coordinator, key, twin)])
+
+    add_new()
+    coordinator.config_entry.async_on_unload(coordinator.async_add_listener(add_new))

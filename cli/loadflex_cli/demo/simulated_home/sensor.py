@@ -1,0 +1,85 @@
+"""The power of each twin, and the price."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Final, override
+
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntity,
+    SensorStateClass,
+)
+from homeassistant.const import UnitOfPower
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.event import async_track_utc_time_change
+from homeassistant.util import dt as dt_util
+
+from custom_components.loadflex.engine.grid import DAY, slice_start
+from loadflex_cli.simulation.tariff import Tariff
+from loadflex_cli.simulation.twin import Twin
+
+from .coordinator import SimulatedHomeConfigEntry
+from .entity import TwinEntity, async_add_for_each
+
+_DAYS: Final = ("raw_today", "raw_tomorrow")
+
+
+async def async_setup_entry(
+    _hass: HomeAssistant,
+    entry: SimulatedHomeConfigEntry,
+    add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the sensors."""
+    coordinator = entry.runtime_data
+    add_entities([PriceSensor(coordinator.data.tariff)])
+    async_add_for_each(coordinator, add_entities, Twin, PowerSensor)  # type: ignore[type-abstract]
+
+
+class PowerSensor(TwinEntity[Twin], SensorEntity):
+    """What a twin draws."""
+
+    role = "power"
+    _attr_device_class = SensorDeviceClass.POWER
+    _attr_native_unit_of_measurement = UnitOfPower.WATT
+    _attr_state_class = SensorStateClass.MEASUREMENT
+    _attr_suggested_display_precision = 0
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return round(self.twin.power_kw * 1000, 1)
+
+
+class PriceSensor(SensorEntity):
+    """The price now, with today's and tomorrow's in the form that Nord Pool's has."""
+
+    _attr_icon = "mdi:currency-eur"
+    _attr_name = "Simulated price"
+    _attr_native_unit_of_measurement = "EUR/kWh"
+    _attr_should_poll = False
+    _attr_state_class = SensorStateClass.MEASUREMENT
+    _attr_suggested_display_precision = 3
+    _attr_unique_id = "price"
+    _unrecorded_attributes = frozenset(_DAYS)
+
+    def __init__(self, tariff: Tariff) -> None:
+        self._tariff = tariff
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        self._show(dt_util.utcnow())
+        self.async_on_remove(
+            async_track_utc_time_change(self.hass, self._show, minute="/15", second=0)
+        )
+
+    @callback
+    def _show(self, now: datetime) -> None:
+        zone = dt_util.get_default_time_zone()
+        today = now.astimezone(zone).date()
+        self._attr_native_value = self._tariff.price(slice_start(now), zone)
+        self._attr_extra_state_attributes = {
+            name: [asdict(each) for each in self._tariff.day(today + ahead * DAY, zone)]
+            for ahead, name in enumerate(_DAYS)
+        }
+        self.async_write_ha_state()

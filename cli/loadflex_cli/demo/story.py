@@ -1,0 +1,97 @@
+"""What has happened in the demo's home by the time a visitor arrives.
+
+An offer's earliest start is the next quarter hour, which is too long to wait for. So
+the dishwasher was started hours ago, and its wait is nearly over.
+"""
+
+from datetime import datetime, timedelta, tzinfo
+from typing import Final
+
+from custom_components.loadflex.engine.appliance_type import ApplianceType
+from custom_components.loadflex.engine.devices.appliance import (
+    ApplianceState,
+    PlugAppliance,
+)
+from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, slice_start
+from custom_components.loadflex.engine.home import Home as Planner, HomeState
+from custom_components.loadflex.engine.series import series_of
+
+from ..simulation import programmes
+from ..simulation.appliance import Appliance
+from ..simulation.home import Home
+from ..simulation.tariff import Tariff
+
+MACHINES: Final = {
+    ApplianceType.DISHWASHER: ("Dishwasher", programmes.DISHWASHER),
+    ApplianceType.WASHING_MACHINE: ("Washing machine", programmes.WASHING_MACHINE),
+    ApplianceType.TUMBLE_DRYER: ("Dryer", programmes.TUMBLE_DRYER),
+}
+"""Each one's type is also its key in the home."""
+
+WAITING: Final = ApplianceType.DISHWASHER
+STARTED_LIVE: Final = ApplianceType.WASHING_MACHINE
+STARTED_LIVE_AFTER: Final = timedelta(seconds=20)
+
+_WAITED: Final = 3 * HOUR
+# Prices fall until then, so the dishwasher's latest start is also its cheapest, and
+# the other machines have something to wait for.
+_WINDIEST_AFTER: Final = 2.5 * HOUR
+_STEP: Final = timedelta(seconds=1)
+
+
+def new_home(now: datetime) -> Home:
+    """Return the demo's home, with every machine idle."""
+    return Home(
+        Tariff(windiest=now + _WINDIEST_AFTER),
+        {
+            str(key): Appliance(name=name, programme=programme)
+            for key, (name, programme) in MACHINES.items()
+        },
+    )
+
+
+def machine(home: Home, key: str) -> Appliance:
+    """Return one of a home's appliances."""
+    twin = home.twins[key]
+    if not isinstance(twin, Appliance):
+        raise TypeError(f"{twin.name} is not an appliance")
+    return twin
+
+
+def hold_since_earlier(
+    home: Home, device_id: str, zone: tzinfo, now: datetime
+) -> ApplianceState:
+    """Play the waiting machine's start to the real engine, and return its state.
+
+    The twin is left paused, and is due in one to two minutes.
+    """
+    twin = machine(home, WAITING)
+    device = PlugAppliance(device_id, zone, ApplianceState.new(WAITING), WAITING)
+    device.skip_trial = True
+    planner = Planner(HomeState(), {device_id: device})
+
+    earliest = slice_start(now - _WAITED)
+    due = now.replace(second=0, microsecond=0) + 2 * MINUTE
+    pressed = earliest - 10 * MINUTE
+    clock = pressed - HOUR
+    days = [clock.astimezone(zone).date() + ahead * DAY for ahead in (0, 1)]
+    planner.state.prices.publish(
+        clock, series_of(each for day in days for each in home.tariff.day(day, zone))
+    )
+    device.set_limits(clock, max_start_delay=due - earliest)
+    device.read_control(clock, on=True, by_person=False)
+    device.read_power(clock, twin.power_kw)
+
+    clock = pressed
+    twin.press_start()
+    while device.command is None and clock < earliest:
+        twin.advance(_STEP)
+        clock += _STEP
+        device.read_power(clock, twin.power_kw)
+        planner.plan(clock)
+
+    twin.plug_on = False
+    device.read_control(clock, on=False, by_person=False)
+    device.read_power(clock, twin.power_kw)
+    planner.plan(now)
+    return device.state

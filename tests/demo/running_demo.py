@@ -1,0 +1,164 @@
+"""`loadflex demo` as a process, driven as a visitor or their scripts would."""
+
+from datetime import datetime
+from ipaddress import ip_address
+import json
+from pathlib import Path
+import re
+import signal
+import subprocess
+import sys
+import time
+from urllib.error import HTTPError
+from urllib.parse import urlencode
+from urllib.request import ProxyHandler, Request, build_opener
+
+import psutil
+import pytest
+
+COMMAND = [sys.executable, "-m", "loadflex_cli.main", "demo"]
+
+
+def wait_for(condition, seconds, what):
+    """Return the condition's first true value, or fail the test."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            pytest.fail(f"waited {seconds:.0f} s for {what}")
+        time.sleep(0.25)
+    return value
+
+
+def filled_in(fields, answers):
+    return {
+        field["name"]: filled_in(field["schema"], answers)
+        if "schema" in field
+        else answers[field["name"]]
+        for field in fields
+        if "schema" in field or field["name"] in answers
+    }
+
+
+class RunningDemo:
+    def __init__(self, folder, *options):
+        self._output = folder / "printed.txt"
+        self._token = None
+        self.sockets = set()
+        """Every pair of local and remote addresses that the process was seen with."""
+        with self._output.open("wb") as output:
+            self.process = subprocess.Popen(  # noqa: S603
+                [*COMMAND, "--port", "0", *options],
+                cwd=folder,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+            )
+
+    def sign_in(self):
+        """Wait until it is up, and sign in with what it printed."""
+        printed = dict(re.findall(r"(\w+): +(.+)", wait_for(self._up, 330, "the demo")))
+        self.up_at = datetime.now().astimezone()
+        self.address = printed["Address"]
+        self.log = Path(printed["Log"])
+        client = {"client_id": f"{self.address}/"}
+        flow = self.post(
+            "/auth/login_flow",
+            client | {"handler": ["homeassistant", None], "redirect_uri": self.address},
+        )
+        answer = self.post(
+            f"/auth/login_flow/{flow['flow_id']}",
+            client | {"username": printed["Username"], "password": printed["Password"]},
+        )
+        grant = client | {"grant_type": "authorization_code", "code": answer["result"]}
+        _, tokens = self.fetch("/auth/token", urlencode(grant).encode())
+        self._token = json.loads(tokens)["access_token"]
+
+    def _up(self):
+        printed = self._output.read_text()
+        assert self.process.poll() is None, printed
+        self._note_sockets()
+        return "Ctrl-C" in printed and printed
+
+    def stop(self):
+        self.process.send_signal(signal.SIGTERM)
+        return self.process.wait(90)
+
+    @property
+    def children(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def _note_sockets(self):
+        for child in self.children:
+            try:
+                connections = child.net_connections("inet")
+            except psutil.NoSuchProcess:
+                continue
+            # An unbound socket, or a datagram one that is connected only to ask the
+            # kernel for a route, as Home Assistant does, neither listens nor sends.
+            self.sockets |= {
+                (ip_address(each.laddr.ip), each.raddr and ip_address(each.raddr.ip))
+                for each in connections
+                if each.laddr and (each.status != psutil.CONN_NONE or not each.raddr)
+            }
+
+    def fetch(self, path, body=None, content_type=None):
+        headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        if content_type:
+            headers["Content-Type"] = content_type
+        request = Request(self.address + path, body, headers)  # noqa: S310
+        try:
+            response = build_opener(ProxyHandler({})).open(request, timeout=60)
+        except HTTPError as error:
+            response = error
+        with response:
+            self._note_sockets()
+            return response.status, response.read().decode(errors="replace")
+
+    def get(self, path):
+        status, text = self.fetch(path)
+        assert status == 200, f"{path}: {text}"
+        return json.loads(text)
+
+    def post(self, path, data):
+        status, text = self.fetch(path, json.dumps(data).encode(), "application/json")
+        assert status == 200, f"{path}: {text}"
+        return json.loads(text)
+
+    def act(self, action, **data):
+        self.post(f"/api/services/{action.replace('.', '/')}", data)
+
+    def ask(self, action, **data):
+        path = f"/api/services/{action.replace('.', '/')}?return_response"
+        return self.post(path, data)["service_response"]
+
+    def render(self, template):
+        body = json.dumps({"template": template}).encode()
+        status, text = self.fetch("/api/template", body, "application/json")
+        assert status == 200, text
+        return text
+
+    def add_appliance(self, **answers):
+        """Go through LoadFlex's dialog, giving each answer where it is asked for."""
+        (entry,) = self.get("/api/config/config_entries/entry?domain=loadflex")
+        path = "/api/config/config_entries/subentries/flow"
+        step = self.post(path, {"handler": [entry["entry_id"], "appliance"]})
+        while step["type"] == "form":
+            assert not step["errors"], step
+            filled = filled_in(step["data_schema"], answers)
+            step = self.post(f"{path}/{step['flow_id']}", filled)
+        assert step["type"] == "create_entry", step
+
+    def state(self, entity_id):
+        status, text = self.fetch(f"/api/states/{entity_id}")
+        return json.loads(text)["state"] if status == 200 else None
+
+    def wait_for_state(self, entity_id, state, seconds):
+        wait_for(
+            lambda: self.state(entity_id) == state,
+            seconds,
+            f"{entity_id} to be {state}",
+        )
+
+    def changes(self, entity_id):
+        """Return what the recorder has of an entity, as pairs of time and state."""
+        (rows,) = self.get(f"/api/history/period?filter_entity_id={entity_id}")
+        return [(datetime.fromisoformat(r["last_changed"]), r["state"]) for r in rows]

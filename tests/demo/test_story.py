@@ -1,0 +1,71 @@
+"""The demo's story holds whenever the demo is started."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from custom_components.loadflex.engine.devices.appliance import (
+    ApplianceState,
+    PlugAppliance,
+)
+from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE
+from custom_components.loadflex.engine.home import Home as Planner, HomeState
+from custom_components.loadflex.engine.series import series_of
+from custom_components.loadflex.engine.status import Status
+from loadflex_cli.demo import story
+
+SECOND = timedelta(seconds=1)
+
+# A day round the clock, in steps that fall on every minute of the quarter hour.
+DAYS = pytest.mark.parametrize(
+    ("zone", "starts"),
+    [
+        (
+            ZoneInfo(zone),
+            [first + step * timedelta(minutes=29, seconds=7) for step in range(50)],
+        )
+        for zone, first in [
+            ("Europe/Berlin", datetime(2026, 10, 24, 12, tzinfo=UTC)),  # clock change
+            ("Asia/Kathmandu", datetime(2026, 12, 31, 5, 59, 59, tzinfo=UTC)),
+        ]
+    ],
+)
+
+
+@DAYS
+def test_the_waiting_run_is_due_within_two_minutes(zone, starts):
+    for now in starts:
+        home = story.new_home(now)
+        state = story.hold_since_earlier(home, "id", zone, now)
+        assert state.schedule, now
+        assert MINUTE <= state.schedule.start - now <= 2 * MINUTE, now
+        assert state.schedule.start == state.offer.latest_start
+        assert 0 < story.machine(home, story.WAITING).position < 120
+
+
+@DAYS
+@pytest.mark.parametrize("key", [key for key in story.MACHINES if key != story.WAITING])
+def test_the_other_machines_are_soon_held_and_worth_holding(zone, starts, key):
+    for now in starts:
+        home = story.new_home(now)
+        twin = story.machine(home, key)
+        device = PlugAppliance("id", zone, ApplianceState.new(key), key)
+        planner = Planner(HomeState(), {"id": device})
+        today = now.astimezone(zone).date()
+        prices = home.tariff.day(today, zone) + home.tariff.day(today + DAY, zone)
+        planner.state.prices.publish(now, series_of(prices))
+        device.read_control(now, on=True, by_person=False)
+        device.read_power(now, twin.power_kw)
+
+        clock = now + story.STARTED_LIVE_AFTER
+        twin.press_start()
+        for _ in range(60):
+            device.read_power(clock, twin.power_kw)
+            planner.plan(clock)
+            if device.command:
+                break
+            clock += SECOND
+            twin.advance(SECOND)
+        assert device.status is Status.SCHEDULED, (now, device.reason)
+        assert device.next_start > now + HOUR / 2, now
