@@ -19,7 +19,13 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the buttons."""
-    add_device_entities(entry, async_add_entities, LoadFlexRunNowButton, BUTTONS)
+    add_device_entities(
+        entry,
+        async_add_entities,
+        LoadFlexRunNowButton,
+        ButtonEntityDescription,
+        BUTTONS,
+    )
 
 
 class LoadFlexRunNowButton(LoadFlexDeviceEntity, ButtonEntity):

@@ -8,11 +8,12 @@ LOGGER: Final = logging.getLogger(__package__)
 
 CONF_APPLIANCE_TYPE: Final = "appliance_type"
 CONF_CONTROL_ENTITY: Final = "control_entity"
+CONF_OFF_ENTITY: Final = "off_control_entity"
+CONF_OFF_OPTION: Final = "off_option"
+CONF_ON_OPTION: Final = "on_option"
 CONF_POWER_ENTITY: Final = "power_entity"
 CONF_PRICE_ENTITY: Final = "price_entity"
 CONF_READY_ENTITY: Final = "ready_entity"
 CONF_REMOTE_START: Final = "remote_start"
 CONF_SKIP_TRIAL: Final = "skip_trial"
-
-DRIVEN_KEYS: Final = (CONF_CONTROL_ENTITY,)
-"""The settings that name an entity which LoadFlex sends commands to."""
+CONF_WEATHER_ENTITY: Final = "weather_entity"

@@ -15,7 +15,7 @@ from homeassistant.helpers.event import (
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
-from .const import CONF_PRICE_ENTITY, DOMAIN, LOGGER
+from .const import CONF_PRICE_ENTITY, CONF_WEATHER_ENTITY, DOMAIN, LOGGER
 from .controls import Controls
 from .engine.grid import slice_start
 from .engine.home import Home
@@ -59,6 +59,11 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         """Whether devices may act."""
         entry = dr.async_get(self.hass).async_get(self.device_id)
         return self.home.state.enabled and entry is not None and not entry.disabled
+
+    @property
+    def weather_entity(self) -> str | None:
+        """The weather entity or outdoor sensor, if the home has one."""
+        return self.config_entry.data.get(CONF_WEATHER_ENTITY)
 
     async def async_start(self, controls: Controls) -> None:
         """Restore the home and set its devices going."""
@@ -196,7 +201,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         savings = home.state.savings
         home.plan(now)
         for runner in self.runners.values():
-            runner.async_sync()
+            runner.async_sync(replan=False)
         if home.state.savings != savings:
             self.config_entry.async_create_task(self.hass, self._async_save())
 

@@ -1,6 +1,6 @@
 """What LoadFlex's entities have in common."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from homeassistant.helpers.device_registry import DeviceInfo
@@ -69,12 +69,13 @@ def add_device_entities[T: EntityDescription](
     entry: LoadFlexConfigEntry,
     add_entities: AddConfigEntryEntitiesCallback,
     make: Callable[[DeviceRunner[Any], T], Entity],
-    descriptions: Iterable[T],
+    row: type[T],
+    common: Sequence[T] = (),
 ) -> None:
-    """Give each device those of some entities that apply to it."""
+    """Give each device a platform's common entities, and its kind's own."""
     for subentry_id, runner in entry.runtime_data.runners.items():
-        keys = runner.entity_keys
+        own = [each for each in runner.descriptions if isinstance(each, row)]
         add_entities(
-            [make(runner, each) for each in descriptions if each.key in keys],
+            [make(runner, each) for each in (*common, *own)],
             config_subentry_id=subentry_id,
         )

@@ -23,7 +23,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the events."""
-    add_device_entities(entry, async_add_entities, LoadFlexActivityEvent, EVENTS)
+    add_device_entities(
+        entry, async_add_entities, LoadFlexActivityEvent, EventEntityDescription, EVENTS
+    )
 
 
 class LoadFlexActivityEvent(LoadFlexDeviceEntity, EventEntity):

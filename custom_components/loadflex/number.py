@@ -5,38 +5,21 @@ from math import isfinite
 from typing import Final, override
 
 from homeassistant.components.number import (
-    NumberDeviceClass,
     NumberEntity,
-    NumberEntityDescription,
     NumberMode,
 )
-from homeassistant.const import EntityCategory, UnitOfTime
+from homeassistant.const import EntityCategory, UnitOfTemperature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util.unit_conversion import TemperatureConverter
 
 from .coordinator import LoadFlexConfigEntry
+from .descriptions import LoadFlexNumberDescription, Measure
 from .engine.grid import MINUTE
 from .entity import LoadFlexLimitEntity, add_device_entities
 from .text import refusal
 
 PARALLEL_UPDATES: Final = 0
-
-
-def _minutes(key: str, least: int, most: int) -> NumberEntityDescription:
-    return NumberEntityDescription(
-        key=key,
-        device_class=NumberDeviceClass.DURATION,
-        native_unit_of_measurement=UnitOfTime.MINUTES,
-        native_min_value=least,
-        native_max_value=most,
-        native_step=1,
-    )
-
-
-NUMBERS: Final = (
-    _minutes("max_start_delay", 0, 24 * 60),
-    _minutes("latest_notification", 0, 24 * 60),
-)
 
 
 async def async_setup_entry(
@@ -45,7 +28,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the numbers."""
-    add_device_entities(entry, async_add_entities, LoadFlexNumber, NUMBERS)
+    add_device_entities(
+        entry, async_add_entities, LoadFlexNumber, LoadFlexNumberDescription
+    )
 
 
 class LoadFlexNumber(LoadFlexLimitEntity, NumberEntity):
@@ -54,18 +39,51 @@ class LoadFlexNumber(LoadFlexLimitEntity, NumberEntity):
     _attr_entity_category = EntityCategory.CONFIG
     _attr_mode = NumberMode.BOX
 
+    entity_description: LoadFlexNumberDescription
+
+    @property
+    def _scale(self) -> float:
+        """What the engine's number is multiplied by to be shown."""
+        measure = self.entity_description.measure
+        if measure is Measure.DEGREES_APART:
+            unit = self.hass.config.units.temperature_unit
+            return TemperatureConverter.convert_interval(
+                1, UnitOfTemperature.CELSIUS, unit
+            )
+        return 100 if measure is Measure.SHARE else 1
+
+    @property
+    @override
+    def native_unit_of_measurement(self) -> str | None:
+        match self.entity_description.measure:
+            case Measure.DEGREES_APART:
+                return self.hass.config.units.temperature_unit
+            case Measure.PRICE:
+                return f"{self.hass.config.currency}/kWh"
+            case _:
+                return super().native_unit_of_measurement
+
+    @property
+    @override
+    def native_max_value(self) -> float:
+        apart = self.entity_description.measure is Measure.DEGREES_APART
+        return super().native_max_value * (self._scale if apart else 1)
+
     @property
     @override
     def native_value(self) -> float:
         limit = self.limit
         value: float = limit / MINUTE if isinstance(limit, timedelta) else limit
+        value = round(value * self._scale, 4)
         return int(value) if value.is_integer() else value
 
     @override
     async def async_set_native_value(self, value: float) -> None:
         if not isfinite(value):
             raise refusal("not_a_number", value=value)
-        if isinstance(self.limit, timedelta):
+        if self.entity_description.measure is Measure.MINUTES:
             await self.async_set_limit(value * MINUTE)
+        elif isinstance(self.limit, int) and self.native_step == self._scale == 1:
+            await self.async_set_limit(int(value))
         else:
-            await self.async_set_limit(value)
+            await self.async_set_limit(value / self._scale)

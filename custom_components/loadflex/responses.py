@@ -1,15 +1,17 @@
 """Offers and the plan, as actions answer with them."""
 
-from typing import Any, Final
+from dataclasses import replace
+from typing import Any
 
 from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexCoordinator
-from .engine.formats.native import local_time, native_offer
+from .engine.formats.native import local_time, native_offer, native_schedule
 from .engine.grid import SLICE, slice_start
+from .engine.home import PLAN_SLICES
+from .engine.schedule import Schedule
 from .runners import DeviceRunner
-
-PLAN_SLICES: Final = 192
+from .text import shown_temperature
 
 
 def offer_response(runner: DeviceRunner[Any]) -> dict[str, Any] | None:
@@ -17,7 +19,24 @@ def offer_response(runner: DeviceRunner[Any]) -> dict[str, Any] | None:
     device = runner.device
     if (offer := device.open_offer) is None:
         return None
-    return native_offer(offer, device.state.schedule, runner.device_id, device.zone)
+    schedule = device.state.schedule and _as_shown(runner, device.state.schedule)
+    return native_offer(offer, schedule, runner.device_id, device.zone)
+
+
+def schedule_response(runner: DeviceRunner[Any], schedule: Schedule) -> dict[str, Any]:
+    """Return a device's schedule."""
+    return native_schedule(_as_shown(runner, schedule), runner.device.zone)
+
+
+def _as_shown(runner: DeviceRunner[Any], schedule: Schedule) -> Schedule:
+    """Return a schedule with its temperatures in the installation's unit."""
+    steps = (
+        step
+        if step.temperature is None
+        else replace(step, temperature=shown_temperature(runner.hass, step.temperature))
+        for step in schedule.steps
+    )
+    return replace(schedule, steps=tuple(steps))
 
 
 def plan_response(coordinator: LoadFlexCoordinator) -> dict[str, Any]:

@@ -20,7 +20,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the selects."""
-    add_device_entities(entry, async_add_entities, LoadFlexModeSelect, SELECTS)
+    add_device_entities(
+        entry, async_add_entities, LoadFlexModeSelect, SelectEntityDescription, SELECTS
+    )
 
 
 class LoadFlexModeSelect(LoadFlexLimitEntity, SelectEntity):

@@ -1,14 +1,11 @@
 """What the home and each device are doing, and what that has saved."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Final, override
 
 from homeassistant.components.sensor import (
     SensorDeviceClass,
     SensorEntity,
-    SensorEntityDescription,
     SensorStateClass,
 )
 from homeassistant.const import UnitOfPower
@@ -17,20 +14,11 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
 from .coordinator import LoadFlexConfigEntry
+from .descriptions import LoadFlexSensorDescription
 from .engine.status import Status
 from .entity import LoadFlexDeviceEntity, LoadFlexHomeEntity, add_device_entities
 
 PARALLEL_UPDATES: Final = 0
-
-
-@dataclass(frozen=True, kw_only=True)
-class LoadFlexSensorDescription(SensorEntityDescription):
-    """A sensor that reads the home's coordinator or a device's runner."""
-
-    value_fn: Callable[[Any], StateType | datetime]
-    attributes_fn: Callable[[Any], dict[str, Any]] | None = None
-    money_unit: str | None = None
-    """The unit, with a gap for the installation's currency."""
 
 
 SAVINGS: Final = LoadFlexSensorDescription(
@@ -86,7 +74,13 @@ async def async_setup_entry(
     async_add_entities(
         LoadFlexHomeSensor(entry.runtime_data, each) for each in HOME_SENSORS
     )
-    add_device_entities(entry, async_add_entities, LoadFlexDeviceSensor, DEVICE_SENSORS)
+    add_device_entities(
+        entry,
+        async_add_entities,
+        LoadFlexDeviceSensor,
+        LoadFlexSensorDescription,
+        DEVICE_SENSORS,
+    )
 
 
 class LoadFlexSensor(SensorEntity):

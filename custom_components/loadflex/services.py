@@ -18,13 +18,13 @@ from . import fields
 from .const import DOMAIN
 from .coordinator import LoadFlexCoordinator
 from .engine.devices.appliance import RemoteAppliance
-from .engine.formats.native import native_schedule
 from .engine.grid import SLICE
 from .engine.schedule import Schedule, Step, energy_steps
 from .engine.series import Series
-from .responses import offer_response, plan_response
+from .responses import offer_response, plan_response, schedule_response
 from .runners import DeviceRunner
 from .sources.prices import UnreadablePrices, prices_from_rows
+from .sources.readings import celsius
 from .text import refusal
 
 ATTR_ENERGY: Final = "energy_kwh"
@@ -77,13 +77,16 @@ async def _set_schedule(call: ServiceCall) -> ServiceResponse:
     if ATTR_ENERGY in call.data:
         steps = energy_steps(fields.numbers(call, ATTR_ENERGY))
     elif ATTR_TEMPERATURE in call.data:
+        unit = call.hass.config.units.temperature_unit
         steps = tuple(
-            Step(SLICE, temperature=each)
+            Step(SLICE, temperature=celsius(each, unit))
             for each in fields.numbers(call, ATTR_TEMPERATURE)
         )
     with runner.acting() as now:
-        schedule = runner.device.accept(now, Schedule(start, steps))
-    return native_schedule(schedule, runner.device.zone)
+        schedule = runner.device.accept(
+            now, Schedule(start, steps), answering=ATTR_OFFER_ID in call.data
+        )
+    return schedule_response(runner, schedule)
 
 
 async def _reject_offer(call: ServiceCall) -> None:

@@ -8,13 +8,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
+from .descriptions import LoadFlexSwitchDescription
 from .entity import LoadFlexHomeEntity, LoadFlexLimitEntity, add_device_entities
 
 PARALLEL_UPDATES: Final = 0
 ENABLED: Final = SwitchEntityDescription(key="enabled")
-SWITCHES: Final = tuple(
-    SwitchEntityDescription(key=key) for key in ("use_finish_by", "use_quiet_hours")
-)
 
 
 async def async_setup_entry(
@@ -24,7 +22,9 @@ async def async_setup_entry(
 ) -> None:
     """Add the switches."""
     async_add_entities([LoadFlexMasterSwitch(entry.runtime_data, ENABLED)])
-    add_device_entities(entry, async_add_entities, LoadFlexLimitSwitch, SWITCHES)
+    add_device_entities(
+        entry, async_add_entities, LoadFlexLimitSwitch, LoadFlexSwitchDescription
+    )
 
 
 class LoadFlexMasterSwitch(LoadFlexHomeEntity, SwitchEntity):

@@ -4,6 +4,7 @@ from datetime import datetime
 import re
 from typing import Final
 
+from homeassistant.const import UnitOfTemperature
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.translation import async_get_cached_translations
@@ -26,6 +27,11 @@ def translated(hass: HomeAssistant, key: str, **placeholders: str) -> str:
         hass, hass.config.language, "common", DOMAIN
     )
     return messages.get(f"component.{DOMAIN}.common.{key}", key).format(**placeholders)
+
+
+def shown_temperature(hass: HomeAssistant, celsius: float) -> float:
+    """Return a temperature in the installation's unit."""
+    return round(hass.config.units.temperature(celsius, UnitOfTemperature.CELSIUS), 2)
 
 
 def refusal(key: str, **details: datetime | float | str) -> ServiceValidationError:

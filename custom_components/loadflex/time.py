@@ -3,19 +3,17 @@
 from datetime import time
 from typing import Final, override
 
-from homeassistant.components.time import TimeEntity, TimeEntityDescription
+from homeassistant.components.time import TimeEntity
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
+from .descriptions import LoadFlexTimeDescription, time_of_day
 from .entity import LoadFlexLimitEntity, add_device_entities
 
 PARALLEL_UPDATES: Final = 0
-TIMES: Final = tuple(
-    TimeEntityDescription(key=key)
-    for key in ("window_start", "window_end", "finish_by", "quiet_start", "quiet_end")
-)
+TIMES: Final = (time_of_day("window_start"), time_of_day("window_end"))
 
 
 async def async_setup_entry(
@@ -24,7 +22,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the times."""
-    add_device_entities(entry, async_add_entities, LoadFlexTime, TIMES)
+    add_device_entities(
+        entry, async_add_entities, LoadFlexTime, LoadFlexTimeDescription, TIMES
+    )
 
 
 class LoadFlexTime(LoadFlexLimitEntity, TimeEntity):

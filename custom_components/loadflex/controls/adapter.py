@@ -24,6 +24,9 @@ class Adapter(ABC):
     patience = timedelta(seconds=10)
     """How long an entity may take to report a command before it is sent again."""
 
+    momentary = False
+    """Whether each command must be sent, whatever the entity shows."""
+
     @abstractmethod
     def read(self, state: State) -> Value | None:
         """Return the value of an available entity, or None if it shows none."""

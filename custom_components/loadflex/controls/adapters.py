@@ -3,9 +3,16 @@
 from typing import Final
 
 from .adapter import Adapter
+from .amount import Number, Option
+from .dimmer import Dimmer
 from .on_off import OnOff, Press
+from .setpoint import Setpoint
 
 ADAPTERS: Final[dict[str, Adapter]] = {
+    "dimmer": Dimmer(),
+    "number": Number(),
     "on_off": OnOff(),
+    "option": Option(),
     "press": Press(),
+    "setpoint": Setpoint(),
 }

@@ -53,7 +53,7 @@ class Claim(DataClassDictMixin):
 class ControlUser(Protocol):
     """The device that a control works for."""
 
-    def async_control_changed(self, *, by_person: bool) -> None:
+    def async_control_changed(self) -> None:
         """Take the entity's new state."""
 
     def async_control_failed(self) -> None:
@@ -81,6 +81,8 @@ class Control:
         self.user: ControlUser | None = None
         self.state: State | None = None
         """The entity's state, if it shows a value."""
+        self.touched = False
+        """Whether a person has changed it, until its user has taken that in."""
         self._adapter = ADAPTERS[adapter]
         self._save_claims = save_claims
         self._seen: State | None = None
@@ -138,7 +140,10 @@ class Control:
         if claim.goal not in claim.earlier:
             claim.earlier = [*claim.earlier[-ATTEMPTS:], claim.goal]
         claim.target, self._attempts = target, 0
-        self._drive(overtake=bool(self._under_way))
+        if self._adapter.momentary:
+            self._drive(overtake=bool(claim.goal))
+        else:
+            self._drive(overtake=bool(self._under_way))
         self._store_claims()
 
     @callback
@@ -166,17 +171,18 @@ class Control:
         ):
             state = None
         returned = self.state is None
-        self.state, by_person = state, False
+        self.state = state
         if state:
             own = self._own_report(state)
             by_person = not own and self._changed_by_another(state)
             self._seen = state
             if by_person:
+                self.touched = True
                 self.async_forget()
             elif self.claim and (own or returned or self._shows(self.claim.goal)):
                 self._drive(resend=returned or not self._under_way)
         if self.user:
-            self.user.async_control_changed(by_person=by_person)
+            self.user.async_control_changed()
 
     def _own_report(self, state: State) -> bool:
         """Tick off the command that a state reports, and those sent before it."""

@@ -1,12 +1,13 @@
 """Entities that are on or off, and those that are pressed."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Final, override
 
-from homeassistant.const import STATE_OFF, STATE_ON, STATE_UNKNOWN
+from homeassistant.const import STATE_OFF, STATE_ON
 from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
+from ..engine.grid import EPOCH
 from .adapter import Adapter, Call, Value
 
 PRESSED_DOMAINS: Final = ("button", "input_button", "script")
@@ -29,12 +30,11 @@ class OnOff(Adapter):
 class Press(Adapter):
     """A button or a script, which counts as on for a minute after each press."""
 
+    momentary = True
+
     @override
     def read(self, state: State) -> Value | None:
-        pressed = dt_util.parse_datetime(_last_press(state))
-        return bool(
-            pressed and dt_util.utcnow() - dt_util.as_utc(pressed) < _PRESS_LASTS
-        )
+        return dt_util.utcnow() - last_press(state) < _PRESS_LASTS
 
     @override
     def call(self, state: State, value: Value) -> Call:
@@ -49,10 +49,12 @@ class Press(Adapter):
 
     @override
     def changed(self, before: State, after: State) -> bool:
-        return _last_press(before) != _last_press(after) and bool(self.read(after))
+        return last_press(before) != last_press(after) and bool(self.read(after))
 
 
-def _last_press(state: State) -> str:
-    if state.domain == "script":
-        return str(state.attributes.get("last_triggered") or STATE_UNKNOWN)
-    return state.state
+def last_press(state: State) -> datetime:
+    """Return when a button or script was last set off: long ago, if never."""
+    script = state.domain == "script"
+    text = state.attributes.get("last_triggered") if script else state.state
+    pressed = dt_util.parse_datetime(str(text))
+    return dt_util.as_utc(pressed) if pressed else EPOCH

@@ -1,24 +1,26 @@
-"""What a device asks of the entity that it wraps.
-
-A command is a state to be in, not a message: it holds until the device asks for
-another, and no command at all means that the entity is its owner's again.
-"""
+"""What a device asks of the entities that it wraps."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
-class Switch:
+class Command:
+    """A state to be in, not a message.
+
+    It holds until the device asks for another. No command at all means that the
+    entities are their owner's again.
+    """
+
+
+@dataclass(frozen=True, slots=True)
+class Switch(Command):
     """Be on, or off."""
 
     on: bool
 
 
 @dataclass(frozen=True, slots=True)
-class RemoteStart:
+class RemoteStart(Command):
     """Start the programme now, or wait with a start that is owed."""
 
     now: bool
-
-
-type Command = Switch | RemoteStart

@@ -3,6 +3,10 @@
 from datetime import datetime
 
 
+class Celsius(float):
+    """A detail that is a temperature, to be shown in the household's unit."""
+
+
 class RefusedError(Exception):
     """A request breaks an offer or a limit, and has changed nothing.
 

@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
 from .devices.base import Device
-from .devices.job import JobDevice
-from .grid import SLICE_HOURS
-from .planning.cheapest_start import cheapest_start
+from .grid import SLICE, SLICE_HOURS, slice_start
+from .planning.outlook import Outlook
+from .planning.simple import plan_alone
 from .prices import PriceBook
 from .savings import saving
 from .schedule import Schedule
+from .series import Series
+
+PLAN_SLICES: Final = 192
 
 
 @dataclass(kw_only=True)
@@ -32,16 +35,35 @@ class Home:
     def __init__(self, state: HomeState, devices: Mapping[str, Device[Any]]) -> None:
         self.state = state
         self.devices = devices
+        self.outdoor = Series()
+        self.sun = Series()
+
+    def outlook(self, now: datetime) -> Outlook | None:
+        """Return what is expected from now on, or None if no price is known."""
+        if (prices := self.state.prices.forecast(now, PLAN_SLICES)) is None:
+            return None
+        nothing = (0.0,) * PLAN_SLICES
+        return Outlook(
+            now=now,
+            buy=prices.buy,
+            sell=nothing,
+            estimated=prices.estimated,
+            base_load_kw=nothing,
+            solar_kw=nothing,
+            outdoor=_by_slice(self.outdoor, now),
+            sun=_by_slice(self.sun, now),
+        )
 
     def plan(self, now: datetime) -> None:
-        """Give every waiting run its cheapest start."""
+        """Give every device that asks for one its cheapest plan."""
+        outlook = self.outlook(now)
         for device in self.devices.values():
             device.advance(now)
             self._book_savings(device)
-            if isinstance(device, JobDevice) and (offer := device.offer_to_plan):
-                incumbent = device.incumbent_start(now)
-                advice = cheapest_start(now, offer, self.state.prices, incumbent)
-                device.advise(now, advice.start, advice.reason)
+            if outlook is None:
+                device.go_unplanned(now)
+            elif need := device.need(outlook):
+                device.follow(now, outlook, plan_alone(outlook, need))
 
     def planned_power_kw(self, start: datetime, slices: int) -> dict[str, list[float]]:
         """Return the power that each device expects to draw in some slices."""
@@ -60,3 +82,14 @@ class Home:
             amount = saving(device.shifts.pop(), self.state.prices.known) or 0.0
             device.state.savings += amount
             self.state.savings += amount
+
+
+def _by_slice(series: Series, now: datetime) -> list[float] | None:
+    """Return a value for each slice. A gap takes the value before it."""
+    if not series:
+        return None
+    last, values = series.intervals[0].value, []
+    for index in range(PLAN_SLICES):
+        value = series.value_at(slice_start(now) + (index + 0.5) * SLICE)
+        values.append(last := last if value is None else value)
+    return values

@@ -16,6 +16,8 @@ class Shift:
 
     slice_start: datetime
     extra_kwh: float
+    extra_cost: float = 0.0
+    """Money spent on other things than electricity, such as fuel or wear."""
 
 
 def shifts_of_run(
@@ -40,5 +42,5 @@ def saving(shifts: Iterable[Shift], prices: Series) -> float | None:
         price = prices.mean(shift.slice_start, shift.slice_start + SLICE)
         if price is None:
             return None
-        total -= shift.extra_kwh * price
+        total -= shift.extra_kwh * price + shift.extra_cost
     return total

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from mashumaro import DataClassDictMixin
 
-from .grid import SLICE, slices_in
+from .grid import HOUR, SLICE, slices_in
 
 
 class Source(StrEnum):
@@ -25,6 +25,11 @@ class Step(DataClassDictMixin):
     duration: timedelta
     energy_kwh: float | None = None
     temperature: float | None = None
+
+    @property
+    def power_kw(self) -> float:
+        """Its mean power."""
+        return (self.energy_kwh or 0.0) / (self.duration / HOUR)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +64,13 @@ class Schedule(DataClassDictMixin):
         for step in self.steps:
             yield start, step
             start += step.duration
+
+    def step_at(self, instant: datetime) -> tuple[datetime, Step] | None:
+        """Return the step that holds an instant, with its start."""
+        for start, step in self.timed_steps():
+            if instant < start + step.duration:
+                return (start, step) if start <= instant else None
+        return None
 
     def energy_by_slice(
         self, origin: datetime, count: int | None = None

@@ -5,8 +5,20 @@ from typing import Final
 from homeassistant.config_entries import ConfigSubentryFlow
 
 from .appliance import ApplianceFlow
+from .battery import BatteryFlow
+from .charger import ChargerFlow
+from .curtailable import CurtailableFlow
+from .generator import GeneratorFlow
+from .runtime import RuntimeFlow
+from .thermostatic import ThermostaticFlow
 
 FLOWS: Final[dict[str, type[ConfigSubentryFlow]]] = {
     "appliance": ApplianceFlow,
+    "thermostatic": ThermostaticFlow,
+    "charger": ChargerFlow,
+    "battery": BatteryFlow,
+    "runtime": RuntimeFlow,
+    "curtailable": CurtailableFlow,
+    "generator": GeneratorFlow,
 }
 """By subentry type."""

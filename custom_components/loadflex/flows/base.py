@@ -15,7 +15,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import TextSelector
 import probatio
 
-from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY, DOMAIN, DRIVEN_KEYS
+from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY, DOMAIN
 from ..sources.readings import measures_power
 from .selectors import entity_selector
 from .suggestions import suggest_name
@@ -120,7 +120,7 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
     def _all_problems(self, values: Mapping[str, Any]) -> Iterator[Problem]:
         if not values[CONF_NAME].strip():
             yield CONF_NAME, "name_empty"
-        driven = [(key, values[key]) for key in DRIVEN_KEYS if values.get(key)]
+        driven = list(_driven(values).items())
         for index, (key, entity_id) in enumerate(driven):
             if problem := self._cannot_drive(entity_id):
                 yield key, problem
@@ -145,7 +145,7 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
             return "own_entity"
         own = self._get_reconfigure_subentry() if self._reconfiguring else None
         for subentry in self._get_entry().subentries.values():
-            if subentry is not own and entity_id in map(subentry.data.get, DRIVEN_KEYS):
+            if subentry is not own and entity_id in _driven(subentry.data).values():
                 return "already_wrapped"
         return None
 
@@ -169,3 +169,10 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
                 data=settings,
             )
         return self.async_create_entry(title=title, data=settings)
+
+
+def _driven(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Return the settings that name an entity which LoadFlex sends commands to."""
+    return {
+        k: value for k, value in settings.items() if k.endswith(CONF_CONTROL_ENTITY)
+    }

@@ -18,6 +18,7 @@ from ..const import (
     CONF_SKIP_TRIAL,
 )
 from ..controls.on_off import PRESSED_DOMAINS
+from ..descriptions import flag, minutes, time_of_day
 from ..engine.appliance_type import ApplianceType
 from ..engine.commands import Command, RemoteStart, Switch
 from ..engine.devices.appliance import (
@@ -44,6 +45,15 @@ class ApplianceRunner(JobRunner[Appliance]):
     """Runs a washing machine, a dishwasher or a dryer."""
 
     state_type = ApplianceState
+    entities = (
+        minutes("max_start_delay", 0, 24 * 60),
+        minutes("latest_notification", 0, 24 * 60),
+        flag("use_finish_by"),
+        time_of_day("finish_by"),
+        flag("use_quiet_hours"),
+        time_of_day("quiet_start"),
+        time_of_day("quiet_end"),
+    )
 
     @property
     def _machine(self) -> ApplianceType:

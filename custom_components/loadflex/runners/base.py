@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from datetime import datetime, timedelta
-from typing import Any, Final, NamedTuple, Protocol
+from typing import Any, ClassVar, Final, NamedTuple, Protocol
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import (
@@ -18,6 +19,7 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.event import (
     async_track_point_in_utc_time,
     async_track_state_change_event,
@@ -29,17 +31,14 @@ from ..const import DOMAIN, LOGGER
 from ..controls import Control, Controls
 from ..engine.commands import Command
 from ..engine.devices.base import Device, DeviceState, Limits
-from ..engine.errors import RefusedError
+from ..engine.errors import Celsius, RefusedError
 from ..engine.offer import Offer
 from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
 from ..storage import DeviceRecord, device_store
-from ..text import refusal
+from ..text import refusal, shown_temperature
 
 HISTORY: Final = timedelta(days=10)
-_ON_EVERY_DEVICE: Final = frozenset(
-    {"status", "next_start", "savings", "run_now", "activity"}
-)
 
 
 class DeviceView(NamedTuple):
@@ -66,6 +65,10 @@ class Host(Protocol):
     def enabled(self) -> bool:
         """Whether devices may act."""
 
+    @property
+    def weather_entity(self) -> str | None:
+        """The weather entity or outdoor sensor, if the home has one."""
+
     def async_request_plan(self) -> None:
         """Plan again soon."""
 
@@ -78,6 +81,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     device_id: str
     """Its id in the device registry."""
     state_type: type[DeviceState]
+    entities: ClassVar[tuple[EntityDescription, ...]] = ()
+    """The kind's own. A limit's key is the name of its field."""
 
     def __init__(
         self, host: Host, subentry: ConfigSubentry, controls: Controls
@@ -124,6 +129,9 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     async def _async_learn_history(self, start: datetime, end: datetime) -> None:
         """Learn from the recorder, once."""
 
+    def _catch_up(self, now: datetime) -> None:
+        """Square what was restored with what the controls show."""
+
     def _details(self) -> tuple[object, ...]:
         """Return what else entities show of this kind."""
         return ()
@@ -132,9 +140,11 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         """Act on a change in what is shown."""
 
     @property
-    def entity_keys(self) -> frozenset[str]:
-        """The keys of the entities that it has."""
-        return _ON_EVERY_DEVICE | self.device.adjustable
+    def descriptions(self) -> list[EntityDescription]:
+        """The entities that it has beside those of every device."""
+        limits = {field.name for field in fields(self.device.state.limits)}
+        unused = limits - self.device.adjustable
+        return [each for each in self.entities if each.key not in unused]
 
     @property
     def status_attributes(self) -> dict[str, Any]:
@@ -170,9 +180,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     def async_start(self) -> None:
         """Catch up with the entities and the clock, and act from then on."""
         now, device = dt_util.utcnow(), self.device
-        self._read_controls(now, by_person=False)
-        if device.command and not any(each.in_force for each in self.controls):
-            device.lose_control(now, Reason.CONTROL_LOST)
+        self._take_controls(now)
+        self._catch_up(now)
         for entity_id, readers in self._watched.items():
             for read in readers:
                 read(now, self.hass.states.get(entity_id))
@@ -205,7 +214,14 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         try:
             yield dt_util.utcnow()
         except RefusedError as error:
-            raise refusal(error.code, name=self.name, **error.details) from error
+            unit = self.hass.config.units.temperature_unit
+            details = {
+                key: f"{shown_temperature(self.hass, each):g} {unit}"
+                if isinstance(each, Celsius)
+                else each
+                for key, each in error.details.items()
+            }
+            raise refusal(error.code, name=self.name, **details) from error
         finally:
             self.async_sync()
 
@@ -216,7 +232,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             self.device.set_enabled(now, enabled=self._may_act())
 
     @callback
-    def async_sync(self) -> None:
+    def async_sync(self, *, replan: bool = True) -> None:
         """Bring controls, timer, entities and file in line with the device."""
         if not self._live:
             return
@@ -239,17 +255,18 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             device.activities.clear()
             self.async_set_updated_data(view)
             self._changed()
-            self.host.async_request_plan()
+            if replan:
+                self.host.async_request_plan()
             self.config_entry.async_create_task(
                 self.hass, self.async_save(), eager_start=False
             )
 
     @callback
-    def async_control_changed(self, *, by_person: bool) -> None:
+    def async_control_changed(self) -> None:
         """Take a wrapped entity's new state."""
         if self._live:
             with self.acting() as now:
-                self._read_controls(now, by_person=by_person)
+                self._take_controls(now)
 
     @callback
     def async_control_failed(self) -> None:
@@ -292,6 +309,11 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             return self.state_type.from_dict(record.state), record
         kept = {key: record.state[key] for key in ("limits", "savings", "offers_made")}
         return self.state_type.from_dict(self._new_state().to_dict() | kept), None
+
+    def _take_controls(self, now: datetime) -> None:
+        self._read_controls(now, by_person=any(each.touched for each in self.controls))
+        for control in self.controls:
+            control.touched = False
 
     def _may_act(self) -> bool:
         entry = dr.async_get(self.hass).async_get(self.device_id)

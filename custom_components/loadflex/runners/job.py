@@ -11,7 +11,7 @@ from ..const import CONF_POWER_ENTITY, DOMAIN
 from ..engine.devices.job import JobDevice
 from ..engine.devices.job_state import Resumption
 from ..engine.learning.past_runs import PastRuns
-from ..engine.status import Status
+from ..engine.status import Reason, Status
 from ..issues import async_clear_issue, async_raise_issue
 from ..sources.history import async_replay
 from ..sources.readings import power_kw
@@ -50,6 +50,12 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
                 # A run that ended in silence has had no reading to close it.
                 past.read(end, power_kw(self.hass.states.get(entity_id)))
                 self.device.adopt_history(now, past.detector, past.programmes)
+
+    @override
+    def _catch_up(self, now: datetime) -> None:
+        # A hold that is not in force any more must not be made anew, mid-run.
+        if self.device.command and not any(each.in_force for each in self.controls):
+            self.device.lose_control(now, Reason.CONTROL_LOST)
 
     @override
     def _details(self) -> tuple[object, ...]:

@@ -2,9 +2,9 @@
 
 from math import isfinite
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfPower
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfPower, UnitOfTemperature
 from homeassistant.core import State
-from homeassistant.util.unit_conversion import PowerConverter
+from homeassistant.util.unit_conversion import PowerConverter, TemperatureConverter
 
 _KW_PER_UNIT = {
     unit: PowerConverter.convert(1, unit, UnitOfPower.KILO_WATT)
@@ -34,3 +34,24 @@ def power_kw(state: State | None) -> float | None:
         return None
     scale = _KW_PER_UNIT.get(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT))
     return None if scale is None else value * scale
+
+
+def celsius(value: object, unit: object) -> float | None:
+    """Return a temperature in °C, or None if it or its unit is not known."""
+    if not isinstance(value, int | float) or not isfinite(value):
+        return None
+    if not isinstance(unit, str) or unit not in TemperatureConverter.VALID_UNITS:
+        return None
+    return TemperatureConverter.convert(value, unit, UnitOfTemperature.CELSIUS)
+
+
+def temperature(state: State | None) -> float | None:
+    """Return a sensor's temperature in °C."""
+    unit = state and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    return celsius(number(state), unit)
+
+
+def charge_share(state: State | None) -> float | None:
+    """Return a sensor's state of charge, from 0 to 1."""
+    percent = number(state)
+    return percent / 100 if percent is not None and 0 <= percent <= 100 else None  # noqa: PLR2004

@@ -10,7 +10,10 @@ from mashumaro import DataClassDictMixin
 from ..commands import Command
 from ..daily import DailyWindow
 from ..errors import RefusedError
+from ..leeway import Leeway, Nudge
 from ..offer import Offer, OfferState, offer_id
+from ..planning.needs import Allocation, Need
+from ..planning.outlook import Outlook
 from ..savings import Shift
 from ..schedule import Schedule, Source
 from ..status import Activity, ActivityType, Mode, Reason, Status
@@ -23,6 +26,9 @@ class Limits(DataClassDictMixin):
     mode: Mode = Mode.OPTIMIZE
     window_start: time = time.min
     window_end: time = time.min
+
+    def check(self) -> None:
+        """Refuse limits that contradict each other."""
 
 
 @dataclass(kw_only=True)
@@ -94,8 +100,25 @@ class Device[StateT: DeviceState](ABC):
         """Take a power reading, or None if the power is not known."""
 
     @abstractmethod
-    def accept(self, now: datetime, schedule: Schedule) -> Schedule:
-        """Follow an outside schedule and return it filled in, or refuse it whole."""
+    def need(self, outlook: Outlook) -> Need | None:
+        """Return what the planner should decide, or None if `expected` stands."""
+
+    @abstractmethod
+    def follow(self, now: datetime, outlook: Outlook, allocation: Allocation) -> None:
+        """Take the planner's answer to the last need. It may be a moment old."""
+
+    @abstractmethod
+    def go_unplanned(self, now: datetime) -> None:
+        """Do without the planner, which knows no prices."""
+
+    @abstractmethod
+    def accept(
+        self, now: datetime, schedule: Schedule, *, answering: bool = False
+    ) -> Schedule:
+        """Follow an outside schedule and return it filled in, or refuse it whole.
+
+        One that is answering was addressed to the offer, and not just to the device.
+        """
 
     @abstractmethod
     def reject(self, now: datetime) -> None:
@@ -159,6 +182,13 @@ class Device[StateT: DeviceState](ABC):
         schedule = self.state.schedule
         return schedule is not None and schedule.source is Source.OUTSIDE
 
+    def leeway(self, now: datetime) -> Leeway | None:  # noqa: ARG002
+        """Return how it could be moved off its plan now, if it could."""
+        return None
+
+    def nudge(self, now: datetime, nudge: Nudge | None) -> None:  # noqa: B027
+        """Go to a power for as long as its limits allow, or with None back to plan."""
+
     def lose_memory(self, now: datetime) -> None:  # noqa: B027
         """Note that the machine may be in the middle of something it was not told."""
 
@@ -166,7 +196,9 @@ class Device[StateT: DeviceState](ABC):
         """Change some of its limits, with effect at once."""
         self.advance(now)
         before = self.state.limits
-        self.state.limits = replace(before, **changes)
+        after = replace(before, **changes)
+        after.check()
+        self.state.limits = after
         if self.state.limits != before:
             self._reconsider(now, before)
 

@@ -8,10 +8,13 @@ from typing import Final, override
 from ..errors import RefusedError
 from ..grid import next_boundary
 from ..offer import Offer, OfferState
+from ..planning.needs import Allocation, Need
+from ..planning.outlook import Outlook
 from ..schedule import Schedule, Source
 from ..status import Activity, ActivityType, Mode, Reason
 from ..validation import validated
 from .base import Limits
+from .job_need import candidate_starts, run_need
 from .job_offer import JobTerms, job_offer
 from .job_run import LATE, RunDevice, Timer
 from .job_state import WAITING, Job, JobState, Phase
@@ -43,7 +46,35 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
             return None
         return offer if offer and offer.is_open else None
 
-    def incumbent_start(self, now: datetime) -> datetime | None:
+    @override
+    def need(self, outlook: Outlook) -> Need | None:
+        if (offer := self.offer_to_plan) is None:
+            return None
+        incumbent = self._incumbent_start(outlook.now)
+        starts = candidate_starts(outlook.now, offer, incumbent)
+        return run_need(outlook, offer, starts, incumbent)
+
+    @override
+    def follow(self, now: datetime, outlook: Outlook, allocation: Allocation) -> None:
+        if (offer := self.offer_to_plan) is None:
+            return
+        starts = candidate_starts(
+            outlook.now, offer, self._incumbent_start(outlook.now)
+        )
+        start = starts[allocation.option or 0]
+        first = outlook.index(start)
+        if not offer.allows_start(start):
+            self._advise(now, None, Reason.NO_GAIN)
+        elif any(outlook.estimated[first : first + len(offer.slices)]):
+            self._advise(now, start, Reason.CHEAPEST_ESTIMATE)
+        else:
+            self._advise(now, start, Reason.CHEAPEST_TIME)
+
+    @override
+    def go_unplanned(self, now: datetime) -> None:
+        self._advise(now, None, Reason.NO_PRICES)
+
+    def _incumbent_start(self, now: datetime) -> datetime | None:
         """Return the start that a new plan has to beat, if there is one."""
         if self.state.schedule:
             return self.state.schedule.start
@@ -51,7 +82,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         job = self.state.job
         return now if job and job.phase is Phase.ASKING else None
 
-    def advise(self, now: datetime, start: datetime | None, reason: Reason) -> None:
+    def _advise(self, now: datetime, start: datetime | None, reason: Reason) -> None:
         """Take the planner's answer: a start, or None for at once."""
         job, offer = self.state.job, self.offer_to_plan
         if job is None or offer is None:
@@ -66,7 +97,9 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
             self._assign(now, job, schedule, reason)
 
     @override
-    def accept(self, now: datetime, schedule: Schedule) -> Schedule:
+    def accept(
+        self, now: datetime, schedule: Schedule, *, answering: bool = False
+    ) -> Schedule:
         self.advance(now)
         self._require_control()
         job, offer = self.state.job, self.state.offer

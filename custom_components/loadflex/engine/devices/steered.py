@@ -1,0 +1,260 @@
+"""What devices share that follow a schedule step by step."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import datetime, tzinfo
+from typing import Final, override
+
+from ..commands import Command
+from ..daily import next_occurrence
+from ..errors import RefusedError
+from ..grid import DAY, MINUTE, next_boundary
+from ..leeway import Nudge
+from ..offer import OfferState
+from ..schedule import Schedule, Step
+from ..status import ActivityType, Mode, Reason, Status
+from ..validation import LATE_ARRIVAL, check_steps, validated
+from .base import Device, DeviceState, Limits
+
+REST_AFTER_FAILURE: Final = 30 * MINUTE
+FURTHEST_END: Final = 7 * DAY
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """What a device does from now on, at most until a time."""
+
+    command: Command | None
+    status: Status
+    reason: Reason
+    until: datetime | None = None
+    """It is also decided anew at each slice, step and edge of the window."""
+    next_start: datetime | None = None
+
+
+@dataclass(kw_only=True)
+class SteeredState(DeviceState):
+    """Here `schedule` is the outside one, which outranks the planner's `plan`."""
+
+    plan: Schedule | None = None
+    counted_until: datetime | None = None
+    resting_until: datetime | None = None
+    """After a failed command, when to try another."""
+
+
+class SteeredDevice[StateT: SteeredState](Device[StateT]):
+    """Counts what has passed before each input, and decides anew after it."""
+
+    def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
+        super().__init__(device_id, zone, state)
+        self.power_kw: float | None = None
+        """The last power reading, if the power is known."""
+        self.nudged: Nudge | None = None
+        self._decision = Decision(None, Status.IDLE, Reason.READY)
+        self._stopped = False
+
+    @abstractmethod
+    def _count(self, since: datetime, until: datetime) -> None:
+        """Account for a time, within one slice, in which nothing changed."""
+
+    @abstractmethod
+    def _decide(self, now: datetime) -> Decision:
+        """Return what to do. While `barred`, any command in it is dropped."""
+
+    @abstractmethod
+    def _check(self, now: datetime, schedule: Schedule) -> Schedule:
+        """Return an outside schedule filled in, or refuse it for a broken limit."""
+
+    @abstractmethod
+    def _update_offer(self, now: datetime) -> None:
+        """Make, renew or end the offer."""
+
+    @property
+    @override
+    def status(self) -> Status:
+        return self._decision.status
+
+    @property
+    @override
+    def reason(self) -> Reason:
+        return self._decision.reason
+
+    @property
+    @override
+    def next_start(self) -> datetime | None:
+        return self._decision.next_start
+
+    @property
+    @override
+    def command(self) -> Command | None:
+        return self._decision.command
+
+    @property
+    @override
+    def wake_at(self) -> datetime | None:
+        return self._decision.until
+
+    @property
+    def planned_for(self) -> bool:
+        """Whether the built-in planner decides for it, or shows what it would do."""
+        mode = self.state.limits.mode
+        return self.enabled and mode in (Mode.OPTIMIZE, Mode.OBSERVE)
+
+    def barred(self, now: datetime) -> Reason | None:
+        """Return why it may only give back at this moment, if that is so."""
+        if self._stopped:
+            return Reason.DISABLED
+        if self.hands_off:
+            return self.hands_off
+        if self.state.resting_until and now < self.state.resting_until:
+            return Reason.COMMAND_FAILED
+        return None if self.window.is_open(now) else Reason.OUTSIDE_WINDOW
+
+    def step_at(self, now: datetime) -> tuple[Step, Reason] | None:
+        """Return the step in force and the reason for it, if there is one."""
+        for schedule, reason in (
+            (self.state.schedule, Reason.OUTSIDE_SCHEDULE),
+            (self.state.plan, Reason.CHEAPEST_TIME),
+        ):
+            if schedule and (found := schedule.step_at(now)):
+                return found[1], reason
+        return None
+
+    @contextmanager
+    def taking(self, now: datetime) -> Iterator[datetime]:
+        """Wrap an input. Give the time, which never runs backwards."""
+        state = self.state
+        since = state.counted_until
+        if since is None or not -DAY < now - since < FURTHEST_END:
+            since = now  # the clock was wrong, and may now be right
+        while since < now:
+            until = min(now, next_boundary(since))
+            self._count(since, until)
+            since = until
+        state.counted_until = now = max(now, since)
+        self._drop_what_is_over(now)
+        try:
+            yield now
+        finally:
+            self._settle(now)
+
+    @override
+    def advance(self, now: datetime) -> None:
+        with self.taking(now):
+            pass
+
+    @override
+    def read_power(self, now: datetime, power_kw: float | None) -> None:
+        with self.taking(now):
+            self.power_kw = power_kw
+
+    @override
+    def accept(
+        self, now: datetime, schedule: Schedule, *, answering: bool = False
+    ) -> Schedule:
+        with self.taking(now) as now:  # noqa: PLR1704
+            self._require_control()
+            check_steps(schedule)
+            if schedule.start < now - LATE_ARRIVAL:
+                raise RefusedError("start_has_passed", start=schedule.start)
+            if schedule.end > now + FURTHEST_END:
+                raise RefusedError("end_too_late", limit=now + FURTHEST_END)
+            offer = self.state.offer
+            if offer and answering:
+                schedule = self._answer(now, schedule)
+            self.state.schedule = schedule = self._check(now, schedule)
+            if (
+                offer
+                and offer.is_open
+                and (answering or offer.allows_start(schedule.start))
+            ):
+                self._mark_offer(OfferState.ASSIGNED)
+        self._report(ActivityType.SCHEDULED)
+        return schedule
+
+    @override
+    def reject(self, now: datetime) -> None:
+        with self.taking(now):
+            if (offer := self.open_offer) is None:
+                raise RefusedError("no_open_offer")
+            if offer.state is OfferState.ASSIGNED:
+                self.state.schedule = None
+            self._mark_offer(OfferState.REJECTED)
+
+    @override
+    def cancel_schedule(self, now: datetime) -> None:
+        with self.taking(now):
+            self.state.schedule = None
+            if (offer := self.state.offer) and offer.state is OfferState.ASSIGNED:
+                self._mark_offer(OfferState.OFFERED)
+
+    @override
+    def nudge(self, now: datetime, nudge: Nudge | None) -> None:
+        with self.taking(now):
+            self.nudged = nudge
+
+    @override
+    def lose_control(self, now: datetime, reason: Reason) -> None:
+        with self.taking(now):
+            self.state.resting_until = now + REST_AFTER_FAILURE
+
+    @override
+    def stop(self, now: datetime) -> None:
+        with self.taking(now):
+            self._stopped = True
+
+    @override
+    def restart(self, away_since: datetime) -> None:
+        # Nothing is known of the time away, so none of it is counted.
+        self.state.counted_until = None
+
+    @override
+    def _reconsider(self, now: datetime, before: Limits) -> None:
+        with self.taking(now):
+            if self.hands_off:
+                self.state.schedule = None
+            if not self.planned_for:
+                self.state.plan = None
+
+    def _answer(self, now: datetime, schedule: Schedule) -> Schedule:
+        """Return a schedule that names the offer, or refuse it for breaking that."""
+        offer = self.state.offer
+        return validated(offer, schedule, now) if offer else schedule
+
+    def _drop_what_is_over(self, now: datetime) -> None:
+        state = self.state
+        if state.schedule and state.schedule.end <= now:
+            state.schedule = None
+        if state.plan and state.plan.end <= now:
+            state.plan = None
+
+    def _settle(self, now: datetime) -> None:
+        before, decision = self._decision, self._decide(now)
+        self._update_offer(now)
+        if decision.command and (barred := self.barred(now)):
+            decision = Decision(None, Status.IDLE, barred, decision.until)
+        due = (decision.until, self.state.resting_until, *self._edges(now))
+        until = min(each for each in due if each and each > now)
+        self._decision = replace(decision, until=until)
+        if decision.status is not before.status:
+            self._report_change(before.status, decision.status)
+
+    def _edges(self, now: datetime) -> Iterator[datetime]:
+        yield next_boundary(now)
+        if not (window := self.window).all_day:
+            yield next_occurrence(now, window.start, self.zone)
+            yield next_occurrence(now, window.end, self.zone)
+        if schedule := self.state.schedule:
+            found = schedule.step_at(now)
+            yield found[0] + found[1].duration if found else schedule.start
+
+    def _report_change(self, before: Status, after: Status) -> None:
+        """Report a new status. A kind adds its own `started` and `finished`."""
+        if after is Status.OVERRIDDEN:
+            self._report(ActivityType.OVERRIDDEN)
+        elif after is Status.INTERRUPTED:
+            self._report(ActivityType.INTERRUPTED)
+        elif before is Status.INTERRUPTED:
+            self._report(ActivityType.RESUMED)

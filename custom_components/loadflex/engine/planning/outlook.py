@@ -1,0 +1,79 @@
+"""The coming slices, and what is expected in each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from ..daily import DailyWindow
+from ..grid import HOUR, SLICE, slice_start
+from ..schedule import Schedule, Source, Step
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outlook:
+    """Slices from now on. The first is what is left of the present one."""
+
+    now: datetime
+    buy: Sequence[float]
+    sell: Sequence[float]
+    estimated: Sequence[bool]
+    """Whether a slice's price is an estimate."""
+    base_load_kw: Sequence[float]
+    solar_kw: Sequence[float]
+    outdoor: Sequence[float] | None = None
+    """The outdoor temperature, if it is known."""
+    sun: Sequence[float] | None = None
+    """The sunshine on level ground, in kW/m²."""
+
+    def __len__(self) -> int:
+        return len(self.buy)
+
+    @cached_property
+    def edges(self) -> list[datetime]:
+        """When each slice starts, and when the last one ends."""
+        origin = slice_start(self.now)
+        return [self.now, *(origin + (index + 1) * SLICE for index in range(len(self)))]
+
+    @cached_property
+    def hours(self) -> list[float]:
+        """The length of each slice."""
+        return [(self.edges[1] - self.now) / HOUR] + [SLICE / HOUR] * (len(self) - 1)
+
+    def index(self, instant: datetime) -> int:
+        """Return the slice that holds an instant: 0 if past, the length if beyond."""
+        return min(max((instant - slice_start(self.now)) // SLICE, 0), len(self))
+
+    def open_slices(self, window: DailyWindow) -> list[bool]:
+        """Return for each slice whether all of it lies inside a window."""
+        if window.all_day:
+            return [True] * len(self)
+        periods = list(window.periods(self.now, self.edges[-1]))
+        return [
+            any(each.start <= start and end <= each.end for each in periods)
+            for start, end in zip(self.edges, self.edges[1:], strict=False)
+        ]
+
+    def power_of(self, schedule: Schedule | None) -> list[float]:
+        """Return a schedule's mean power in each slice, without what has passed."""
+        power = [0.0] * len(self)
+        for start, step in schedule.timed_steps() if schedule else ():
+            end = start + step.duration
+            if not step.energy_kwh or end <= self.now:
+                continue
+            for index in range(self.index(start), min(self.index(end) + 1, len(self))):
+                overlap = min(end, self.edges[index + 1]) - max(
+                    start, self.edges[index]
+                )
+                power[index] += (
+                    step.energy_kwh * (overlap / step.duration) / self.hours[index]
+                )
+        return power
+
+    def schedule(self, power_kw: Sequence[float]) -> Schedule:
+        """Return the planner's schedule for a power in each of the first slices."""
+        steps = (
+            Step(self.edges[index + 1] - self.edges[index], power * self.hours[index])
+            for index, power in enumerate(power_kw)
+        )
+        return Schedule(self.now, tuple(steps), Source.PLANNER)

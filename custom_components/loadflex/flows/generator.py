@@ -1,0 +1,7 @@
+"""To be written."""
+
+from .appliance import ApplianceFlow
+
+
+class GeneratorFlow(ApplianceFlow):
+    """To be written."""

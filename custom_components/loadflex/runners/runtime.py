@@ -1,0 +1,7 @@
+"""To be written."""
+
+from .appliance import ApplianceRunner
+
+
+class RuntimeRunner(ApplianceRunner):
+    """To be written."""
