@@ -26,6 +26,8 @@ HOST: Final = "127.0.0.1"
 # Home Assistant always loads these, and they use the network unless their entry is
 # disabled: the Marketplace fetches its catalogue, and analytics opens the mDNS port.
 _DISABLED: Final = ("analytics", "marketplace")
+# The editors save to these files, which load only if the configuration includes them.
+_EDITED: Final = {"automation": "[]", "scene": "[]", "script": "{}"}
 
 
 def is_demo(directory: Path) -> bool:
@@ -55,9 +57,11 @@ def prepare(directory: Path, port: int) -> str:
 def _create(directory: Path) -> None:
     directory.mkdir(mode=0o700, parents=True, exist_ok=True)
     (directory / ".storage").mkdir()
-    (directory / "configuration.yaml").write_text(
-        dump(_configuration()), encoding="utf-8"
-    )
+    configuration = dump(_configuration())
+    for domain, empty in _EDITED.items():
+        (directory / f"{domain}s.yaml").write_text(empty, encoding="utf-8")
+        configuration += f"{domain}: !include {domain}s.yaml\n"
+    (directory / "configuration.yaml").write_text(configuration, encoding="utf-8")
     # Going through these steps would set up weather, radio and speech from the cloud.
     steps = ["user", "core_config", "analytics", "integration"]
     _store(directory, "onboarding", {"done": steps}, version=4)
