@@ -1,0 +1,244 @@
+"""The demo in its real `hass` process, in real time.
+
+The tests share one process and follow its story, so they run in this order.
+"""
+
+import csv
+from datetime import UTC, datetime, timedelta
+import gzip
+from itertools import pairwise
+import json
+import re
+from statistics import fmean
+
+import psutil
+import pytest
+import pytest_socket
+import yaml
+
+from tests.shared import shared_path
+
+from .running_demo import RunningDemo, wait_for
+
+pytestmark = [
+    pytest.mark.xdist_group("demo"),
+    pytest.mark.usefixtures("socket_enabled"),
+]
+
+MINUTE = timedelta(minutes=1)
+SLICE = 15 * MINUTE
+TRACE = "dishwasher/tracebase-995BAC_2012-06-11.csv.gz"
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    pytest_socket.enable_socket()
+    running = RunningDemo(tmp_path_factory.mktemp("demo"))
+    try:
+        running.sign_in()
+        yield running
+    finally:
+        running.stop()
+
+
+def rows_of(relative):
+    with gzip.open(shared_path(relative), "rt") as file:
+        return list(csv.DictReader(file))
+
+
+def real_programme():
+    """Return a measured run as the phases of a simulated machine."""
+    runs = json.loads(shared_path("data/appliances/runs.json").read_text())
+    ((first, last),) = runs[TRACE]
+    readings = [
+        (int(row["second_of_day"]), float(row["power_w"]))
+        for row in rows_of(f"data/appliances/{TRACE}")
+    ]
+    return [
+        {"seconds": end - start, "watts": watts}
+        for (start, watts), (end, _) in pairwise(readings)
+        if first <= start <= last
+    ]
+
+
+def real_prices(now):
+    """Return 24 hours of German prices by slice, moved by whole days to begin now.
+
+    They are the first on which waiting for some hours pays at this time of day.
+    """
+    prices = {
+        datetime.fromisoformat(row["start_utc"]): float(row["eur_per_mwh"]) / 1000
+        for row in rows_of("data/prices/de-lu_15min_2025-10_2026-08.csv.gz")
+    }
+    origin = now.replace(minute=now.minute // 15 * 15, second=0, microsecond=0)
+    for start in list(prices)[:-96]:
+        if start.time() != origin.time():
+            continue
+        day = [prices[start + index * SLICE] for index in range(96)]
+        costs = [fmean(day[index : index + 8]) for index in range(36)]
+        if 12 <= costs.index(min(costs)) <= 28 and min(costs[:2]) - min(costs) > 0.03:
+            return {origin + index * SLICE: price for index, price in enumerate(day)}
+    raise AssertionError(f"no day on which waiting pays at {origin:%H:%M}")
+
+
+def cheapest_by_brute_force(offer, prices):
+    """Price a start at every minute, a minute at a time."""
+    minutes = [
+        (each["min_kwh"] + each["max_kwh"]) / 2 / 15
+        for each in offer["slices"]
+        for _ in range(15)
+    ]
+    price_at = {
+        start + minute * MINUTE: price
+        for start, price in prices.items()
+        for minute in range(15)
+    }
+    earliest = datetime.fromisoformat(offer["earliest_start"]).astimezone(UTC)
+    latest = datetime.fromisoformat(offer["latest_start"])
+    return min(
+        (earliest + n * MINUTE for n in range((latest - earliest) // MINUTE + 1)),
+        key=lambda start: round(
+            sum(kwh * price_at[start + n * MINUTE] for n, kwh in enumerate(minutes)), 9
+        ),
+    )
+
+
+def watts(demo, machine):
+    return float(demo.state(f"sensor.simulated_{machine}_power"))
+
+
+def next_start(demo, machine):
+    return datetime.fromisoformat(demo.state(f"sensor.{machine}_next_start"))
+
+
+def wait_until_held(demo, machine):
+    demo.wait_for_state(f"sensor.{machine}_status", "scheduled", 200)
+    demo.wait_for_state(f"switch.simulated_{machine}_plug", "off", 30)
+    wait_for(lambda: watts(demo, machine) == 0, 30, "the machine to pause")
+
+
+def test_a_run_is_already_waiting(demo):
+    wait_until_held(demo, "dishwasher")
+    assert timedelta() < next_start(demo, "dishwasher") - demo.up_at <= 2 * MINUTE
+
+
+def test_the_frontend_is_served_with_no_onboarding(demo):
+    status, page = demo.fetch("/")
+    assert status == 200
+    assert "<home-assistant>" in page
+    script = re.search(r"/frontend_latest/app\.\w+\.js", page)[0]
+    assert demo.fetch(script)[0] == 200
+
+
+def test_the_dashboard_shows_what_exists(demo):
+    text = (demo.log.parent / "dashboard.yaml").read_text()
+    shown = set(re.findall(r"entity: (\S+)", text))
+    assert {"sensor.dishwasher_status", "button.simulated_dryer_start"} <= shown
+    assert shown <= {state["entity_id"] for state in demo.get("/api/states")}
+
+    (view,) = yaml.safe_load(text)["views"]
+    cards = [card for section in view["sections"] for card in section["cards"]]
+    (prices,) = [card["content"] for card in cards if card["type"] == "markdown"]
+    assert len(re.findall(r"\d\d:\d\d` €0\.\d\d ▇+", demo.render(prices))) == 9
+
+
+def test_an_automation_saved_in_the_editor_is_loaded(demo):
+    trigger = {"trigger": "state", "entity_id": "event.dryer_activity"}
+    automation = {"alias": "Mine", "triggers": [trigger], "actions": []}
+    demo.post("/api/config/automation/config/mine", automation)
+    demo.wait_for_state("automation.mine", "on", 30)
+
+
+def test_the_household_starts_a_machine_which_is_held(demo):
+    wait_until_held(demo, "washing_machine")
+    assert next_start(demo, "washing_machine") > demo.up_at + 30 * MINUTE
+
+
+def test_a_real_trace_is_scheduled_at_the_cheapest_start_of_a_real_day(demo):
+    programme, prices = real_programme(), real_prices(datetime.now(UTC))
+    demo.act("simulated_home.add_appliance", name="Real", programme=programme)
+    demo.wait_for_state("switch.simulated_real_plug", "on", 30)
+    demo.add_appliance(
+        name="Real",
+        control_entity="switch.simulated_real_plug",
+        power_entity="sensor.simulated_real_power",
+        appliance_type="dishwasher",
+        skip_trial=True,
+    )
+    demo.wait_for_state("sensor.real_status", "idle", 60)
+    demo.act(
+        "loadflex.set_prices",
+        prices=[
+            {"start": start.isoformat(), "price": price}
+            for start, price in prices.items()
+        ],
+    )
+
+    demo.act("button.press", entity_id="button.simulated_real_start")
+    wait_until_held(demo, "real")
+
+    device_id = demo.render("{{ device_id('sensor.real_status') }}")
+    (offer,) = demo.ask("loadflex.get_offers", device_id=device_id)["offers"]
+    assert offer["state"] == "assigned"
+    assert next_start(demo, "real") == cheapest_by_brute_force(offer, prices)
+
+
+def test_the_waiting_run_is_released_at_its_time(demo):
+    demo.wait_for_state("switch.simulated_dishwasher_plug", "on", 150)
+    wait_for(lambda: watts(demo, "dishwasher") > 20, 30, "the machine to go on")
+    demo.wait_for_state("sensor.dishwasher_status", "running", 30)
+
+    def recorded():
+        changes = demo.changes("switch.simulated_dishwasher_plug")
+        return [state for _, state in changes[-2:]] == ["off", "on"] and changes[-1][0]
+
+    released = wait_for(recorded, 30, "the recorder")
+    announced = {
+        datetime.fromisoformat(state)
+        for _, state in demo.changes("sensor.dishwasher_next_start")
+        if state[0].isdigit()
+    }
+    assert len(announced) == 1
+    assert timedelta() <= released - announced.pop() < timedelta(seconds=10)
+
+
+def test_it_stays_on_loopback(demo):
+    # A setting on trial would end in listening on every address, five minutes later.
+    stored = json.loads((demo.log.parent / ".storage/http").read_text())["data"]
+    assert (stored["stable"]["server_host"], stored["pending"]) == (["127.0.0.1"], None)
+
+    # A page asks for icons like this one, which Home Assistant would fetch.
+    assert demo.fetch("/api/brands/integration/sun/icon.png")[0] in {200, 404}
+    assert not list(demo.log.parent.glob(".cache/brands/**/*.png"))
+
+    assert demo.sockets
+    assert all(
+        local.is_loopback and (not remote or remote.is_loopback)
+        for local, remote in demo.sockets
+    ), demo.sockets
+    components = set(demo.get("/api/config")["components"])
+    assert not components & {
+        "cloud",
+        "dhcp",
+        "homeassistant_alerts",
+        "ssdp",
+        "zeroconf",
+    }
+    entries = demo.get("/api/config/config_entries/entry")
+    loaded = {entry["domain"] for entry in entries if entry["state"] == "loaded"}
+    assert loaded <= {"backup", "loadflex", "simulated_home"}
+
+
+def test_it_stops_cleanly_with_nothing_wrong_in_its_log(demo):
+    children = demo.children
+    with demo.log.open() as log:
+        assert demo.stop() == 0
+        lines = log.read().splitlines()
+    assert children
+    assert not psutil.wait_procs(children, timeout=0)[1]
+    assert not demo.log.parent.exists()
+
+    expected = re.compile(r"We found a custom integration|Skipping pip installation")
+    assert any(map(expected.search, lines))
+    wrong = re.compile(r"blocking call|(WARNING|ERROR|CRITICAL).*(loadflex|simulated)")
+    assert [x for x in lines if wrong.search(x) and not expected.search(x)] == []
