@@ -1,0 +1,330 @@
+"""The battery's state machine."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, tzinfo
+from math import copysign
+from typing import Final, override
+
+from ...errors import RefusedError
+from ...grid import HOUR, SLICE, next_boundary
+from ...leeway import Leeway
+from ...offer import OfferState
+from ...planning.needs import Allocation, Need
+from ...planning.outlook import Outlook
+from ...schedule import Schedule, Step
+from ...status import ActivityType, Reason, Status
+from ...validation import validated
+from ..base import Limits
+from ..steered import Decision, SteeredDevice
+from .balance import NOISE_KW
+from .model import Action, BatteryState, Force, Hardware
+from .offers import check_schedule, make_offer, offer_slices, outside_window
+from .planning import Helm, expected_of, forced_starts, need_of, own_course
+from .shadow import count_against_shadow
+from .store import Store, Wish
+from .wishes import leeway_of, nudged_wish, outside_wish, planned_wish
+
+PAUSE: Final = 2 * HOUR
+
+_STATUS: Final = {
+    Action.CHARGE: Status.BOOSTING,
+    Action.DISCHARGE: Status.RUNNING,
+    Action.HOLD: Status.INTERRUPTED,
+    Action.NORMAL: Status.IDLE,
+}
+_MOVING: Final = (Status.BOOSTING, Status.RUNNING)
+
+
+class Battery(SteeredDevice[BatteryState]):
+    """Is forced to a power only where that beats its own self-consumption."""
+
+    def __init__(
+        self, device_id: str, zone: tzinfo, state: BatteryState, hardware: Hardware
+    ) -> None:
+        super().__init__(device_id, zone, state)
+        self.store = Store(hardware, state)
+        self.grid_kw: float | None = None
+        self.action = Action.NORMAL
+        """What it is told, or while it only observes, what it would be."""
+        self._helm = Helm(self.store)
+        self._reachable = False
+        self._owners_mode = False
+        self._has_prices = True
+        self._starts: list[datetime] = []
+        self._offered_on: object = None
+
+    @property
+    def counts_savings(self) -> bool:
+        """Whether all that the savings need is being measured."""
+        return None not in (self.grid_kw, self.power_kw, self.store.soc)
+
+    @property
+    @override
+    def expected(self) -> Schedule | None:
+        state, store = self.state, self.store
+        if state.filling_until and state.forced_kw and (now := state.counted_until):
+            hours = (store.max_kwh - store.kwh) / store.hardware.stored(state.forced_kw)
+            return Schedule(now, (Step(hours * HOUR, hours * state.forced_kw),))
+        return expected_of(state.course, state.schedule)
+
+    def read_soc(self, now: datetime, soc: float | None) -> None:
+        """Take the state of charge, from 0 to 1, or None if it is not known."""
+        with self.taking(now):
+            self.store.read(soc)
+
+    def read_grid(self, now: datetime, grid_kw: float | None) -> None:
+        """Take the home's meter, with import positive, or None if it is not known."""
+        with self.taking(now):
+            self.grid_kw = grid_kw
+
+    def read_controls(
+        self,
+        now: datetime,
+        hardware: Hardware | None,
+        *,
+        owners_mode: bool = False,
+        by_person: bool = False,
+    ) -> None:
+        """Take what the controls can do, or None if they are out of reach.
+
+        A mode that its owner chose, such as backup, stays until they end it.
+        """
+        with self.taking(now) as now:  # noqa: PLR1704
+            state = self.state
+            if by_person:
+                handed_back = self._owners_mode and not owners_mode
+                state.paused_until = None if handed_back else now + PAUSE
+                state.filling_until = None
+            self._reachable = hardware is not None
+            if hardware:
+                self.store.hardware, self._owners_mode = hardware, owners_mode
+
+    @override
+    def need(self, outlook: Outlook) -> Need | None:
+        store, state = self.store, self.state
+        store.balance.expect(outlook)
+        self._has_prices = True
+        need = None
+        if self.planned_for and not (self._unable(outlook.now) or state.filling_until):
+            need = need_of(store, self.window, outlook)
+        if need is None:
+            known = store.balance.forecast_kw(outlook.now) is not None
+            state.course = own_course(store, outlook) if known else None
+            self._starts = []
+            self.advance(outlook.now)
+        return need
+
+    @override
+    def follow(self, now: datetime, outlook: Outlook, allocation: Allocation) -> None:
+        with self.taking(now):
+            if not self.planned_for:
+                return
+            course = self.state.course = self._helm.course(outlook, allocation.power_kw)
+            self._starts = forced_starts(self.store, course)
+
+    @override
+    def go_unplanned(self, now: datetime) -> None:
+        with self.taking(now):
+            self.state.course, self._starts, self._has_prices = None, [], False
+
+    @override
+    def run_now(self, now: datetime) -> None:
+        with self.taking(now) as now:  # noqa: PLR1704
+            state, store = self.state, self.store
+            self._require_control()
+            self._require_charge_known()
+            if (powers := store.hardware.forced_charge) is None:
+                raise RefusedError("battery_cannot_charge")
+            if not state.limits.allow_grid_charging:
+                raise RefusedError("battery_no_grid_charging")
+            if self._owners_mode:
+                raise RefusedError("battery_by_hand")
+            if not self.window.is_open(now):
+                raise outside_window(self.window)
+            hours = max(store.max_kwh - store.kwh, 0.0) / powers.most_kw
+            state.filling_until = now + (hours + 1) * HOUR
+            state.paused_until = state.resting_until = state.schedule = None
+
+    @override
+    def cancel_schedule(self, now: datetime) -> None:
+        self.state.filling_until = None
+        super().cancel_schedule(now)
+
+    @override
+    def leeway(self, now: datetime) -> Leeway | None:
+        state, store = self.state, self.store
+        if self.barred(now) or self._unable(now) or state.filling_until:
+            return None
+        return leeway_of(store, now, self._flowing_kw)
+
+    @property
+    def _flowing_kw(self) -> float | None:
+        return self.state.forced_kw if self.power_kw is None else self.power_kw
+
+    @override
+    def _count(self, since: datetime, until: datetime) -> None:
+        self._close_tally(since)
+        power_kw, grid_kw = self.power_kw, self.grid_kw
+        if power_kw is not None and grid_kw is not None and self.store.soc is not None:
+            count_against_shadow(self.store, since, until, power_kw, grid_kw)
+        flow_kw, forced_kw = power_kw or 0.0, self.state.forced_kw
+        if forced_kw and flow_kw * copysign(1, forced_kw) < NOISE_KW:
+            # Sensors that hang together must not let a forced power run on for ever.
+            flow_kw = forced_kw
+        self.store.flow(flow_kw * ((until - since) / HOUR))
+        self._close_tally(until)
+
+    def _close_tally(self, now: datetime) -> None:
+        tally = self.state.tally
+        if tally and not tally.slice_start <= now < tally.slice_start + SLICE:
+            self.shifts.append([tally])
+            self.state.tally = None
+
+    @override
+    def _decide(self, now: datetime) -> Decision:
+        state, store = self.state, self.store
+        store.note_limits()
+        grid_kw, own_kw = self.grid_kw, self._flowing_kw
+        store.balance.measure(
+            now, None if grid_kw is None or own_kw is None else grid_kw - own_kw
+        )
+        if state.filling_until and (state.full or now >= state.filling_until):
+            state.filling_until = None
+        if state.paused_until and not now < state.paused_until <= now + PAUSE:
+            state.paused_until = None
+
+        unable, barred = self._unable(now), self.barred(now)
+        wish = Wish(None, unable) if unable else store.guarded(now, self._wish(now))
+        self.action = Action.of(wish.power_kw)
+        if barred:
+            wish = Wish(None, barred, wish.until)
+            if barred is not Reason.OBSERVING:
+                self.action = Action.NORMAL
+        if (power_kw := wish.power_kw) != state.forced_kw:
+            state.forced_kw = power_kw
+            store.balance.disturb(now)
+
+        due = [wish.until, state.paused_until, state.filling_until]
+        due.append(store.balance.settled_at)
+        if power_kw:
+            due.append(store.limit_reached_at(now, power_kw))
+        status, next_start = _STATUS[Action.of(power_kw)], self._next_start(now)
+        if wish.reason is Reason.CHANGED_BY_HAND:
+            status = Status.OVERRIDDEN
+        elif status is Status.IDLE and next_start and not barred:
+            status = Status.SCHEDULED
+        return Decision(
+            None if power_kw is None else Force(power_kw),
+            status,
+            wish.reason,
+            min((each for each in due if each and each > now), default=None),
+            next_start,
+        )
+
+    def _unable(self, now: datetime) -> Reason | None:
+        """Return why nothing may be forced, whoever asks."""
+        paused_until = self.state.paused_until
+        if self._owners_mode or (paused_until and now < paused_until):
+            return Reason.CHANGED_BY_HAND
+        if self.store.soc is None:
+            return Reason.SENSOR_UNAVAILABLE
+        # A command in force outlasts a missed poll, which would else cost two writes.
+        if not self._reachable and self.state.forced_kw is None:
+            return Reason.CONTROL_UNAVAILABLE
+        return None
+
+    def _wish(self, now: datetime) -> Wish:
+        store, nudge = self.store, self.nudged
+        if self.state.filling_until:
+            return Wish(store.hardware.charge_kw, Reason.RUN_NOW)
+        if nudge and nudge.reason is Reason.POWER_LIMIT:
+            return nudged_wish(store, nudge)
+        if wish := outside_wish(store, now):
+            return wish
+        if nudge:
+            return nudged_wish(store, nudge)
+        if self.planned_for and not self._has_prices:
+            return Wish(None, Reason.NO_PRICES)
+        return planned_wish(store, now)
+
+    def _next_start(self, now: datetime) -> datetime | None:
+        schedule = self.state.schedule
+        starts = [*self._starts, schedule.start] if schedule else self._starts
+        return None if self.hands_off else next((x for x in starts if x > now), None)
+
+    @override
+    def _answer(self, now: datetime, schedule: Schedule) -> Schedule:
+        filled = super()._answer(now, schedule)
+        return filled if schedule.steps else schedule
+
+    @override
+    def _check(self, now: datetime, schedule: Schedule) -> Schedule:
+        self._require_charge_known()
+        if self._unable(now) is Reason.CHANGED_BY_HAND and (
+            self._owners_mode or schedule.end <= (self.state.paused_until or now)
+        ):
+            raise RefusedError("battery_by_hand")
+        offer, offered = self.open_offer, False
+        if offer:
+            # The charge has moved on since the offer, which stands all the same.
+            with suppress(RefusedError):
+                validated(offer, schedule, now)
+                offered = True
+        if not offered:
+            check_schedule(self.store, self.window, schedule)
+        elif offer and not schedule.steps:
+            schedule = replace(offer.baseline, start=schedule.start)
+        self.state.promised_kwh = self.store.kwh
+        return schedule
+
+    def _require_charge_known(self) -> None:
+        if self.store.soc is None:
+            raise RefusedError("battery_charge_unknown")
+
+    @override
+    def _update_offer(self, now: datetime) -> None:
+        state, store = self.state, self.store
+        offer, schedule = state.offer, state.schedule
+        able = not (self.hands_off or self._unable(now) or state.filling_until)
+        known = store.balance.load_kw is not None
+        grounds = next_boundary(now), able, known, state.limits, store.hardware
+        if offer and offer.state in (OfferState.ASSIGNED, OfferState.RUNNING):
+            if schedule is None:
+                ran = offer.state is OfferState.RUNNING
+                self._mark_offer(OfferState.DONE if ran else OfferState.CANCELLED)
+                self._offered_on = None
+            else:
+                if offer.is_open and now >= offer.latest_start:
+                    self._mark_offer(OfferState.RUNNING)
+                return
+        if grounds == self._offered_on:
+            return
+        self._offered_on = grounds
+        if (offer := state.offer) and offer.state is OfferState.OFFERED:
+            late = now >= offer.respond_by
+            self._mark_offer(OfferState.EXPIRED if late else OfferState.CANCELLED)
+        elif offer and offer.state is OfferState.REJECTED and now < offer.respond_by:
+            return
+        if schedule:
+            self._offered_on = None
+        elif able and (slices := offer_slices(store, self.window, now)):
+            offer_id = self._next_offer_id(now)
+            state.offer = make_offer(store, now, slices, offer_id, self.id)
+
+    @override
+    def _reconsider(self, now: datetime, before: Limits) -> None:
+        state = self.state
+        if not self.planned_for:
+            state.course, self._starts = None, []
+        if self.hands_off or not state.limits.allow_grid_charging:
+            state.filling_until = None
+        super()._reconsider(now, before)
+
+    @override
+    def _report_change(self, before: Status, after: Status) -> None:
+        if before in _MOVING:
+            self._report(ActivityType.FINISHED)
+        super()._report_change(before, after)
+        if after in _MOVING:
+            self._report(ActivityType.STARTED)
