@@ -45,13 +45,11 @@ class RecordStore(Store[dict[str, Any]]):
 
     def __init__(self, hass: HomeAssistant, name: str) -> None:
         super().__init__(hass, VERSION, f"{DOMAIN}.{name}", atomic_writes=True)
-        self.was_found = False
 
     async def async_read[T](self, parse: Callable[[dict[str, Any]], T]) -> T | None:
         """Return the file's content, or None if there is none that can be used."""
         if (data := await self.async_load()) is None:
             return None
-        self.was_found = True
         try:
             return parse(data)
         except ArithmeticError, AttributeError, LookupError, TypeError, ValueError:

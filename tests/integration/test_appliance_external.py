@@ -82,7 +82,7 @@ async def test_with_no_response_it_runs_when_the_answer_was_due(house, held):
     [
         ("16:30", {}, "after the latest start of Washer, 2026-06-15 16:15"),
         ("12:14", {}, "before the earliest start of Washer, 2026-06-15 12:15"),
-        ("13:00", {"energy_kwh": [0.5]}, "has 1 slices, but the offer of Washer has 6"),
+        ("13:00", {"energy_kwh": [0.5]}, "each of its slices: 6, not 1"),
         ("13:00", {"energy_kwh": [0] * 6}, "Slice 1 has 0 kWh"),
         ("13:00", {"temperature": [20] * 6}, "not of temperatures"),
     ],

@@ -95,6 +95,7 @@ async def test_picking_the_plug_fills_in_the_rest(house):
         ({"control_entity": "switch.none"}, {"control_entity": "entity_not_found"}),
         ({"power_entity": "sensor.energy"}, {"power_entity": "not_power"}),
         ({"power_entity": "sensor.none"}, {"power_entity": "entity_not_found"}),
+        ({"power_entity": "sensor.washer_power"}, {"power_entity": "sensor_in_use"}),
         ({"name": " "}, {"name": "name_empty"}),
         ({"ready_entity": "switch.washer_plug"}, {"base": "ready_needs_remote_start"}),
     ],
@@ -143,3 +144,13 @@ async def test_another_type_starts_afresh_but_keeps_the_limits(house, held):
     await house.wait(10 * MINUTE)
     assert [on for _, on in machine.plug.switched] == [False, True]
     assert (device["mode"], device["max_start_delay"]) == ("external", "300")
+
+
+async def test_after_a_change_of_type_the_next_start_is_held(house):
+    machine, device = await install_machine(house)
+    await device.set(mode="external")
+    await change_device(house, "Washer", appliance_type="dishwasher")
+    await house.wait(MINUTE)
+    machine.start()
+    await house.wait(MINUTE)
+    assert device.status == "waiting"

@@ -4,6 +4,7 @@ from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from .hardware import WASH, install_machine
 from .house import HOUR, MINUTE, SECOND, at
@@ -259,3 +260,12 @@ async def test_a_removed_plug_becomes_a_repair_issue(house, idle):
     house.hass.states.async_set("switch.washer_plug", "on")
     await house.settle()
     assert not house.issues
+
+
+async def test_the_logbook_can_tell_who_cut_the_plug(house, idle):
+    entries = async_capture_events(house.hass, "logbook_entry")
+    idle[0].start()
+    await house.wait(MINUTE)
+    (entry,) = entries
+    assert entry.data["name"] == "LoadFlex"
+    assert house.hass.states.get("switch.washer_plug").context == entry.context

@@ -6,9 +6,16 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, Final, Protocol
 
-from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE
+from homeassistant.const import (
+    ATTR_DOMAIN,
+    ATTR_ENTITY_ID,
+    ATTR_NAME,
+    EVENT_LOGBOOK_ENTRY,
+    STATE_UNAVAILABLE,
+)
 from homeassistant.core import (
     CALLBACK_TYPE,
+    Context,
     Event,
     EventStateChangedData,
     HassJob,
@@ -20,8 +27,9 @@ from homeassistant.helpers.event import async_call_later, async_track_state_chan
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
-from ..const import LOGGER
+from ..const import DOMAIN, LOGGER
 from ..issues import async_clear_issue, async_raise_issue
+from ..text import translated
 from .adapter import Value
 from .adapters import ADAPTERS
 
@@ -262,6 +270,7 @@ class Control:
             if self.claim is not claim or claim.goal != goal or self.state is None:
                 return
             domain, action, data = self._adapter.call(self.state, goal)
+            context = self._logged_context()
             try:
                 async with asyncio.timeout(CALL_TIMEOUT):
                     await self.hass.services.async_call(
@@ -269,10 +278,23 @@ class Control:
                         action,
                         {ATTR_ENTITY_ID: self.entity_id, **data},
                         blocking=True,
+                        context=context,
                     )
             except Exception as error:  # noqa: BLE001
                 # Another integration may raise anything. The state decides.
                 LOGGER.debug("%s.%s on %s: %r", domain, action, self.entity_id, error)
+
+    def _logged_context(self) -> Context:
+        """Return a context by which the logbook names LoadFlex as the cause."""
+        context = Context()
+        entry = {
+            ATTR_NAME: "LoadFlex",
+            ATTR_DOMAIN: DOMAIN,
+            ATTR_ENTITY_ID: self.entity_id,
+            "message": translated(self.hass, "sent_command"),
+        }
+        self.hass.bus.async_fire(EVENT_LOGBOOK_ENTRY, entry, context=context)
+        return context
 
     @callback
     def _time_is_up(self, _now: datetime) -> None:

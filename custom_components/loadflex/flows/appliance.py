@@ -27,6 +27,11 @@ _WORDS: Final = {
     ApplianceType.TUMBLE_DRYER: r"dryer|drier|tumbl|trockner|droger|s[eè]che",
     ApplianceType.WASHING_MACHINE: r"wash|wasch|wasmach|lave.?linge|laundry|vaskem",
 }
+_READY: Final[Fields] = {
+    Optional(CONF_READY_ENTITY): entity_selector(
+        "binary_sensor", "input_boolean", "switch"
+    )
+}
 
 
 class ApplianceFlow(DeviceFlow):
@@ -41,21 +46,17 @@ class ApplianceFlow(DeviceFlow):
                 CONF_APPLIANCE_TYPE, ApplianceType
             ),
             Required(CONF_POWER_ENTITY): entity_selector("sensor"),
+            **(_READY if is_pressed(self.control_entity) else {}),
         }
 
     @override
     def more_fields(self) -> Fields:
-        ready = {
-            Optional(CONF_READY_ENTITY): entity_selector(
-                "binary_sensor", "input_boolean", "switch"
-            )
-        }
         if is_pressed(self.control_entity):
-            return ready
+            return {}
         return {
             Optional(CONF_SKIP_TRIAL, default=False): BooleanSelector(),
             Optional(CONF_REMOTE_START, default=False): BooleanSelector(),
-            **ready,
+            **_READY,
         }
 
     @override

@@ -129,7 +129,18 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
         for key, value in values.items():
             if key.endswith("_entity") and not self._exists(value):
                 yield key, "entity_not_found"
+        sensor = values.get(CONF_POWER_ENTITY)
+        if sensor and any(
+            sensor == each.get(CONF_POWER_ENTITY) for each in self._others()
+        ):
+            yield CONF_POWER_ENTITY, "sensor_in_use"
         yield from self.problems(values)
+
+    def _others(self) -> list[Mapping[str, Any]]:
+        """Return the settings of the other devices."""
+        own = self._get_reconfigure_subentry() if self._reconfiguring else None
+        subentries = self._get_entry().subentries.values()
+        return [each.data for each in subentries if each is not own]
 
     def _exists(self, entity_id: str) -> bool:
         hass = self.hass
@@ -143,11 +154,8 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
         registered = er.async_get(self.hass).async_get(entity_id)
         if registered and registered.platform == DOMAIN:
             return "own_entity"
-        own = self._get_reconfigure_subentry() if self._reconfiguring else None
-        for subentry in self._get_entry().subentries.values():
-            if subentry is not own and entity_id in _driven(subentry.data).values():
-                return "already_wrapped"
-        return None
+        taken = any(entity_id in _driven(each).values() for each in self._others())
+        return "already_wrapped" if taken else None
 
     @property
     def _reconfiguring(self) -> bool:

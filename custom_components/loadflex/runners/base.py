@@ -103,6 +103,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self._watched: dict[str, list[Callable[[datetime, State | None], None]]] = {}
         self._unsubscribe: list[CALLBACK_TYPE] = []
         self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
+        self._lost_track = False
         self._live = False
 
     @property
@@ -173,7 +174,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         if self._stored:
             self._history_learned = self._stored.history_learned
             self.device.restart(self._stored.saved_at)
-        elif self._store.was_found or any(each.claim for each in self.controls):
+        elif self._lost_track or any(each.claim for each in self.controls):
             self.device.lose_memory(dt_util.utcnow())
 
     @callback
@@ -304,9 +305,11 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             self._watched.setdefault(entity_id, []).append(read)
 
     def _restored(self, data: dict[str, Any]) -> tuple[Any, DeviceRecord | None]:
+        self._lost_track = True
         record = DeviceRecord.from_dict(data)
         if record.variant == self.variant:
             return self.state_type.from_dict(record.state), record
+        self._lost_track = bool(record.state.get("job"))
         kept = {key: record.state[key] for key in ("limits", "savings", "offers_made")}
         return self.state_type.from_dict(self._new_state().to_dict() | kept), None
 
