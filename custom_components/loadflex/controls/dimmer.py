@@ -1,7 +1,68 @@
-"""To be written."""
+"""A light's brightness and a fan's speed."""
 
-from .on_off import OnOff
+from typing import Final, override
+
+from homeassistant.const import STATE_OFF, STATE_ON
+from homeassistant.core import State
+
+from .adapter import Adapter, Call, Value
+
+DIMMER_DOMAINS: Final = ("light", "fan")
+
+_FULL_BRIGHTNESS: Final = 255
+_FULL_SPEED: Final = 100
+# Z-Wave keeps a brightness in 99 steps, so it comes back off by one or two.
+_ROUNDING: Final = 2
 
 
-class Dimmer(OnOff):
-    """To be written."""
+class Dimmer(Adapter):
+    """The level in the entity's own scale, zero for off, or a fan's preset."""
+
+    @override
+    def read(self, state: State) -> Value | None:
+        if state.state != STATE_ON:
+            return 0 if state.state == STATE_OFF else None
+        if state.domain == "light":
+            return state.attributes.get("brightness") or None
+        return state.attributes.get("percentage") or state.attributes.get("preset_mode")
+
+    @override
+    def call(self, state: State, value: Value) -> Call:
+        if state.domain == "light":
+            # The levels that a fade reports on its way would pass for a person's.
+            data = {"brightness": value} if value else {}
+            action = "turn_on" if value else "turn_off"
+            return Call("light", action, {**data, "transition": 0})
+        if isinstance(value, str):
+            return Call("fan", "set_preset_mode", {"preset_mode": value})
+        return Call("fan", "set_percentage", {"percentage": value})
+
+    @override
+    def shows(self, state: State, value: Value) -> bool:
+        if isinstance(value, str):
+            preset = state.attributes.get("preset_mode")
+            return state.state == STATE_ON and preset == value
+        return _alike(self.read(state), value)
+
+    @override
+    def changed(self, before: State, after: State) -> bool:
+        return not _alike(self.read(before), self.read(after))
+
+
+def _alike(one: Value | None, other: Value | None) -> bool:
+    if isinstance(one, int | float) and isinstance(other, int | float):
+        return bool(one) == bool(other) and abs(one - other) <= _ROUNDING
+    return one == other
+
+
+def can_dim(state: State) -> bool:
+    """Return whether a light or fan has levels between off and on."""
+    if state.domain == "light":
+        modes = state.attributes.get("supported_color_modes") or ()
+        return bool(set(modes) - {"onoff", "unknown"})
+    return (state.attributes.get("percentage_step") or _FULL_SPEED) < _FULL_SPEED
+
+
+def full_level(state: State) -> int:
+    """Return the value of a light or fan at its highest."""
+    return _FULL_BRIGHTNESS if state.domain == "light" else _FULL_SPEED

@@ -1,7 +1,15 @@
-"""To be written."""
+"""The dialog for a generator."""
 
-from .appliance import ApplianceFlow
+from typing import override
+
+from ..runners.generator import GeneratorRunner
+from .load import LoadFlow
 
 
-class GeneratorFlow(ApplianceFlow):
-    """To be written."""
+class GeneratorFlow(LoadFlow):
+    """Adds a generator, which stays off until its fuel cost is set."""
+
+    @property
+    @override
+    def default_kw(self) -> float:
+        return GeneratorRunner.default_kw

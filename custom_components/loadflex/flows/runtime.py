@@ -1,7 +1,7 @@
-"""To be written."""
+"""The dialog for a pool pump, a dehumidifier or a mower."""
 
-from .appliance import ApplianceFlow
+from .load import LoadFlow
 
 
-class RuntimeFlow(ApplianceFlow):
-    """To be written."""
+class RuntimeFlow(LoadFlow):
+    """Adds a device that runs so many minutes a day."""

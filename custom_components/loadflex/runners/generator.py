@@ -1,7 +1,24 @@
-"""To be written."""
+"""A generator that burns fuel."""
 
-from .appliance import ApplianceRunner
+from typing import override
+
+from ..descriptions import minutes, price
+from ..engine.devices.generator import Generator, GeneratorState
+from .load import LoadRunner
 
 
-class GeneratorRunner(ApplianceRunner):
-    """To be written."""
+class GeneratorRunner(LoadRunner[Generator]):
+    """Starts and stops a generator."""
+
+    default_kw = 3.0
+    device_type = Generator
+    state_type = GeneratorState
+    entities = (
+        price("fuel_cost"),
+        minutes("min_run_time", 1, 12 * 60),
+        minutes("min_rest_time", 1, 24 * 60),
+    )
+
+    @override
+    def _new_state(self) -> GeneratorState:
+        return GeneratorState()
