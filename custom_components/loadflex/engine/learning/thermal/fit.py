@@ -1,8 +1,8 @@
 """Fits the rates so that they predict hours ahead.
 
 A fit from one slice to the next would learn the radiator's lag and the sensor's steps.
-This one minimises the error of whole predictions, by Gauss-Newton steps from the last
-fit, with the prior as a penalty.
+This one minimises the error of whole predictions, with the prior as a penalty. Each fit
+is one Gauss-Newton step from the last, which keeps a call short.
 """
 
 from typing import Final
@@ -17,12 +17,9 @@ from .rates import GAIN, NEIGHBOURS, PULLS, Floats, Rates
 from .windows import AHEAD, LENGTH, Windows, response, windows
 
 _FEWEST_WINDOWS: Final = 12
-_STEPS: Final = 2
 _OVERLAP: Final = len(AHEAD) * 3
 """How many comparisons say about as much as one independent one."""
 _LEAST_NOISE: Final = 0.05
-_OUTLIER: Final = 3.0
-"""Beyond so many usual errors, a miss counts for less: a window was open."""
 _NUDGE: Final = 1e-5
 
 
@@ -39,10 +36,9 @@ def fit(history: History, belief: Belief, start: Rates) -> Fit | None:
     firmness = np.where(spread > 0, spread, 1.0) ** -2
 
     rates = np.clip(start.vector(), lowest, highest)
-    for _ in range(_STEPS):
-        gram, target = _normal_equations(seen, rates)
-        gram += np.diag(firmness)
-        rates = solve_bounded(gram, target + firmness * likely, rates, lowest, highest)
+    gram, target = _normal_equations(seen, rates, belief.outlier)
+    gram += np.diag(firmness)
+    rates = solve_bounded(gram, target + firmness * likely, rates, lowest, highest)
 
     used = np.flatnonzero(lowest < highest)
     variance = np.linalg.solve(gram[used][:, used], used == GAIN)[used == GAIN].item()
@@ -54,7 +50,9 @@ def fit(history: History, belief: Belief, start: Rates) -> Fit | None:
     )
 
 
-def _normal_equations(seen: Windows, rates: Floats) -> tuple[Floats, Floats]:
+def _normal_equations(
+    seen: Windows, rates: Floats, outlier: float
+) -> tuple[Floats, Floats]:
     """Return the weighted problem, made linear around some rates."""
     pull = rates[PULLS].sum()
     left = response(pull)
@@ -66,9 +64,10 @@ def _normal_equations(seen: Windows, rates: Floats) -> tuple[Floats, Floats]:
     # The mean size of a normal error is 0.8 of its standard deviation.
     noise = np.abs(miss).sum(axis=0) / np.maximum(seen.measured.sum(axis=0), 1) / 0.8
     noise = np.maximum(noise, _LEAST_NOISE)
-    huber = 1 / np.maximum(np.abs(miss) / (_OUTLIER * noise), 1.0)
+    huber = 1 / np.maximum(np.abs(miss) / (outlier * noise), 1.0)
     weights = np.sqrt(seen.measured * huber / _OVERLAP) / noise
 
-    rows = (slopes * weights[:, None]).transpose(0, 2, 1).reshape(-1, len(rates))
-    gram = rows.T @ rows
-    return gram, gram @ rates + (miss * weights).ravel() @ rows
+    rows = (slopes * weights[:, None]).transpose(1, 0, 2).reshape(len(rates), -1)
+    # Not `@`: at this size BLAS starts threads, which stall on a busy machine.
+    gram = np.einsum("ik,jk->ij", rows, rows)
+    return gram, gram @ rates + np.einsum("ik,k->i", rows, (miss * weights).ravel())

@@ -71,6 +71,8 @@ class Belief:
     """For a room, the outdoor temperature to assume until one is known."""
     tolerance: float
     """The largest error, in degrees, with which a plan is still of use."""
+    outlier: float = 3.0
+    """Beyond so many usual errors, a miss counts for less: a window was open."""
 
 
 def belief_of(prior: ThermalPrior) -> Belief:
@@ -133,6 +135,8 @@ def _tank(prior: ThermalPrior) -> Belief:
         lowest=Rates(loss=loss / 4, gain=0.2, draws=(0.0,) * hours),
         highest=Rates(loss=loss * 4, gain=inf, draws=(inf,) * hours),
         tolerance=8.0,
+        # A rare bath is water that the tank must have ready, not a fault.
+        outlier=inf,
     )
 
 
