@@ -207,8 +207,10 @@ class Battery(SteeredDevice[BatteryState]):
 
         due = [wish.until, state.paused_until, state.filling_until]
         due.append(store.balance.settled_at)
-        if power_kw:
-            due.append(store.limit_reached_at(now, power_kw))
+        free = power_kw is None and not (barred or unable)
+        flow_kw = self.power_kw if free else power_kw
+        if flow_kw and not (state.full if flow_kw > 0 else state.empty):
+            due.append(store.limit_reached_at(now, flow_kw))
         status, next_start = _STATUS[Action.of(power_kw)], self._next_start(now)
         if wish.reason is Reason.CHANGED_BY_HAND:
             status = Status.OVERRIDDEN

@@ -1,10 +1,8 @@
 """What a battery asks of the planner, and how firmly it takes the answer."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
-from math import inf
-from typing import Final
+from typing import Final, NamedTuple
 
 from ...daily import DailyWindow
 from ...grid import HOUR, slice_start
@@ -12,10 +10,21 @@ from ...planning.needs import StoreNeed
 from ...planning.outlook import Outlook
 from ...schedule import Schedule, Source, Step
 from .balance import NOISE_KW
-from .model import Course, Grip
+from .model import Action, Course, Grip
 from .store import RELEASE, Store
+from .wishes import DEAD_BAND
 
-_SAME_PRICE: Final = 0.05
+_ORDERED_SLICES: Final = 16
+_TOP_UP: Final = 0.1
+
+
+class _Move(NamedTuple):
+    power_kw: float
+    grip: Grip
+
+    @property
+    def forced_kw(self) -> float | None:
+        return None if self.grip is Grip.FREE else self.power_kw
 
 
 def need_of(store: Store, window: DailyWindow, outlook: Outlook) -> StoreNeed | None:
@@ -84,55 +93,81 @@ def forced_starts(store: Store, course: Course) -> list[datetime]:
 
 
 class Helm:
-    """Turns the planner's powers into a course that stays steady."""
+    """Turns the planner's powers into a course that needs few writes."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self._grounds: object = None
-        self._paid = -inf
-        """The price of the charge that has just been made."""
 
     def course(self, outlook: Outlook, power_kw: Sequence[float]) -> Course:
         """Return the course. The present slice changes only with prices or limits."""
         store, state = self._store, self._store.state
         if state.schedule:
             power_kw = power_kw[: outlook.index(state.schedule.start)]
-        powers, grips, kwh = [], [], store.kwh
-        for index, power in enumerate(power_kw):
-            powers.append(round(power, 3) if abs(power) > NOISE_KW / 2 else 0.0)
-            grips.append(self._grip(outlook, index, powers[-1], kwh))
-            kwh += store.hardware.stored(power * outlook.hours[index])
-        course = Course(start=outlook.now, power_kw=powers, grip=grips)
-        if not powers:
-            return course
+        moves, kwh, before = [], store.kwh, state.forced_kw
+        for index, planned in enumerate(power_kw):
+            power = round(planned, 3) if abs(planned) > NOISE_KW / 2 else 0.0
+            moves.append(_Move(power, self._grip(outlook, index, power, kwh, before)))
+            kwh += store.hardware.stored(planned * outlook.hours[index])
+            before = moves[-1].forced_kw
 
-        start, price = slice_start(outlook.now), outlook.buy[0]
-        grounds = start, tuple(outlook.buy), tuple(outlook.sell), state.limits
-        if (old := state.course) and old.grip and grounds == self._grounds:
-            powers[0], grips[0] = old.power_kw[0], old.grip[0]
-            course = replace(course, start=old.start)
+        start, old = outlook.now, state.course
+        grounds = slice_start(start), [*outlook.buy, *outlook.sell], state.limits
+        if moves and old and old.grip and grounds == self._grounds:
+            start, moves[0] = old.start, _Move(old.power_kw[0], old.grip[0])
+        elif moves:
+            self._carry_on(outlook, moves, 0, state.forced_kw)
         self._grounds = grounds
-        if powers[0] > 0 and grips[0] is not Grip.FREE:
-            self._paid = price
-        elif not self._as_cheap(price):
-            self._paid = -inf
-        return course
+        for index in range(1, min(len(moves), _ORDERED_SLICES)):
+            self._carry_on(outlook, moves, index, moves[index - 1].forced_kw)
+        return Course(
+            start=start,
+            power_kw=[each.power_kw for each in moves],
+            grip=[each.grip for each in moves],
+        )
 
-    def _as_cheap(self, price: float) -> bool:
-        return price - abs(price) * _SAME_PRICE <= self._paid
+    def _carry_on(
+        self, outlook: Outlook, moves: list[_Move], first: int, before: float | None
+    ) -> None:
+        """Bring forward the move at the same price that is most like the one before.
 
-    def _grip(self, outlook: Outlook, index: int, power_kw: float, kwh: float) -> Grip:
+        Their order is all the same to the bill, so a planner may scatter them.
+        """
+        if moves[first].power_kw > 0 and not before:
+            return  # put off, a charge might not end in time
+        changes = []
+        for index, move in enumerate(moves[first:], first):
+            load_kw = self._store.balance.forecast_kw(outlook.edges[index]) or 0.0
+            buys = min(load_kw, load_kw + move.power_kw + NOISE_KW) >= 0
+            if not buys or outlook.buy[index] != outlook.buy[first]:
+                break
+            if Action.of(move.forced_kw) is Action.of(before):
+                changes.append((abs((move.forced_kw or 0.0) - (before or 0.0)), index))
+        if changes:
+            _, index = min(changes)
+            moves[first], moves[index] = moves[index], moves[first]
+
+    def _grip(
+        self,
+        outlook: Outlook,
+        index: int,
+        power_kw: float,
+        kwh: float,
+        before: float | None,
+    ) -> Grip:
         store, start = self._store, outlook.edges[index]
-        load_kw = store.balance.forecast_kw(start)
+        hardware, load_kw = store.hardware, store.balance.forecast_kw(start)
+        room = (store.max_kwh - kwh) / hardware.capacity_kwh
         if load_kw is None:
-            # Blind, it holds only a full battery, while refilling would go on anyway.
-            full = kwh >= store.max_kwh - RELEASE * store.hardware.capacity_kwh
-            if not power_kw and not (full and self._as_cheap(outlook.buy[index])):
+            # A blind hold might keep the sun out. Without holds, top-ups never end.
+            if not power_kw or (power_kw > 0 and not before and room < _TOP_UP):
                 return Grip.FREE
-        elif store.hardware.follows_home and (
-            abs(power_kw - _own_kw(store, start, outlook.hours[index], kwh)) <= NOISE_KW
-        ):
-            return Grip.FREE
+        elif hardware.follows_home:
+            own_kw = _own_kw(store, start, outlook.hours[index], kwh)
+            near = DEAD_BAND * hardware.discharge_kw if power_kw < 0 else NOISE_KW
+            filled_by_sun = room <= RELEASE and load_kw < 0 <= power_kw
+            if abs(power_kw - own_kw) <= near or filled_by_sun:
+                return Grip.FREE
         return Grip.AT_LEAST if power_kw >= max(-(load_kw or 0.0), 0) else Grip.EXACT
 
 
