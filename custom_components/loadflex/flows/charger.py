@@ -1,7 +1,171 @@
-"""To be written."""
+"""The dialog for a charger."""
 
-from .appliance import ApplianceFlow
+from collections.abc import Iterator, Mapping
+import re
+from typing import Any, override
+
+from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE
+from homeassistant.core import State, split_entity_id
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.selector import (
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+)
+from probatio import Optional, Required
+
+from ..const import CONF_POWER_ENTITY
+from ..controls.amount import NUMBER_DOMAINS, SELECT_DOMAINS, number_range
+from ..controls.on_off import PRESSED_DOMAINS
+from ..runners.charger_controls import (
+    CONF_CAPACITY,
+    CONF_DISCHARGE_POWER,
+    CONF_MAX_POWER,
+    CONF_MIN_POWER,
+    CONF_PHASES,
+    CONF_PLUGGED_ENTITY,
+    CONF_SETTING_ENTITY,
+    CONF_SOC_ENTITY,
+    CONF_VOLTAGE,
+    DEFAULT_PHASES,
+    DEFAULT_VOLTAGE,
+    LEAST_AMPS,
+    in_amps,
+    kw_per_unit,
+    setting_entity,
+)
+from ..sources.readings import measures_power
+from .base import DeviceFlow, Fields, Problem
+from .selectors import entity_selector
+from .suggestions import suggest_sensor
+from .switcher import switcher_fields, switcher_problems
 
 
-class ChargerFlow(ApplianceFlow):
-    """To be written."""
+def _number(least: float, most: float, unit: str) -> NumberSelector:
+    return NumberSelector(
+        NumberSelectorConfig(
+            min=least,
+            max=most,
+            step="any",
+            unit_of_measurement=unit,
+            mode=NumberSelectorMode.BOX,
+        )
+    )
+
+
+def _in_percent(state: State) -> bool:
+    unit: str = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE)
+    return unit == PERCENTAGE
+
+
+def _is_battery(state: State) -> bool:
+    return state.attributes.get(ATTR_DEVICE_CLASS) == "battery" and _in_percent(state)
+
+
+class ChargerFlow(DeviceFlow):
+    """Adds a charger by its switch, or by its current or power setting."""
+
+    control_domains = (
+        "switch",
+        "input_boolean",
+        *NUMBER_DOMAINS,
+        *SELECT_DOMAINS,
+        *PRESSED_DOMAINS,
+    )
+
+    @property
+    def _set_directly(self) -> bool:
+        return split_entity_id(self.control_entity)[0] in NUMBER_DOMAINS
+
+    @override
+    def fields(self) -> Fields:
+        fields = {
+            **switcher_fields(self.hass, self.control_entity),
+            Required(CONF_POWER_ENTITY): entity_selector("sensor"),
+            Optional(CONF_SOC_ENTITY): entity_selector("sensor", *NUMBER_DOMAINS),
+            Optional(CONF_CAPACITY): _number(0.01, 1000, "kWh"),
+            Optional(CONF_MAX_POWER): _number(0.01, 400, "kW"),
+            Optional(CONF_PLUGGED_ENTITY): entity_selector(
+                "binary_sensor", "input_boolean"
+            ),
+        }
+        if not self._set_directly:
+            fields[Optional(CONF_SETTING_ENTITY)] = entity_selector(*NUMBER_DOMAINS)
+        return fields
+
+    @override
+    def more_fields(self) -> Fields:
+        return {
+            Optional(CONF_PHASES, default=DEFAULT_PHASES): NumberSelector(
+                NumberSelectorConfig(min=1, max=3, step=1, mode=NumberSelectorMode.BOX)
+            ),
+            Optional(CONF_VOLTAGE, default=DEFAULT_VOLTAGE): _number(100, 400, "V"),
+            Optional(CONF_MIN_POWER): _number(0, 400, "kW"),
+            Optional(CONF_DISCHARGE_POWER): _number(0, 400, "kW"),
+        }
+
+    @override
+    def suggestions(self) -> dict[str, Any]:
+        hass, control, siblings = self.hass, self.control_entity, self._siblings()
+        plugs = [
+            each.entity_id
+            for each in siblings
+            if each.domain == "binary_sensor"
+            and each.attributes.get(ATTR_DEVICE_CLASS) == "plug"
+        ]
+        # A smart plug has numbers in amps too, for its overload protection.
+        currents = [
+            each.entity_id
+            for each in siblings
+            if each.domain == "number"
+            and in_amps(each)
+            and re.search(r"charg|lade|laad", each.entity_id)
+            and not re.search(r"over|protect|threshold|min", each.entity_id)
+        ]
+        return {
+            CONF_POWER_ENTITY: suggest_sensor(hass, control, measures_power),
+            CONF_SOC_ENTITY: suggest_sensor(hass, control, _is_battery),
+            CONF_PLUGGED_ENTITY: plugs[0] if len(plugs) == 1 else None,
+            CONF_SETTING_ENTITY: currents[0] if len(currents) == 1 else None,
+        }
+
+    @override
+    def problems(self, settings: Mapping[str, Any]) -> Iterator[Problem]:
+        yield from super().problems(settings)
+        yield from switcher_problems(settings)
+        soc = self.hass.states.get(settings.get(CONF_SOC_ENTITY, ""))
+        if soc and not _in_percent(soc):
+            yield CONF_SOC_ENTITY, "not_percent"
+        most = settings.get(CONF_MAX_POWER)
+        if most and settings.get(CONF_MIN_POWER, 0) > most:
+            yield CONF_MAX_POWER, "below_least_power"
+        state = self.hass.states.get(setting_entity(settings) or "")
+        if state:
+            yield from self._setting_problems(state, settings)
+        if settings.get(CONF_DISCHARGE_POWER):
+            if state is None or number_range(state)[0] >= 0:
+                yield CONF_DISCHARGE_POWER, "discharge_needs_sign"
+            elif not settings.get(CONF_SOC_ENTITY) or not settings.get(CONF_CAPACITY):
+                yield CONF_DISCHARGE_POWER, "discharge_needs_battery"
+
+    def _setting_problems(
+        self, state: State, settings: Mapping[str, Any]
+    ) -> Iterator[Problem]:
+        low, most = number_range(state)[0], settings.get(CONF_MAX_POWER)
+        if (scale := kw_per_unit(state, settings)) is None:
+            yield CONF_SETTING_ENTITY, "not_current_or_power"
+        elif self._set_directly and low > 0:
+            yield CONF_SETTING_ENTITY, "cannot_pause"
+        elif most and most * 1.01 < max(low, in_amps(state) * LEAST_AMPS) * scale:
+            yield CONF_MAX_POWER, "below_least_power"
+
+    def _siblings(self) -> list[State]:
+        registry = er.async_get(self.hass)
+        entry = registry.async_get(self.control_entity)
+        if entry is None or entry.device_id is None:
+            return []
+        return [
+            state
+            for each in er.async_entries_for_device(registry, entry.device_id)
+            if (state := self.hass.states.get(each.entity_id))
+        ]

@@ -1,0 +1,137 @@
+"""What a charge with a deadline offers, and which schedules keep that deadline."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Final
+
+from ...daily import DailyWindow
+from ...errors import RefusedError
+from ...grid import HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary
+from ...offer import Offer, OfferSlice
+from ...schedule import Schedule, Source, energy_steps
+from ...validation import ENERGY_TOLERANCE_KWH
+from .curve import EFFICIENCY, Demand
+
+_DIGITS: Final = 4
+_NAMEPLATE_MARGIN: Final = 1.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """The limits on a charge that may be split."""
+
+    demand: Demand
+    deadline: datetime
+    window: DailyWindow
+    max_kw: float
+    has_target: bool
+    discharge_kw: float = 0.0
+    spare_kwh: float = 0.0
+    """What the car may give back before it has charged."""
+
+    def offer(self, offer_id: str, device_id: str, now: datetime) -> Offer | None:
+        """Return the offer from the next slice on, or None if there is no room."""
+        start, demand = next_boundary(now), self.demand
+        end = min(self.deadline, self.window.closes_at(now) or self.deadline)
+        count = (end - start) // SLICE
+        if count < 1 or start + demand.duration >= self.deadline:
+            return None
+        # No slice may promise more than the latest possible charge takes in it.
+        last_start = self.deadline - demand.duration
+        behind = [
+            demand.taken_in((start + index * SLICE - last_start) / HOUR)
+            for index in range(count + 1)
+        ]
+        at_once = [*demand.slices(), *[0.0] * count][:count]
+        most = [
+            max(demand.after(taken).taken_in(SLICE_HOURS), energy)
+            for taken, energy in zip(behind, at_once, strict=False)
+        ]
+        # Whatever order they come in, these leave the car above its floor and in time.
+        slack = min((last_start - start) / HOUR * demand.power_kw, self.spare_kwh)
+        given = min(self.discharge_kw * SLICE_HOURS, slack * EFFICIENCY**2 / count)
+        losses = given * count * (1 / EFFICIENCY**2 - 1)
+        if behind[-1] + losses > sum(at_once):
+            given = losses = 0.0
+        baseline = [round(each, _DIGITS) for each in at_once]
+        return Offer(
+            id=offer_id,
+            device_id=device_id,
+            created_at=now,
+            earliest_start=start,
+            latest_start=start,
+            respond_by=start,
+            slices=tuple(
+                OfferSlice(round(0.0 - given, _DIGITS), round(each, _DIGITS))
+                for each in most
+            ),
+            min_total_kwh=round(behind[-1] + losses, _DIGITS),
+            max_total_kwh=round(demand.missing_kwh, _DIGITS),
+            baseline=Schedule(start, energy_steps(baseline), Source.DEVICE),
+        )
+
+    def checked(self, schedule: Schedule) -> Schedule:
+        """Return a schedule filled in, or refuse it for the limit that it breaks."""
+        closes = self.window.closes_at(schedule.start)
+        if not schedule.steps:
+            energies = self.demand.slices() or [0.0]
+            if closes:
+                energies = energies[: max((closes - schedule.start) // SLICE, 1)]
+            schedule = replace(schedule, steps=energy_steps(energies))
+        if any(step.energy_kwh is None for step in schedule.steps):
+            raise RefusedError("energy_only")
+        if not self.window.all_day and (closes is None or schedule.end > closes):
+            raise RefusedError(
+                "charge_outside_window",
+                start=f"{self.window.start:%H:%M}",
+                end=f"{self.window.end:%H:%M}",
+            )
+        self._check_powers(schedule)
+        self._check_levels(schedule)
+        return schedule
+
+    def _check_powers(self, schedule: Schedule) -> None:
+        for number, step in enumerate(schedule.steps, 1):
+            hours = step.duration / HOUR
+            least = -self.discharge_kw * hours - ENERGY_TOLERANCE_KWH
+            most = self.max_kw * _NAMEPLATE_MARGIN * hours + ENERGY_TOLERANCE_KWH
+            if not least <= (step.energy_kwh or 0.0) <= most:
+                raise RefusedError(
+                    "charge_power_out_of_range",
+                    number=number,
+                    power=step.power_kw,
+                    min=0.0 - self.discharge_kw,
+                    max=self.max_kw,
+                )
+
+    def _check_levels(self, schedule: Schedule) -> None:
+        demand, gained = self.demand, 0.0
+        self._check_in_time(schedule.start, gained)
+        for start, step in schedule.timed_steps():
+            energy = step.energy_kwh or 0.0
+            energy = energy if energy > 0 else energy / EFFICIENCY**2
+            end = start + step.duration
+            if start < self.deadline < end:
+                part = (self.deadline - start) / step.duration
+                self._check_in_time(self.deadline, gained + energy * part)
+            gained += energy
+            self._check_in_time(end, gained)
+            if -gained * EFFICIENCY**2 > self.spare_kwh + ENERGY_TOLERANCE_KWH:
+                raise RefusedError("charge_below_minimum", limit=self.spare_kwh)
+            # The slice in which the target is reached may be a whole one.
+            most = demand.missing_kwh + self.max_kw * SLICE_HOURS + ENERGY_TOLERANCE_KWH
+            if self.has_target and gained > most:
+                raise RefusedError(
+                    "charge_above_target", energy=gained, limit=demand.missing_kwh
+                )
+
+    def _check_in_time(self, instant: datetime, gained_kwh: float) -> None:
+        left = self.demand.after(gained_kwh)
+        possible = left.taken_in((self.deadline + MINUTE - instant) / HOUR)
+        if left.missing_kwh - possible > 2 * ENERGY_TOLERANCE_KWH:
+            raise RefusedError(
+                "charge_misses_ready_by",
+                limit=self.deadline,
+                energy=left.missing_kwh
+                - left.taken_in((self.deadline - instant) / HOUR),
+            )
