@@ -42,6 +42,13 @@ class LoadRunner[DeviceT: Load[Any]](DeviceRunner[DeviceT]):
             self.settings.get(CONF_RATED_POWER, self.default_kw),
         )
 
+    @override
+    async def async_stop(self, *, for_good: bool) -> None:
+        if self._live:
+            # A reload must not lose the minutes since the last input.
+            self.device.advance(dt_util.utcnow())
+        await super().async_stop(for_good=for_good)
+
     def _use_controls(self) -> None:
         self._switcher = switcher_for(
             self.settings, self._use, normally_on=self.normally_on

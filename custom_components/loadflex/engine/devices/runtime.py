@@ -242,7 +242,7 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
         day, last = self._today(now), self._last_run(now)
         if self.state.started_at:
             return (day.end, now + self.remaining if self.level else None)
-        return (day.end, last and last.start, day.opening.end - self.remaining)
+        return (day.end, last.start if last else None, day.opening.end - self.remaining)
 
     @override
     def _coming(self, now: datetime) -> list[Period]:
