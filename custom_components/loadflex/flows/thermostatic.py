@@ -1,7 +1,179 @@
-"""To be written."""
+"""The dialog for heating, cooling, hot water, a fridge or a freezer."""
 
-from .appliance import ApplianceFlow
+from collections.abc import Iterator, Mapping
+import re
+from typing import Any, Final, override
+
+from homeassistant.components.climate.const import HVACMode
+from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import State, split_entity_id
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    EntitySelector,
+    EntitySelectorConfig,
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+)
+from homeassistant.util.unit_conversion import TemperatureConverter
+from probatio import Optional, Required
+
+from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
+from ..controls.setpoint import SETPOINT_DOMAINS, has_setpoint
+from ..controls.switcher import SWITCHER_DOMAINS
+from ..engine.devices.thermostatic.limits import TRAITS
+from ..engine.learning.thermal import ThermostaticType
+from ..runners.thermostatic_settings import (
+    CONF_BATTERY_POWERED,
+    CONF_BUILDING_YEAR,
+    CONF_FLOOR_AREA,
+    CONF_HEAT_PUMP,
+    CONF_NEIGHBOUR_ENTITIES,
+    CONF_PERSONS,
+    CONF_POWER_KW,
+    CONF_RUNS_WHEN_POWERED,
+    CONF_TEMPERATURE_ENTITY,
+    CONF_THERMOSTATIC_TYPE,
+    CONF_VOLUME,
+    takes_setpoint,
+)
+from ..sources.readings import measures_power
+from .base import DeviceFlow, Fields, Problem
+from .selectors import choice_selector, entity_selector
+from .suggestions import suggest_sensor, suggest_type
+from .switcher import switcher_fields, switcher_problems
+
+_WORDS: Final = {
+    ThermostaticType.FREEZER: r"freez|gefrier|tiefk|vriez|cong[eé]l|frys",
+    ThermostaticType.FRIDGE: r"fridge|refrig|k(ü|ue?)hlschr|koelkast|frigo|kylsk",
+    ThermostaticType.HOT_WATER: r"water|boiler|tank|wasser|dhw|chauffe.?eau|bereder",
+    ThermostaticType.COOLING: r"air.?con|airco|cooling|klimaanl|climatis",
+    ThermostaticType.HEATING: r"heat|heiz|radiat|verwarm|chauffage|w(ä|ae?)rme",
+}
+_HEAT_PUMP: Final = {True: r"heat.?pump|w(ä|ae?)rmte?p|w(ä|ae?)rmep|sg.?ready|pompe"}
+_NOT_THE_ROOM: Final = re.compile(r"device_temp|internal|chip|cpu|outdoor|outside")
 
 
-class ThermostaticFlow(ApplianceFlow):
-    """To be written."""
+def _measures_temperature(state: State) -> bool:
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    return unit in TemperatureConverter.VALID_UNITS
+
+
+def _number(least: float, most: float, step: float, unit: str = "") -> NumberSelector:
+    config = NumberSelectorConfig(
+        min=least, max=most, step=step, mode=NumberSelectorMode.BOX
+    )
+    if unit:
+        config["unit_of_measurement"] = unit
+    return NumberSelector(config)
+
+
+class ThermostaticFlow(DeviceFlow):
+    """Adds a device by its thermostat, or by whatever switches it."""
+
+    control_domains = (*SETPOINT_DOMAINS, *SWITCHER_DOMAINS)
+
+    @override
+    def fields(self) -> Fields:
+        return {
+            Required(CONF_THERMOSTATIC_TYPE): choice_selector(
+                CONF_THERMOSTATIC_TYPE, ThermostaticType
+            ),
+            **switcher_fields(self.hass, self.control_entity),
+            Optional(CONF_POWER_ENTITY): entity_selector("sensor"),
+            Optional(CONF_TEMPERATURE_ENTITY): entity_selector("sensor"),
+        }
+
+    @override
+    def more_fields(self) -> Fields:
+        flags = (
+            (CONF_BATTERY_POWERED,)
+            if takes_setpoint(self.control_entity)
+            else (CONF_RUNS_WHEN_POWERED, CONF_HEAT_PUMP)
+        )
+        return {
+            **{Optional(key, default=False): BooleanSelector() for key in flags},
+            Optional(CONF_POWER_KW): _number(0.01, 100, 0.01, "kW"),
+            Optional(CONF_FLOOR_AREA): _number(1, 2000, 1, "m²"),
+            Optional(CONF_BUILDING_YEAR): _number(1500, 2100, 1),
+            Optional(CONF_NEIGHBOUR_ENTITIES): EntitySelector(
+                EntitySelectorConfig(domain=["sensor", "climate"], multiple=True)
+            ),
+            Optional(CONF_VOLUME): _number(5, 5000, 1, "L"),
+            Optional(CONF_PERSONS): _number(1, 20, 1),
+        }
+
+    @override
+    def suggestions(self) -> dict[str, Any]:
+        hass, control = self.hass, self.control_entity
+        found: dict[str, Any] = {
+            CONF_THERMOSTATIC_TYPE: self._suggest_type(),
+            CONF_POWER_ENTITY: suggest_sensor(hass, control, measures_power),
+        }
+        if takes_setpoint(control):
+            battery = suggest_sensor(
+                hass,
+                control,
+                lambda x: x.attributes.get(ATTR_DEVICE_CLASS) == "battery",
+            )
+            return found | {CONF_BATTERY_POWERED: battery is not None}
+        found[CONF_HEAT_PUMP] = bool(suggest_type(hass, control, _HEAT_PUMP))
+        if found[CONF_POWER_ENTITY] is None:
+            # A metering plug's own thermometer tells how warm the plug is.
+            found[CONF_TEMPERATURE_ENTITY] = suggest_sensor(
+                hass,
+                control,
+                lambda x: (
+                    _measures_temperature(x) and not _NOT_THE_ROOM.search(x.entity_id)
+                ),
+            )
+        return found
+
+    def _suggest_type(self) -> ThermostaticType | None:
+        control = self.control_entity
+        if split_entity_id(control)[0] == "water_heater":
+            return ThermostaticType.HOT_WATER
+        named = suggest_type(self.hass, control, _WORDS)
+        state = self.hass.states.get(control)
+        if state is None or state.domain != "climate":
+            return named
+        if named and not self._lacks_mode(state, named):
+            return named
+        heating = ThermostaticType.HEATING
+        cools = state.state == HVACMode.COOL or self._lacks_mode(state, heating)
+        return ThermostaticType.COOLING if cools else heating
+
+    @staticmethod
+    def _lacks_mode(state: State, kind: ThermostaticType) -> bool:
+        if state.domain == "water_heater":
+            return TRAITS[kind].cools
+        own = HVACMode.COOL if TRAITS[kind].cools else HVACMode.HEAT
+        modes = state.attributes.get("hvac_modes")
+        return bool(modes) and not {own, HVACMode.HEAT_COOL, HVACMode.AUTO} & {
+            *(modes or ())
+        }
+
+    @override
+    def problems(self, settings: Mapping[str, Any]) -> Iterator[Problem]:
+        yield from super().problems(settings)
+        yield from switcher_problems(settings)
+        states = self.hass.states
+        thermometer = states.get(settings.get(CONF_TEMPERATURE_ENTITY, ""))
+        if thermometer and not _measures_temperature(thermometer):
+            yield CONF_TEMPERATURE_ENTITY, "not_temperature"
+        for room in map(states.get, settings.get(CONF_NEIGHBOUR_ENTITIES, [])):
+            if room is None:
+                yield CONF_NEIGHBOUR_ENTITIES, "entity_not_found"
+            elif room.domain == "sensor" and not _measures_temperature(room):
+                yield CONF_NEIGHBOUR_ENTITIES, "not_temperature"
+        if settings.get(CONF_RUNS_WHEN_POWERED) and not settings.get(
+            CONF_TEMPERATURE_ENTITY
+        ):
+            yield CONF_RUNS_WHEN_POWERED, "needs_temperature"
+        control = states.get(self.control_entity)
+        if control and takes_setpoint(self.control_entity):
+            kind = ThermostaticType(settings[CONF_THERMOSTATIC_TYPE])
+            if not has_setpoint(control):
+                yield CONF_CONTROL_ENTITY, "no_setpoint"
+            elif self._lacks_mode(control, kind):
+                yield CONF_THERMOSTATIC_TYPE, "mode_not_supported"

@@ -1,0 +1,196 @@
+"""Turns readings into slices, and learns from each: live, or from the recorder."""
+
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from typing import Final
+
+from ...grid import HOUR, SLICE, SLICE_HOURS, next_boundary, slice_start
+from ...learning.thermal import ThermalModel, ThermalSample
+from .limits import Hardware
+from .savings import SteeredSlice
+from .state import Learned
+
+_IDLE_SHARE: Final = 0.1
+_WHOLE_HOURS: Final = SLICE_HOURS * 0.95
+_SHORTEST_WORK_HOURS: Final = 0.05
+
+
+@dataclass(kw_only=True, slots=True)
+class Readings:
+    """What is known at a moment."""
+
+    temperature: float | None = None
+    temperature_until: datetime | None = None
+    power_kw: float | None = None
+    working: bool | None = None
+    """Whether it heats or cools, where something other than its power says so."""
+    outdoor: float | None = None
+    sun: float = 0.0
+    neighbours: float | None = None
+
+    def temperature_at(self, now: datetime) -> float | None:
+        """Return the temperature, unless it has expired."""
+        until = self.temperature_until
+        return self.temperature if until and now < until else None
+
+
+@dataclass(kw_only=True, slots=True)
+class Tally:
+    """What has been counted of a slice."""
+
+    start: datetime
+    temperature: float | None
+    known_hours: float = 0.0
+    energy_kwh: float = 0.0
+    work_hours: float = 0.0
+    work_kwh: float = 0.0
+    held_back_hours: float = 0.0
+    steered: bool = False
+
+
+class Learner:
+    """Knows a device's usual power, and feeds its thermal model."""
+
+    def __init__(self, hardware: Hardware, learned: Learned, zone: tzinfo) -> None:
+        self.learned = learned
+        self.model = ThermalModel(hardware.prior, learned.thermal, zone)
+        self.readings = Readings()
+        self._hardware = hardware
+        self._traits = hardware.traits
+        self._zone = zone
+        self._tally: Tally | None = None
+        self._replayed_until: datetime | None = None
+
+    @property
+    def working_kw(self) -> float:
+        """What it draws while it heats or cools."""
+        known = self.learned.working_kw or self._hardware.prior.power_kw
+        return known or self._traits.power_kw
+
+    @property
+    def power_kw(self) -> float | None:
+        """What it draws now, as far as anything tells."""
+        readings = self.readings
+        if self._hardware.has_meter:
+            return None if readings.power_kw is None else max(readings.power_kw, 0.0)
+        return None if readings.working is None else self.working_kw * readings.working
+
+    @property
+    def working(self) -> bool:
+        """Whether it is known to be heating or cooling."""
+        return (self.power_kw or 0.0) > _IDLE_SHARE * self.working_kw
+
+    def usual_kw(self, instant: datetime) -> float:
+        """Return its mean power at a time of day, when it is left alone."""
+        learned = self.learned
+        hourly = learned.hourly_kw[instant.astimezone(self._zone).hour]
+        for known in (hourly, learned.mean_kw):
+            if known is not None:
+                return known
+        if self.working:
+            return self.power_kw or 0.0
+        return self.working_kw * self._traits.usual_duty
+
+    def replay_until(self, instant: datetime) -> None:
+        """Let recorded time pass with the present readings."""
+        since = self._replayed_until or instant
+        while since < instant:
+            until = min(instant, next_boundary(since))
+            self.count(since, until)
+            since = until
+        self._replayed_until = since
+
+    def count(
+        self, since: datetime, until: datetime, *, push: int = 0, calm: bool = True
+    ) -> Tally | None:
+        """Add a time within a slice, and return the slice if that ends it.
+
+        A negative push holds the device back, and a positive one drives it.
+        """
+        start, tally = slice_start(since), self._tally
+        if tally is None or tally.start != start:
+            temperature = self.readings.temperature_at(since)
+            tally = self._tally = Tally(start=start, temperature=temperature)
+        hours = (until - since) / HOUR
+        if (power := self.power_kw) is not None:
+            tally.known_hours += hours
+            tally.energy_kwh += power * hours
+            if power > _IDLE_SHARE * min(self.working_kw, self._traits.power_kw):
+                tally.work_hours += hours
+                tally.work_kwh += power * hours
+        tally.steered |= push != 0
+        tally.held_back_hours += hours * (push < 0)
+        if until < start + SLICE:
+            return None
+        self._learn(tally, calm=calm and not tally.steered)
+        return tally
+
+    def steered_slice(self, tally: Tally, usual: float | None) -> SteeredSlice:
+        """Return a slice against what it would have been at the usual temperature."""
+        usual_kw, lost_kwh = self.usual_kw(tally.start), 0.0
+        if usual is not None and tally.temperature is not None:
+            keep, gain, drift = self._dynamics(tally.start)
+            if gain:
+                leak = (1 - keep) * (tally.temperature - usual) / gain
+                lost_kwh = leak * self.working_kw * SLICE_HOURS
+            if gain and self.model.trusted:
+                duty = ((1 - keep) * usual - drift) / gain
+                usual_kw = min(max(duty, 0.0), 1.0) * self.working_kw
+        if tally.known_hours:
+            extra_kwh = tally.energy_kwh - usual_kw * tally.known_hours
+        else:
+            extra_kwh = -usual_kw * tally.held_back_hours
+        return SteeredSlice(
+            start=tally.start,
+            extra_kwh=extra_kwh,
+            lost_kwh=lost_kwh,
+            held_back=min(tally.held_back_hours / SLICE_HOURS, 1.0),
+            steered=tally.steered,
+        )
+
+    def _dynamics(self, start: datetime) -> tuple[float, float, float]:
+        readings = self.readings
+        found = self.model.dynamics(
+            [start, start + SLICE],
+            None if readings.outdoor is None else [readings.outdoor],
+            [readings.sun],
+            readings.neighbours,
+        )
+        return found.keep[0], found.gain[0], found.drift[0]
+
+    def _learn(self, tally: Tally, *, calm: bool) -> None:
+        learned, readings = self.learned, self.readings
+        ending = readings.temperature_at(tally.start + SLICE)
+        if calm and ending is not None:
+            learned.usual_temperature = _blend(learned.usual_temperature, ending, 0.02)
+        if tally.known_hours < _WHOLE_HOURS:
+            return
+        if self._hardware.has_meter and tally.work_hours >= _SHORTEST_WORK_HOURS:
+            # The most that a modulating device has lately drawn is its full power.
+            learned.working_kw = max(
+                tally.work_kwh / tally.work_hours, (learned.working_kw or 0.0) * 0.999
+            )
+        mean_kw = tally.energy_kwh / tally.known_hours
+        if calm:
+            hour = tally.start.astimezone(self._zone).hour
+            learned.mean_kw = _blend(learned.mean_kw, mean_kw, 0.05)
+            before = learned.hourly_kw[hour]
+            learned.hourly_kw[hour] = _blend(
+                learned.mean_kw if before is None else before, mean_kw, 0.15
+            )
+        if tally.temperature is not None and ending is not None:
+            self.model.add(
+                ThermalSample(
+                    start=tally.start,
+                    temperature=tally.temperature,
+                    end_temperature=ending,
+                    duty=min(mean_kw / self.working_kw, 1.0),
+                    outdoor=readings.outdoor,
+                    sun=readings.sun,
+                    neighbours=readings.neighbours,
+                )
+            )
+
+
+def _blend(before: float | None, value: float, weight: float) -> float:
+    return value if before is None else before + weight * (value - before)

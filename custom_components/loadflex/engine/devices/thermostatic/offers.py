@@ -1,0 +1,52 @@
+"""The offer of one interruption."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Final
+
+from ...grid import SLICE, SLICE_HOURS, next_boundary
+from ...offer import Offer, OfferSlice, OfferState
+from ...schedule import Schedule, Source, energy_steps
+
+# Any less could not be told from off.
+_LEAST_KWH: Final = 0.002
+
+
+def interruption_offer(
+    offer_id: str,
+    device_id: str,
+    now: datetime,
+    slices: int,
+    usual_kw: Callable[[datetime], float],
+) -> Offer:
+    """Return slices from the next boundary, each from nothing to its usual energy."""
+    start = next_boundary(now)
+    energies = [
+        max(round(usual_kw(start + index * SLICE) * SLICE_HOURS, 4), _LEAST_KWH)
+        for index in range(slices)
+    ]
+    return Offer(
+        id=offer_id,
+        device_id=device_id,
+        created_at=now,
+        earliest_start=start,
+        latest_start=start,
+        respond_by=start,
+        slices=tuple(OfferSlice(0.0, energy) for energy in energies),
+        min_total_kwh=0.0,
+        max_total_kwh=round(sum(energies), 4),
+        baseline=Schedule(start, energy_steps(energies), Source.DEVICE),
+    )
+
+
+def state_by_clock(offer: Offer, now: datetime, *, scheduled: bool) -> OfferState:
+    """Return what time, and the fate of its schedule, have made of an offer."""
+    if offer.state is OfferState.OFFERED and now >= offer.respond_by:
+        return OfferState.EXPIRED
+    if offer.state not in (OfferState.ASSIGNED, OfferState.RUNNING):
+        return offer.state
+    if now >= offer.baseline.end:
+        return OfferState.DONE
+    if not scheduled:
+        return OfferState.CANCELLED
+    return OfferState.RUNNING if now >= offer.earliest_start else offer.state

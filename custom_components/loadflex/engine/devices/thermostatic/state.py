@@ -1,0 +1,54 @@
+"""What a thermostatic device remembers."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from mashumaro import DataClassDictMixin
+
+from ...learning.thermal import ThermalMemory
+from ..steered import SteeredState
+from .hot_cycle import HotCycle
+from .interruptions import InterruptionLog
+from .limits import ThermostaticLimits
+from .savings import SteeredSlice
+
+
+@dataclass(kw_only=True)
+class Learned(DataClassDictMixin):
+    """What it does when it is left alone, and its thermal model."""
+
+    thermal: ThermalMemory = field(default_factory=ThermalMemory)
+    working_kw: float | None = None
+    mean_kw: float | None = None
+    hourly_kw: list[float | None] = field(default_factory=lambda: [None] * 24)
+    usual_temperature: float | None = None
+
+
+@dataclass(kw_only=True)
+class ThermostaticState(SteeredState):
+    """A step of energy is an interruption or none. One of temperature is held."""
+
+    limits: ThermostaticLimits
+    learned: Learned = field(default_factory=Learned)
+    interruptions: InterruptionLog = field(default_factory=InterruptionLog)
+    offered: InterruptionLog = field(default_factory=InterruptionLog)
+    """Offers count as interruptions, whatever their answer, for the next offer."""
+    hot_cycle: HotCycle = field(default_factory=HotCycle)
+    unbooked: list[SteeredSlice] = field(default_factory=list)
+    """The slices since it was first steered, until it has recovered."""
+    calm_since: datetime | None = None
+    """Since when it has run undisturbed."""
+    paused_until: datetime | None = None
+    run_now: bool = False
+    """Whether the pause comes from the button."""
+    off_by_hand: bool = False
+    spent: bool = False
+    """Whether it has reached the empty end of its band, and not yet recovered."""
+    measured: bool = False
+    """Whether it has ever shown a temperature."""
+    cut: bool = False
+    """Whether LoadFlex holds the plug off."""
+    switched_at: datetime | None = None
+    wish: float | None = None
+    wish_shown_as: float | None = None
+    """What the thermostat made of the wish when it was given back."""
