@@ -144,14 +144,9 @@ class Garage:
                 self.shows_soc = value
             case "restart":
                 self.load(ChargerState.from_dict(device.state.to_dict()))
-            case "person":
-                self.by_hand = value if self.by_hand is False else value and None
-                device.read_control(
-                    now,
-                    on=value,
-                    by_person=not value or bool(self.by_hand),
-                    claimed=False,
-                )
+            case "person" if value is (self.by_hand is False):
+                self.by_hand = value
+                device.read_control(now, on=value, by_person=True, claimed=False)
             case "reject":
                 with suppress(RefusedError):
                     device.reject(now)

@@ -1,6 +1,7 @@
 """A charger on a plug, with no state of charge."""
 
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.components.recorder.common import (
     async_wait_recording_done,
@@ -154,3 +155,20 @@ async def test_a_new_charger_knows_its_past_charges(house):
     await house.settle()
     slices = (await house.device("Bike").offer())["slices"]
     assert [each["max_kwh"] for each in slices] == pytest.approx([0.03] * 3)
+
+
+async def test_a_pair_of_buttons_pauses_and_starts_it(house):
+    buttons = {"input_button": {"start": None, "stop": None}}
+    await async_setup_component(house.hass, "input_button", buttons)
+    bike = Machine(house, None, "Bike")
+    settings = {
+        "control_entity": "input_button.start",
+        "off_control_entity": "input_button.stop",
+        "power_entity": bike.sensor,
+    }
+    await house.install(("charger", {"name": "Bike", **settings}))
+    await house.device("Bike").set(mode="external", start_charging_in=60)
+    bike.start(SIX_HOURS)
+    await house.until("14:00")
+    pressed = [house.state(f"input_button.{each}") for each in ("stop", "start")]
+    assert pressed == [at("12:00").isoformat(), at("13:15").isoformat()]

@@ -74,7 +74,7 @@ class VisitedCharger(MeteredCharger):
             first, self._control_seen = not self._control_seen, True
             if not on:
                 if by_person or (first and not claimed):
-                    state.switched_off = True
+                    state.switched_off, self._plugged_at = True, None
                     self._close_offer(OfferState.CANCELLED)
                 return
             state.switched_off = False
