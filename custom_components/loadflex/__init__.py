@@ -10,6 +10,7 @@ from homeassistant.helpers.typing import ConfigType
 from .const import DOMAIN
 from .controls import async_get_controls
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
+from .feeds import FEEDS
 from .issues import async_clear_issues
 from .services import async_setup_services
 from .source_entities import async_follow_source_entities
@@ -65,7 +66,9 @@ async def async_remove_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) ->
     """Give everything back, and delete what was stored."""
     controls = await async_get_controls(hass)
     controls.async_give_back_unused()
-    await async_remove_stores(hass, entry)
+    await async_remove_stores(
+        hass, entry, [each.store_name for each in FEEDS.values() if each.store_name]
+    )
 
 
 async def _async_reload(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:

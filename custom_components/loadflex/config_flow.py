@@ -13,13 +13,14 @@ from homeassistant.core import callback
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 import probatio
 
-from .const import CONF_PRICE_ENTITY, DOMAIN
+from .const import DOMAIN
 from .flows import FLOWS
+from .settings import PRICE_ENTITY
 from .sources.prices import UnreadablePrices, read_entity_prices, suggest_price_entity
 
 SCHEMA = probatio.Schema(
     {
-        probatio.Optional(CONF_PRICE_ENTITY): EntitySelector(
+        probatio.Optional(PRICE_ENTITY): EntitySelector(
             EntitySelectorConfig(domain=["sensor", "event"])
         )
     }
@@ -42,9 +43,7 @@ class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         if user_input is None:
-            return self._form(
-                "user", {CONF_PRICE_ENTITY: suggest_price_entity(self.hass)}
-            )
+            return self._form("user", {PRICE_ENTITY: suggest_price_entity(self.hass)})
         if problem := self._problem(user_input):
             return self._form("user", user_input, problem)
         return self.async_create_entry(title="LoadFlex", data=user_input)
@@ -61,7 +60,7 @@ class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_update_and_abort(entry, data=user_input)
 
     def _problem(self, settings: Mapping[str, Any]) -> UnreadablePrices | None:
-        if entity_id := settings.get(CONF_PRICE_ENTITY):
+        if entity_id := settings.get(PRICE_ENTITY):
             try:
                 read_entity_prices(self.hass, entity_id)
             except UnreadablePrices as problem:
@@ -77,6 +76,6 @@ class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_show_form(
             step_id=step_id,
             data_schema=self.add_suggested_values_to_schema(SCHEMA, values),
-            errors={CONF_PRICE_ENTITY: problem.translation_key} if problem else None,
+            errors={PRICE_ENTITY: problem.translation_key} if problem else None,
             description_placeholders=problem.placeholders if problem else None,
         )

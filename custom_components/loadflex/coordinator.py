@@ -9,20 +9,20 @@ from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, cal
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import (
     async_track_device_registry_updated_event,
-    async_track_state_change_event,
     async_track_utc_time_change,
 )
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
-from .const import CONF_PRICE_ENTITY, CONF_WEATHER_ENTITY, DOMAIN, LOGGER
+from .const import DOMAIN, LOGGER
 from .controls import Controls
 from .engine.grid import slice_start
 from .engine.home import Home
 from .engine.series import Series
 from .engine.status import Status
+from .feeds import FEEDS, Feed
 from .runners import RUNNERS, DeviceRunner
-from .sources.prices import UnreadablePrices, price_entities, read_entity_prices
+from .settings import WEATHER_ENTITY
 from .storage import HomeRecord, device_store, home_store
 
 type LoadFlexConfigEntry = ConfigEntry[LoadFlexCoordinator]
@@ -48,11 +48,11 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     def __init__(self, hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
         self.runners: dict[str, DeviceRunner[Any]] = {}
+        self.feeds: dict[str, Feed] = {}
         self._store = home_store(hass)
         self._record = HomeRecord()
         self._unsubscribe: list[CALLBACK_TYPE] = []
         self._plan_requested = False
-        self._price_problem: str | None = None
 
     @property
     def enabled(self) -> bool:
@@ -63,7 +63,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     @property
     def weather_entity(self) -> str | None:
         """The weather entity or outdoor sensor, if the home has one."""
-        return self.config_entry.data.get(CONF_WEATHER_ENTITY)
+        return self.config_entry.data.get(WEATHER_ENTITY)
 
     async def async_start(self, controls: Controls) -> None:
         """Restore the home and set its devices going."""
@@ -89,10 +89,12 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         except BaseException:
             await self.async_stop()
             raise
-        self._read_prices()
         for runner in self.runners.values():
             runner.async_start()
         self._listen()
+        for feed in self.feeds.values():
+            feed.async_start()
+            feed.async_spawn(feed.async_refresh)
         self._plan()
 
     async def async_stop(self, *, for_good: bool = False) -> None:
@@ -100,7 +102,8 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         while self._unsubscribe:
             self._unsubscribe.pop()()
         await asyncio.gather(
-            *(runner.async_stop(for_good=for_good) for runner in self.runners.values())
+            *(runner.async_stop(for_good=for_good) for runner in self.runners.values()),
+            *(feed.async_stop() for feed in self.feeds.values()),
         )
 
     async def async_set_enabled(self, *, enabled: bool) -> None:
@@ -108,13 +111,13 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         self.home.state.enabled = enabled
         self._update_enabled()
         self._plan()
-        await self._async_save()
+        await self.async_save()
 
     async def async_set_prices(self, prices: Series, export: Series | None) -> None:
         """Take prices that outrank the price entity's."""
         self.home.state.prices.set_by_hand(dt_util.utcnow(), prices, export)
         self._plan()
-        await self._async_save()
+        await self.async_save()
 
     @callback
     def async_request_plan(self) -> None:
@@ -130,15 +133,14 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         await asyncio.gather(*(each.async_load() for each in self.runners.values()))
         for removed in set(record.device_ids) - set(self.runners):
             await device_store(self.hass, removed).async_remove()
-        price_entity = self.config_entry.data.get(CONF_PRICE_ENTITY)
-        if record.price_entity != price_entity:
-            record.state.prices.forget_published()
-        record.price_entity, record.device_ids = price_entity, list(self.runners)
+        record.device_ids = list(self.runners)
         self._record = record
         self.home = Home(
             record.state, {key: each.device for key, each in self.runners.items()}
         )
-        await self._async_save()
+        self.feeds = {name: feed(self) for name, feed in FEEDS.items()}
+        await asyncio.gather(*(each.async_load() for each in self.feeds.values()))
+        await self.async_save()
 
     def _listen(self) -> None:
         hass = self.hass
@@ -152,12 +154,6 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         self.config_entry.async_on_unload(
             hass.async_add_shutdown_job(HassJob(self._async_hass_stops))
         )
-        if entity_id := self._record.price_entity:
-            self._unsubscribe.append(
-                async_track_state_change_event(
-                    hass, price_entities(hass, entity_id), self._read_prices
-                )
-            )
 
     async def _async_hass_stops(self) -> None:
         await self.async_stop(for_good=True)
@@ -168,23 +164,9 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         for runner in self.runners.values():
             runner.async_update_enabled()
 
-    @callback
-    def _read_prices(self, _event: Event[Any] | None = None) -> None:
-        if (entity_id := self._record.price_entity) is None:
-            return
-        try:
-            prices = read_entity_prices(self.hass, entity_id)
-        except UnreadablePrices as error:
-            if error.translation_key != self._price_problem and self.hass.is_running:
-                self._price_problem = error.translation_key
-                LOGGER.warning("No prices from %s: %s", entity_id, self._price_problem)
-            return
-        self._price_problem = None
-        if self.home.state.prices.publish(dt_util.utcnow(), prices):
-            self.async_request_plan()
-            self.config_entry.async_create_task(self.hass, self._async_save())
-
     async def _new_slice(self, now: datetime) -> None:
+        for feed in self.feeds.values():
+            feed.async_spawn(feed.async_refresh)
         self._plan()
         for runner in self.runners.values():
             # An idle device has little to lose, and memory cards wear out.
@@ -203,7 +185,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         for runner in self.runners.values():
             runner.async_sync(replan=False)
         if home.state.savings != savings:
-            self.config_entry.async_create_task(self.hass, self._async_save())
+            self.config_entry.async_create_task(self.hass, self.async_save())
 
         forecast = home.state.prices.forecast(now, 1)
         planned = home.planned_power_kw(slice_start(now), 1)
@@ -217,5 +199,6 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         if view != self.data:
             self.async_set_updated_data(view)
 
-    async def _async_save(self) -> None:
+    async def async_save(self) -> None:
+        """Store the home's state."""
         await self._store.async_save(self._record.to_dict())

@@ -19,6 +19,7 @@ async def async_get_config_entry_diagnostics(
         "time_zone": hass.config.time_zone,
         "settings": dict(entry.data),
         "home": coordinator.home.state.to_dict(),
+        "feeds": {name: each.diagnostics() for name, each in coordinator.feeds.items()},
         "controls": coordinator.controls.as_dict(),
         "devices": [
             {

@@ -1,6 +1,6 @@
 """What LoadFlex keeps on disk: a file for the home, and one for each device."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Final
@@ -23,8 +23,6 @@ class HomeRecord(DataClassDictMixin):
     """The home's file."""
 
     state: HomeState = field(default_factory=HomeState)
-    price_entity: str | None = None
-    """Where the stored prices came from."""
     device_ids: list[str] = field(default_factory=list)
     """The devices that may have a file, so that a removed one's can be found."""
 
@@ -80,8 +78,12 @@ def device_store(hass: HomeAssistant, subentry_id: str) -> RecordStore:
     return RecordStore(hass, f"device.{subentry_id}")
 
 
-async def async_remove_stores(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete the files of the home and of all its devices."""
+async def async_remove_stores(
+    hass: HomeAssistant, entry: ConfigEntry, others: Iterable[str]
+) -> None:
+    """Delete the files of the home and of all its devices, and some others."""
+    for name in others:
+        await RecordStore(hass, name).async_remove()
     record = await home_store(hass).async_read(HomeRecord.from_dict) or HomeRecord()
     for subentry_id in {*record.device_ids, *entry.subentries}:
         await device_store(hass, subentry_id).async_remove()

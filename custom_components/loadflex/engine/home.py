@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
+from .connection import Connection
 from .devices.base import Device
 from .grid import SLICE, SLICE_HOURS, slice_start
 from .planning.outlook import Outlook
@@ -25,6 +26,8 @@ class HomeState(DataClassDictMixin):
 
     enabled: bool = True
     prices: PriceBook = field(default_factory=PriceBook)
+    price_source: str | None = None
+    """Where the published prices came from."""
     savings: float = 0.0
     """Kept apart from the devices' own, so that it outlives a removed device."""
 
@@ -35,6 +38,13 @@ class Home:
     def __init__(self, state: HomeState, devices: Mapping[str, Device[Any]]) -> None:
         self.state = state
         self.devices = devices
+        self.connection = Connection()
+        self.peak_kw = 0.0
+        """The month's highest quarter hour so far."""
+        self.grid_kw: float | None = None
+        """What the meter shows, if that is known."""
+        self.base_load = Series()
+        self.solar = Series()
         self.outdoor = Series()
         self.sun = Series()
 
@@ -42,14 +52,15 @@ class Home:
         """Return what is expected from now on, or None if no price is known."""
         if (prices := self.state.prices.forecast(now, PLAN_SLICES)) is None:
             return None
-        nothing = (0.0,) * PLAN_SLICES
         return Outlook(
             now=now,
             buy=prices.buy,
-            sell=nothing,
+            sell=prices.sell,
             estimated=prices.estimated,
-            base_load_kw=nothing,
-            solar_kw=nothing,
+            base_load_kw=_by_slice(self.base_load, now) or [0.0] * PLAN_SLICES,
+            solar_kw=_by_slice(self.solar, now, gap=0.0) or [0.0] * PLAN_SLICES,
+            connection=self.connection,
+            peak_kw=self.peak_kw,
             outdoor=_by_slice(self.outdoor, now),
             sun=_by_slice(self.sun, now),
         )
@@ -84,12 +95,16 @@ class Home:
             self.state.savings += amount
 
 
-def _by_slice(series: Series, now: datetime) -> list[float] | None:
-    """Return a value for each slice. A gap takes the value before it."""
+def _by_slice(
+    series: Series, now: datetime, gap: float | None = None
+) -> list[float] | None:
+    """Return a value for each slice. A gap takes the value before it, unless told."""
     if not series:
         return None
-    last, values = series.intervals[0].value, []
+    last, values, start = series.intervals[0].value, [], slice_start(now)
     for index in range(PLAN_SLICES):
-        value = series.value_at(slice_start(now) + (index + 0.5) * SLICE)
-        values.append(last := last if value is None else value)
+        value = series.value_at(start + (index + 0.5) * SLICE)
+        if value is None:
+            value = last if gap is None else gap
+        values.append(last := value)
     return values

@@ -22,6 +22,11 @@ class PriceForecast:
     buy: tuple[float, ...]
     estimated: tuple[bool, ...]
 
+    @property
+    def sell(self) -> tuple[float, ...]:
+        """What export earns."""
+        return (0.0,) * len(self.buy)
+
 
 @dataclass
 class PriceBook(DataClassDictMixin):

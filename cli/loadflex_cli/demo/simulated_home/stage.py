@@ -22,8 +22,9 @@ from homeassistant.util.file import write_utf8_file
 from homeassistant.util.ulid import ulid_now
 from homeassistant.util.yaml import dump
 
+from custom_components.loadflex import settings
 from custom_components.loadflex.config_flow import LoadFlexConfigFlow
-from custom_components.loadflex.const import CONF_PRICE_ENTITY, DOMAIN as LOADFLEX
+from custom_components.loadflex.const import DOMAIN as LOADFLEX
 from custom_components.loadflex.storage import RecordStore, device_store
 from loadflex_cli.demo import story
 from loadflex_cli.demo.dashboard import Column, dashboard
@@ -96,7 +97,7 @@ async def _async_store_past(hass: HomeAssistant, cast: Cast) -> None:
 async def _async_add_loadflex(hass: HomeAssistant, cast: Cast) -> None:
     """Add the home and its devices at once, or an unused claim would be given back."""
     entry: ConfigEntry = ConfigEntry(
-        data={CONF_PRICE_ENTITY: PRICE_ENTITY},
+        data={settings.PRICE_ENTITY: PRICE_ENTITY},
         discovery_keys=MappingProxyType({}),
         domain=LOADFLEX,
         minor_version=LoadFlexConfigFlow.MINOR_VERSION,

@@ -51,6 +51,8 @@ class Device[StateT: DeviceState](ABC):
     back whether or not any scheduler is alive.
     """
 
+    reads_grid = False
+
     def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
         self.id = device_id
         self.zone = zone
@@ -181,6 +183,9 @@ class Device[StateT: DeviceState](ABC):
         """Whether a schedule that outranks the planner is in force."""
         schedule = self.state.schedule
         return schedule is not None and schedule.source is Source.OUTSIDE
+
+    def read_grid(self, now: datetime, grid_kw: float | None) -> None:  # noqa: B027
+        """Take a reading of the home's meter, if `reads_grid`. Import is positive."""
 
     def leeway(self, now: datetime) -> Leeway | None:  # noqa: ARG002
         """Return how it could be moved off its plan now, if it could."""

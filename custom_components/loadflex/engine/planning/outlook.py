@@ -1,10 +1,11 @@
 """The coming slices, and what is expected in each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
+from ..connection import Connection
 from ..daily import DailyWindow
 from ..grid import HOUR, SLICE, slice_start
 from ..schedule import Schedule, Source, Step
@@ -21,6 +22,9 @@ class Outlook:
     """Whether a slice's price is an estimate."""
     base_load_kw: Sequence[float]
     solar_kw: Sequence[float]
+    connection: Connection = field(default_factory=Connection)
+    peak_kw: float = 0.0
+    """The month's highest quarter hour so far, which is paid for anyway."""
     outdoor: Sequence[float] | None = None
     """The outdoor temperature, if it is known."""
     sun: Sequence[float] | None = None

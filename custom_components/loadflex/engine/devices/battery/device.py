@@ -39,6 +39,8 @@ _MOVING: Final = (Status.BOOSTING, Status.RUNNING)
 class Battery(SteeredDevice[BatteryState]):
     """Is forced to a power only where that beats its own self-consumption."""
 
+    reads_grid = True
+
     def __init__(
         self, device_id: str, zone: tzinfo, state: BatteryState, hardware: Hardware
     ) -> None:
@@ -73,6 +75,7 @@ class Battery(SteeredDevice[BatteryState]):
         with self.taking(now):
             self.store.read(soc)
 
+    @override
     def read_grid(self, now: datetime, grid_kw: float | None) -> None:
         """Take the home's meter, with import positive, or None if it is not known."""
         with self.taking(now):

@@ -1,0 +1,20 @@
+"""The home's inputs: prices, the meter, and forecasts."""
+
+from typing import Final
+
+from .base import Feed
+from .base_load import BaseLoadFeed
+from .meter import MeterFeed
+from .prices import PriceFeed
+from .solar import SolarFeed
+from .weather import WeatherFeed
+
+FEEDS: Final[dict[str, type[Feed]]] = {
+    "prices": PriceFeed,
+    "meter": MeterFeed,
+    "solar": SolarFeed,
+    "weather": WeatherFeed,
+    "base_load": BaseLoadFeed,
+}
+
+__all__ = ["FEEDS", "Feed"]

@@ -1,0 +1,107 @@
+"""One input of the home, which can fail without stopping anything else."""
+
+from collections.abc import Callable, Coroutine, Mapping
+from datetime import datetime
+from typing import Any, ClassVar, Protocol
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN, LOGGER
+from ..engine.grid import MINUTE
+from ..engine.home import Home
+from ..issues import async_clear_issue, async_raise_issue
+from ..runners import DeviceRunner
+
+GRACE = 15 * MINUTE
+"""Sources come and go, above all while Home Assistant starts."""
+
+
+class FeedHost(Protocol):
+    """The home that a feed fills in."""
+
+    hass: HomeAssistant
+    config_entry: ConfigEntry
+    home: Home
+    runners: dict[str, DeviceRunner[Any]]
+
+    def async_request_plan(self) -> None:
+        """Plan again soon."""
+
+    async def async_save(self) -> None:
+        """Store the home's state."""
+
+
+class Feed:
+    """Keeps a part of the engine's `Home` up to date."""
+
+    store_name: ClassVar[str | None] = None
+    """The name of its own file, if it has one."""
+
+    def __init__(self, host: FeedHost) -> None:
+        self.host = host
+        self.hass = host.hass
+        self.settings: Mapping[str, Any] = host.config_entry.data
+        self._unsubscribe: list[CALLBACK_TYPE] = []
+        self._failing: dict[str, tuple[datetime, str | None]] = {}
+        self._busy: set[Callable[..., object]] = set()
+
+    async def async_load(self) -> None:
+        """Restore what was stored, and read the states. Devices start after this."""
+
+    @callback
+    def async_start(self) -> None:
+        """Begin to follow the sources."""
+
+    async def async_refresh(self, now: datetime) -> None:
+        """Do what may be slow. It runs in the background, at set-up and each slice."""
+
+    async def async_stop(self) -> None:
+        """Stop following the sources."""
+        while self._unsubscribe:
+            self._unsubscribe.pop()()
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what helps to find a fault, and identifies no household."""
+        return {}
+
+    @callback
+    def async_spawn(
+        self, work: Callable[[datetime], Coroutine[Any, Any, None]]
+    ) -> None:
+        """Run some work in the background, unless it is still running."""
+        if work in self._busy:
+            return
+        self._busy.add(work)
+
+        async def run() -> None:
+            try:
+                await work(dt_util.utcnow())
+            except Exception:  # noqa: BLE001
+                LOGGER.exception("%s failed, and is tried again", type(self).__name__)
+            finally:
+                self._busy.discard(work)
+
+        self.host.config_entry.async_create_background_task(
+            self.hass, run(), f"{DOMAIN} {type(self).__name__}"
+        )
+
+    def _on_stop(self, unsubscribe: CALLBACK_TYPE) -> None:
+        self._unsubscribe.append(unsubscribe)
+
+    def _fails(self, source: str, issue: str, /, **placeholders: str) -> None:
+        """Note that a source fails. Once that has lasted, say so, once."""
+        now = dt_util.utcnow()
+        since, reported = self._failing.setdefault(source, (now, None))
+        if reported is None and now - since >= GRACE:
+            self._failing[source] = since, issue
+            LOGGER.warning("Doing without %s: %s %s", source, issue, placeholders or "")
+            async_raise_issue(self.hass, issue, source, source=source, **placeholders)
+
+    def _works(self, source: str) -> None:
+        """Note that a source works, which clears its issue."""
+        _, reported = self._failing.pop(source, (None, None))
+        if reported:
+            LOGGER.info("%s works again", source)
+            async_clear_issue(self.hass, reported, source)
