@@ -11,7 +11,7 @@ from homeassistant.components.number import (
 from homeassistant.const import EntityCategory, UnitOfTemperature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.util.unit_conversion import TemperatureConverter
+from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
 from .coordinator import LoadFlexConfigEntry
 from .descriptions import LoadFlexNumberDescription, Measure
@@ -47,9 +47,7 @@ class LoadFlexNumber(LoadFlexLimitEntity, NumberEntity):
         measure = self.entity_description.measure
         if measure is Measure.DEGREES_APART:
             unit = self.hass.config.units.temperature_unit
-            return TemperatureConverter.convert_interval(
-                1, UnitOfTemperature.CELSIUS, unit
-            )
+            return TemperatureDeltaConverter.convert(1, UnitOfTemperature.CELSIUS, unit)
         return 100 if measure is Measure.SHARE else 1
 
     @property

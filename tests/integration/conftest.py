@@ -9,14 +9,15 @@ from .house import House
 
 @pytest.fixture
 async def house(hass, enable_custom_integrations, freezer, hass_storage, caplog):  # noqa: ARG001
-    # A jump of the frozen clock looks like a slow callback, and each save is logged.
+    # These log every save and every query.
     for name in (
-        "asyncio",
         "homeassistant.components.recorder",
         "pytest_homeassistant_custom_component.common",
         "sqlalchemy.engine",
     ):
         logging.getLogger(name).setLevel(logging.ERROR)
+    # Debug mode records a stack for every callback, which triples the time of a day.
+    hass.loop.set_debug(False)
     house = House(hass, freezer, hass_storage)
     await house.open()
     yield house

@@ -82,6 +82,7 @@ class Reason(StrEnum):
     KEPT_ON = "kept_on"
     LONGEST_REACHED = "longest_reached"
     CHEAPER_THAN_GRID = "cheaper_than_grid"
+    NO_FUEL_COST = "no_fuel_cost"
     POWER_LIMIT = "power_limit"
     SOLAR_SURPLUS = "solar_surplus"
 

@@ -181,12 +181,12 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     def async_start(self) -> None:
         """Catch up with the entities and the clock, and act from then on."""
         now, device = dt_util.utcnow(), self.device
+        device.set_enabled(now, enabled=self._may_act())
         self._take_controls(now)
         self._catch_up(now)
         for entity_id, readers in self._watched.items():
             for read in readers:
                 read(now, self.hass.states.get(entity_id))
-        device.set_enabled(now, enabled=self._may_act())
         device.advance(now)
         self._unsubscribe.append(
             async_track_state_change_event(self.hass, list(self._watched), self._read)
@@ -203,8 +203,9 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         if not self._live:
             self._let_go()
             return
-        if for_good:
-            with self.acting() as now:
+        with self.acting() as now:
+            self.device.advance(now)
+            if for_good:
                 self.device.stop(now)
         self._let_go()
         await self.async_save(always=True)

@@ -42,13 +42,6 @@ class LoadRunner[DeviceT: Load[Any]](DeviceRunner[DeviceT]):
             self.settings.get(CONF_RATED_POWER, self.default_kw),
         )
 
-    @override
-    async def async_stop(self, *, for_good: bool) -> None:
-        if self._live:
-            # A reload must not lose the minutes since the last input.
-            self.device.advance(dt_util.utcnow())
-        await super().async_stop(for_good=for_good)
-
     def _use_controls(self) -> None:
         self._switcher = switcher_for(
             self.settings, self._use, normally_on=self.normally_on
@@ -64,9 +57,6 @@ class LoadRunner[DeviceT: Load[Any]](DeviceRunner[DeviceT]):
 
     @override
     def _read_controls(self, now: datetime, *, by_person: bool) -> None:
-        if not self._live:
-            # It decides on this first reading, so it must know if it may act.
-            self.device.enabled = self._may_act()
         if by_person:
             # Of a pair of buttons, the other one is owed nothing either.
             for control in self.controls:

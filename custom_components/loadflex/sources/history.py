@@ -62,5 +62,9 @@ def _replay(  # noqa: PLR0913
         each for rows in found.values() for each in rows if isinstance(each, State)
     ]
     for state in sorted(states, key=attrgetter("last_updated")):
-        take(state.last_updated, state)
+        # The recorder's own states lack some of a state's attributes.
+        whole = State(
+            state.entity_id, state.state, state.attributes, validate_entity_id=False
+        )
+        take(state.last_updated, whole)
     return len(states)

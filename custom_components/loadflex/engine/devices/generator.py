@@ -108,7 +108,7 @@ class Generator(StartedLoad[GeneratorState]):
 
     @override
     def _forced(self, now: datetime) -> Wish | None:
-        return None if self.state.limits.fuel_cost else (False, Reason.NO_PRICES)
+        return None if self.state.limits.fuel_cost else (False, Reason.NO_FUEL_COST)
 
     @override
     def _unscheduled(self, now: datetime) -> Wish:
