@@ -1,34 +1,51 @@
-"""Sets up the home."""
+"""Sets up the home: its prices, its sensors and its first devices."""
 
-from collections.abc import Mapping
-from typing import Any, override
+from collections.abc import Sequence
+from typing import Any, Final, override
 
 from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
     ConfigEntry,
     ConfigFlow,
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
 from homeassistant.core import callback
-from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
-import probatio
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+)
+from probatio import Optional, Schema
 
+from . import settings as keys
 from .const import DOMAIN
 from .flows import FLOWS
-from .settings import PRICE_ENTITY
-from .sources.prices import UnreadablePrices, read_entity_prices, suggest_price_entity
+from .flows.candidates import Candidate, find_candidates, sharing_a_sensor
+from .flows.home import summary
+from .flows.home.checks import POWER_KEYS, Fault, async_price_fault, sensor_fault
+from .flows.home.forms import Form, prices_form, sensors_form, without_blanks
+from .flows.home.prefill import suggest_settings
+from .sources.energy import EnergyDashboard, async_energy_dashboard
+from .sources.solar import async_forecast_entries
 
-SCHEMA = probatio.Schema(
-    {
-        probatio.Optional(PRICE_ENTITY): EntitySelector(
-            EntitySelectorConfig(domain=["sensor", "event"])
-        )
-    }
-)
+GO_BACK: Final = "go_back"
+DEVICES: Final = "devices"
+_PRICE_KEYS: Final = {keys.PRICE_ENTITY, keys.FIXED_PRICE, keys.TARIFF}
 
 
 class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
-    """The home's dialog."""
+    """The home's dialog. Nothing is saved before its last step."""
+
+    _dashboard: EnergyDashboard
+
+    def __init__(self) -> None:
+        self._saved: dict[str, Any] = {}
+        self._settings: dict[str, Any] = {}
+        self._candidates: list[Candidate] = []
+        self._price_note = ""
 
     @classmethod
     @callback
@@ -42,40 +59,152 @@ class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        if user_input is None:
-            return self._form("user", {PRICE_ENTITY: suggest_price_entity(self.hass)})
-        if problem := self._problem(user_input):
-            return self._form("user", user_input, problem)
-        return self.async_create_entry(title="LoadFlex", data=user_input)
+        if self.cur_step is None:
+            await summary.async_load_text(self.hass)
+            self._dashboard = await async_energy_dashboard(self.hass)
+            self._settings = suggest_settings(self.hass, self._dashboard)
+            wanted = self._dashboard.price_entity
+            if wanted and keys.PRICE_ENTITY not in self._settings:
+                self._price_note = summary.unused_price_note(self.hass, wanted)
+        return await self._async_ask_prices(user_input)
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Change the home's settings."""
-        entry = self._get_reconfigure_entry()
-        if user_input is None:
-            return self._form("reconfigure", entry.data)
-        if problem := self._problem(user_input):
-            return self._form("reconfigure", user_input, problem)
-        return self.async_update_and_abort(entry, data=user_input)
+        """Go through the same steps, with the saved settings filled in."""
+        if self.cur_step is None:
+            await summary.async_load_text(self.hass)
+            self._saved = dict(self._get_reconfigure_entry().data)
+            self._settings = dict(self._saved)
+        return await self._async_ask_prices(user_input)
 
-    def _problem(self, settings: Mapping[str, Any]) -> UnreadablePrices | None:
-        if entity_id := settings.get(PRICE_ENTITY):
-            try:
-                read_entity_prices(self.hass, entity_id)
-            except UnreadablePrices as problem:
-                return problem
-        return None
-
-    def _form(
-        self,
-        step_id: str,
-        values: Mapping[str, Any],
-        problem: UnreadablePrices | None = None,
+    async def _async_ask_prices(
+        self, user_input: dict[str, Any] | None
     ) -> ConfigFlowResult:
+        form, fault = prices_form(self.hass.config.currency), None
+        if user_input is not None:
+            self._settings = form.apply(self._settings, user_input)
+            fault = await async_price_fault(self.hass, self._settings, self._saved)
+            if fault is None and _PRICE_KEYS & self._settings.keys():
+                return await self.async_step_price()
+            if fault is None:
+                return await self.async_step_sensors()
+        step_id = "reconfigure" if self._reconfiguring else "user"
+        return self._show(step_id, form, fault, last_step=False)
+
+    async def async_step_price(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show the price for now, so that a wrong unit is seen at once."""
+        if user_input is None:
+            return self.async_show_form(
+                step_id="price",
+                data_schema=Schema(
+                    {Optional(GO_BACK, default=False): BooleanSelector()}
+                ),
+                description_placeholders=await summary.async_price_summary(
+                    self.hass, self._settings
+                ),
+                last_step=False,
+            )
+        if user_input[GO_BACK]:
+            return await self._async_ask_prices(None)
+        return await self.async_step_sensors()
+
+    async def async_step_sensors(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the power sensors and the forecasts."""
+        form, fault = sensors_form(await self._async_forecasts()), None
+        if user_input is not None:
+            self._settings = form.apply(self._settings, user_input)
+            fault = sensor_fault(self.hass, self._settings, self._saved)
+            if fault is None and self._reconfiguring:
+                return self.async_update_and_abort(
+                    self._get_reconfigure_entry(), data=self._settings
+                )
+            if fault is None:
+                meters = {x for key in POWER_KEYS for x in self._settings.get(key, [])}
+                self._candidates = find_candidates(self.hass, self._dashboard, meters)
+                return await self.async_step_devices()
+        return self._show("sensors", form, fault, last_step=self._reconfiguring)
+
+    async def async_step_devices(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Offer the devices that were found. None is ticked: they are real things."""
+        ready = [each for each in self._candidates if each.kind]
+        ticked = (user_input or {}).get(DEVICES, [])
+        chosen = [each for each in ready if each.entity_id in ticked]
+        shared = sharing_a_sensor(chosen)
+        if not ready or (user_input is not None and not shared):
+            return self._create(chosen)
+        labels = await summary.async_labels(self.hass, ready)
+        picker = SelectSelector(
+            SelectSelectorConfig(
+                options=[SelectOptionDict(value=k, label=v) for k, v in labels.items()],
+                multiple=True,
+                mode=SelectSelectorMode.LIST,
+            )
+        )
+        return self.async_show_form(
+            step_id="devices",
+            data_schema=self.add_suggested_values_to_schema(
+                Schema({Optional(DEVICES): picker}), user_input
+            ),
+            errors={DEVICES: "sensor_shared"} if shared else None,
+            description_placeholders={
+                "notes": self._afterwards,
+                "entity_id": shared or "",
+            },
+            last_step=True,
+        )
+
+    @property
+    def _reconfiguring(self) -> bool:
+        return self.source == SOURCE_RECONFIGURE
+
+    @property
+    def _afterwards(self) -> str:
+        names = [each.name for each in self._candidates if not each.kind]
+        return summary.afterwards_note(self.hass, list(dict.fromkeys(names)))
+
+    async def _async_forecasts(self) -> list[ConfigEntry]:
+        """Return the solar forecasts to choose from, and forget the removed ones."""
+        key = keys.SOLAR_FORECAST_ENTRIES
+        entries = map(
+            self.hass.config_entries.async_get_entry, self._settings.get(key, [])
+        )
+        # One that is chosen stays on offer while its integration is down.
+        chosen = {each.entry_id: each for each in entries if each}
+        self._settings = without_blanks(self._settings | {key: list(chosen)})
+        offered = await async_forecast_entries(self.hass)
+        return list(({each.entry_id: each for each in offered} | chosen).values())
+
+    def _show(
+        self, step_id: str, form: Form, fault: Fault | None, *, last_step: bool
+    ) -> ConfigFlowResult:
+        errors, placeholders = {}, {"notes": self._price_note}
+        if fault:
+            # A field in a section cannot show an error of its own.
+            field = fault.setting if fault.setting in form.fields else "base"
+            errors[field] = fault.message
+            placeholders |= fault.placeholders
         return self.async_show_form(
             step_id=step_id,
-            data_schema=self.add_suggested_values_to_schema(SCHEMA, values),
-            errors={PRICE_ENTITY: problem.translation_key} if problem else None,
-            description_placeholders=problem.placeholders if problem else None,
+            data_schema=self.add_suggested_values_to_schema(
+                form.schema(fault.setting if fault else None),
+                form.values(self._settings),
+            ),
+            errors=errors,
+            description_placeholders=placeholders,
+            last_step=last_step,
+        )
+
+    def _create(self, devices: Sequence[Candidate]) -> ConfigFlowResult:
+        return self.async_create_entry(
+            title="LoadFlex",
+            data=self._settings,
+            description_placeholders={"notes": self._afterwards},
+            subentries=[each.as_subentry() for each in devices],
         )

@@ -1,56 +1,12 @@
-"""The dialogs for the home and for an appliance."""
+"""The dialog for an appliance."""
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from .dialogs import add_device, change_device, go_through
+from .dialogs import add_device, change_device
 from .hardware import Plug, add_machine, install_machine
-from .house import MINUTE, at
-from .test_appliance_traps import publish, rows
-
-
-async def add_home(house, **answers):
-    flows = house.hass.config_entries.flow
-    step = await flows.async_init("loadflex", context={"source": "user"})
-    return await go_through(flows, step, **answers)
-
-
-async def test_the_price_sensor_is_suggested(house):
-    publish(house, rows(at("00:00"), [0.25] * 96))
-    step = await add_home(house)
-    assert step["data"] == {"price_entity": "sensor.prices"}
-    assert house.state("sensor.loadflex_price") == "0.25"
-    assert (await add_home(house))["reason"] == "single_instance_allowed"
-
-
-async def test_the_home_needs_no_price_sensor(house):
-    assert (await add_home(house))["type"] == "create_entry"
-    assert house.state("sensor.loadflex_price") == "unknown"
-
-
-async def test_a_sensor_without_prices_is_named(house):
-    house.hass.states.async_set("sensor.flat", "0.3")
-    step = await add_home(house, price_entity="sensor.flat")
-    assert step["errors"] == {"price_entity": "no_price_forecast"}
-    assert step["description_placeholders"]["entity_id"] == "sensor.flat"
-
-
-async def test_another_price_sensor_replaces_the_prices(house):
-    publish(house, rows(at("00:00"), [0.25] * 96))
-    await house.install(price_entity="sensor.prices")
-    attributes = {
-        "raw_today": rows(at("00:00"), [9] * 96),
-        "unit_of_measurement": "c/kWh",
-    }
-    house.hass.states.async_set("sensor.other", "9", attributes)
-    flows = house.hass.config_entries.flow
-    for entity_id, outcome in (("sensor.gone", "form"), ("sensor.other", "abort")):
-        step = await house.entry.start_reconfigure_flow(house.hass)
-        assert (await go_through(flows, step, price_entity=entity_id))[
-            "type"
-        ] == outcome
-    assert house.state("sensor.loadflex_price") == "0.09"
+from .house import MINUTE
 
 
 async def test_picking_the_plug_fills_in_the_rest(house):
