@@ -1,7 +1,182 @@
-"""To be written."""
+"""The grid meter, from its power sensors and from the recorder."""
 
-from .base import Feed
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Final, override
+
+from homeassistant.core import Event, EventStateChangedData, callback
+from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.util import dt as dt_util
+from mashumaro import DataClassDictMixin
+
+from ..engine.grid import DAY, HOUR, SLICE, slice_start
+from ..engine.learning.balance import Flow, Term, flow_power
+from ..engine.learning.statistic import Statistic, as_series
+from ..engine.meter import KEPT, Meter, MeterState, month_start
+from ..engine.series import Series
+from ..settings import GRID_POWER_ENTITIES
+from ..sources.energy import async_energy_dashboard
+from ..sources.readings import power_kw
+from ..sources.statistics import async_statistics
+from ..storage import RecordStore
+from .base import Feed, FeedHost
+from .home_balance import grid_flow
+
+# Utilities deliver their statistics up to days late.
+_RECALL_ALL_EVERY: Final = DAY
+_RECALL_RECENT: Final = 6 * HOUR
+
+
+@dataclass(kw_only=True)
+class MeterRecord(DataClassDictMixin):
+    """The meter's file."""
+
+    sensors: list[str] = field(default_factory=list)
+    state: MeterState = field(default_factory=MeterState)
 
 
 class MeterFeed(Feed):
-    """To be written."""
+    """Follows the power at the grid connection, and keeps the month's peak."""
+
+    store_name = "meter"
+
+    def __init__(self, host: FeedHost) -> None:
+        super().__init__(host)
+        self.meter = Meter(dt_util.get_default_time_zone())
+        self.listeners: list[Callable[[datetime, float | None], None]] = []
+        """Each is called with the time and the grid's power after a reading."""
+        self._sensors = list(dict.fromkeys(self.settings.get(GRID_POWER_ENTITIES, ())))
+        self._readers = [
+            each for each in host.runners.values() if each.device.reads_grid
+        ]
+        self._store = RecordStore(self.hass, self.store_name)
+        self._saved_peak_kw: float | None = None
+        self._recalled_all: datetime | None = None
+
+    @override
+    async def async_load(self) -> None:
+        record = await self._store.async_read(MeterRecord.from_dict)
+        # What other sensors measured may be the very reason why they were replaced.
+        if record and set(record.sensors) == set(self._sensors):
+            self.meter = Meter(self.meter.zone, record.state)
+        self.meter.advance(dt_util.utcnow())
+        self._saved_peak_kw = self.host.home.peak_kw = self.meter.peak_kw
+        if self._sensors:
+            self._read()
+
+    @callback
+    @override
+    def async_start(self) -> None:
+        if self._sensors:
+            self._on_stop(
+                async_track_state_change_event(self.hass, self._sensors, self._read)
+            )
+            if self._grid_kw() != self.meter.grid_kw:
+                self._read()
+
+    @override
+    async def async_refresh(self, now: datetime) -> None:
+        self.meter.advance(now)
+        self._show_peak()
+        for entity_id in self._sensors:
+            if power_kw(self.hass.states.get(entity_id)) is None:
+                self._fails(entity_id, "grid_power_unknown")
+            else:
+                self._works(entity_id)
+        try:
+            await self._async_recall(now)
+        finally:
+            # The slices can be recalled after a crash, but a peak only roughly.
+            if self._saved_peak_kw not in (None, self.meter.peak_kw):
+                await self._async_save()
+
+    @override
+    async def async_stop(self) -> None:
+        await super().async_stop()
+        if self._saved_peak_kw is not None and (self._sensors or self.meter.peak_kw):
+            self.meter.read(dt_util.utcnow(), None)
+            await self._async_save()
+        self._saved_peak_kw = None
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return {
+            "sensors": len(self._sensors),
+            "grid_kw": self.meter.grid_kw,
+            "peak_kw": self.meter.peak_kw,
+            "slices_known": len(self.meter.grid_by_slice.intervals),
+        }
+
+    def _grid_kw(self) -> float | None:
+        total = 0.0
+        for entity_id in self._sensors:
+            if (power := power_kw(self.hass.states.get(entity_id))) is None:
+                return None
+            total += power
+        return total
+
+    @callback
+    def _read(self, event: Event[EventStateChangedData] | None = None) -> None:
+        now, grid_kw = dt_util.utcnow(), self._grid_kw()
+        self.meter.read(now, grid_kw)
+        self.host.home.grid_kw = grid_kw
+        self._show_peak()
+        if event and self._failing and power_kw(event.data["new_state"]) is not None:
+            self._works(event.data["entity_id"])
+        for runner in self._readers:
+            with runner.acting() as at:
+                runner.device.read_grid(at, grid_kw)
+        for listener in self.listeners:
+            listener(now, grid_kw)
+
+    def _show_peak(self) -> None:
+        home = self.host.home
+        if home.peak_kw != self.meter.peak_kw:
+            home.peak_kw = self.meter.peak_kw
+            if home.connection.peak_price:
+                self.host.async_request_plan()
+
+    async def _async_recall(self, now: datetime) -> None:
+        """Take from the recorder what the sensors' readings have not shown."""
+        end, meter = slice_start(now), self.meter
+        start = end - _RECALL_RECENT
+        whole = not self._recalled_all or now - self._recalled_all >= _RECALL_ALL_EVERY
+        if whole:
+            start = min(month_start(now, meter.zone), end - KEPT)
+        elif self._sensors and meter.grid_by_slice.mean(start, end) is not None:
+            return
+        dashboard = await async_energy_dashboard(self.hass)
+        flow = grid_flow(self.settings, dashboard)
+        ids = {each.statistic_id for terms in flow for each in terms}
+        if found := await async_statistics(self.hass, ids, start, end):
+            grid, imports = await self.hass.async_add_executor_job(
+                _recalled, flow, found, start, (end - start) // SLICE
+            )
+            meter.recall(dt_util.utcnow(), grid, imports)
+            self._show_peak()
+        if whole:
+            self._recalled_all = now
+
+    async def _async_save(self) -> None:
+        self._saved_peak_kw = self.meter.peak_kw
+        record = MeterRecord(sensors=self._sensors, state=self.meter.state)
+        await self._store.async_save(record.to_dict())
+
+
+def _recalled(
+    flow: Flow, found: Mapping[str, Statistic], start: datetime, count: int
+) -> tuple[Series, Series]:
+    """Return the mean power of the slices, and the least that they imported."""
+    counters, sensors = flow
+
+    def series(*sums: Sequence[Term], sure: bool) -> Series:
+        powers = {
+            key: each.by_slice(start, count, sure=sure) for key, each in found.items()
+        }
+        whole = [each for each in sums if all(key in found for key, _ in each)]
+        power = flow_power(whole, powers)
+        return Series() if power is None else as_series(start, power)
+
+    bought = [each for each in counters if each.sign > 0]
+    return series(sensors, counters, sure=False), series(sensors, bought, sure=True)
