@@ -58,12 +58,12 @@ class WeatherFeed(Feed):
         """Take a reading, and ask for the forecast if that is due."""
         if not self._entity:
             return
+        if not self._recalled:
+            await self._async_recall(now)
         state = self.hass.states.get(self._entity)
         offers = bool(state and _is_there(state) and forecast_kinds(state))
         if state and offers and now >= self._ask_at:
             await self._async_ask(state, now)
-        if not self._recalled:
-            await self._async_recall(now)
 
         state = self.hass.states.get(self._entity)
         reading = None
@@ -116,7 +116,9 @@ class WeatherFeed(Feed):
                 self._readings[at] = reading
 
     async def _async_publish(self, now: datetime, reading: float | None) -> None:
-        past = interpolated(sorted(self._readings.items()))
+        points = sorted(self._readings.items())
+        # The last reading holds for its own slice.
+        past = interpolated(points + [(at + SLICE, each) for at, each in points[-1:]])
         outdoor, sun = await self.hass.async_add_executor_job(
             self._ahead, now, reading, past
         )

@@ -96,7 +96,7 @@ class SolarLearner:
         return self._with_todays_error(expected, past)
 
     def from_recent_days(self, now: datetime) -> list[float] | None:
-        """Return a forecast for the slices ahead from measurements, if there are any."""
+        """Return a forecast for the slices ahead from measurements, if any."""
         usual = self.usual_day(now)
         if not any(usual):
             return None
