@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
 from functools import cached_property
 from itertools import islice
 from math import ceil
 from typing import Final
 
-from .grid import DAY, EPOCH, HOUR, SLICE, slice_start
+from .grid import DAY, EPOCH, HOUR, SLICE
 from .series import Series
+from .tariff import Tariff
 
-_SLICES_A_DAY: Final = DAY // SLICE
+SLICES_A_DAY: Final = DAY // SLICE
 _SLICE_SECONDS: Final = SLICE.total_seconds()
 _DAY_SECONDS: Final = DAY.total_seconds()
 _WEEK: Final = 7
@@ -22,11 +23,11 @@ _DAYS_USED: Final = 8
 _ENOUGH_FOR_A_PATTERN: Final = 20 * HOUR // SLICE
 _SAME_WEEKDAY_WEIGHT: Final = 7
 # Rounding keeps equal prices equal, so that float noise never moves a run.
-_DIGITS: Final = 10
+DIGITS: Final = 10
 
 
 @dataclass(frozen=True, slots=True)
-class _Day:
+class CutDay:
     """For each slice of a UTC day, the share that is known and its cost per kWh."""
 
     shares: list[float]
@@ -36,40 +37,58 @@ class _Day:
 class SlicePrices:
     """Prices by slice. Each UTC day is worked out once, when it is first needed."""
 
-    def __init__(self, known: Series) -> None:
+    def __init__(
+        self,
+        known: Series,
+        tariff: Tariff,
+        zone: tzinfo = UTC,
+        *,
+        without_pattern: float | None = None,
+    ) -> None:
+        """Take known prices, and a tariff that stands where they leave a gap."""
         self.known: Final = known
-        self._days: dict[int, _Day] = {}
+        self._tariff = tariff
+        self._zone = zone
+        self._without_pattern = without_pattern
+        self._days: dict[int, CutDay] = {}
         self._estimates: dict[int, list[float]] = {}
 
     def from_slice(
         self, start: datetime, slices: int
-    ) -> tuple[datetime, tuple[float, ...], tuple[bool, ...]]:
-        """Return the first boundary, the prices and which of them are estimates."""
-        start = slice_start(start)
+    ) -> tuple[list[float], list[bool]]:
+        """Return prices from the slice that holds a start, and which are estimates."""
         first = int(start.timestamp() // _SLICE_SECONDS)
         prices: list[float] = []
         estimated: list[bool] = []
         for index in range(first, first + slices):
-            number, slot = divmod(index, _SLICES_A_DAY)
+            number, slot = divmod(index, SLICES_A_DAY)
             day = self._day(number)
             price, unknown = day.costs[slot], 1 - day.shares[slot]
             if unknown:
                 price += unknown * self._estimate(number)[slot]
-            prices.append(round(price, _DIGITS))
+            prices.append(round(price, DIGITS))
             estimated.append(unknown > 0)
-        return start, tuple(prices), tuple(estimated)
+        return prices, estimated
 
-    def _day(self, number: int) -> _Day:
+    def _day(self, number: int) -> CutDay:
         if number not in self._days:
-            self._days[number] = _cut_day(self.known, number)
+            known = self.known
+            if self._tariff:
+                start, end = EPOCH + number * DAY, EPOCH + (number + 1) * DAY
+                known = self._tariff.between(start, end, self._zone).overlaid(
+                    Series(tuple(known.between(start, end)))
+                )
+            self._days[number] = cut_day(known, number)
         return self._days[number]
 
     def _estimate(self, number: int) -> list[float]:
         """Return a day's estimates: a weighted mean of the nearest days' prices."""
         if number in self._estimates:
             return self._estimates[number]
-        costs = [0.0] * _SLICES_A_DAY
-        weights = [0.0] * _SLICES_A_DAY
+        if self._tariff or not self.known:
+            return [self._tariff.highest] * SLICES_A_DAY
+        costs = [0.0] * SLICES_A_DAY
+        weights = [0.0] * SLICES_A_DAY
         for rank, other in enumerate(islice(self._near(number), _DAYS_USED), 1):
             weight = 1 / rank
             if (number - other) % _WEEK == 0:
@@ -79,7 +98,7 @@ class SlicePrices:
             weights = [a + weight * b for a, b in zip(weights, day.shares, strict=True)]
         has_pattern = sum(map(bool, weights)) >= _ENOUGH_FOR_A_PATTERN
         self._estimates[number] = [
-            cost / weight if has_pattern and weight else self._highest
+            cost / weight if has_pattern and weight else self._cautious
             for cost, weight in zip(costs, weights, strict=True)
         ]
         return self._estimates[number]
@@ -98,23 +117,25 @@ class SlicePrices:
                 yield other
 
     @cached_property
-    def _highest(self) -> float:
+    def _cautious(self) -> float:
         """The price to assume with no pattern, since it draws no run towards it."""
+        if self._without_pattern is not None:
+            return self._without_pattern
         return max(interval.value for interval in self.known.intervals)
 
 
-def _cut_day(known: Series, number: int) -> _Day:
+def cut_day(known: Series, number: int) -> CutDay:
     """Return the known prices of a day, which is numbered from 1970."""
-    shares = [0.0] * _SLICES_A_DAY
-    costs = [0.0] * _SLICES_A_DAY
+    shares = [0.0] * SLICES_A_DAY
+    costs = [0.0] * SLICES_A_DAY
     midnight = EPOCH + number * DAY
     for interval in known.since(midnight).intervals:
         start = (interval.start - midnight) / SLICE
-        if start >= _SLICES_A_DAY:
+        if start >= SLICES_A_DAY:
             break
         end = (interval.end - midnight) / SLICE
-        for slot in range(max(int(start), 0), min(ceil(end), _SLICES_A_DAY)):
+        for slot in range(max(int(start), 0), min(ceil(end), SLICES_A_DAY)):
             share = min(end, slot + 1) - max(start, slot)
             shares[slot] += share
             costs[slot] += share * interval.value
-    return _Day([s if s in {0, 1} else round(s, 12) for s in shares], costs)
+    return CutDay([s if s in {0, 1} else round(s, 12) for s in shares], costs)

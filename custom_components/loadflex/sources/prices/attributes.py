@@ -18,9 +18,10 @@ _PROVIDER_ATTRIBUTES: Final = tuple(
 )
 LOOKED_FOR: Final = ", ".join((*_PROVIDER_ATTRIBUTES, "price_00h"))
 # Words for a price that is not the one paid for electricity from the grid.
-NOT_IMPORT: Final = re.compile(
-    r"export|feed.?in|injection|sell|einspeis|teruglever|(?<![a-z])gas", re.IGNORECASE
+EXPORT: Final = re.compile(
+    r"export|feed.?in|injection|sell|einspeis|teruglever", re.IGNORECASE
 )
+GAS: Final = re.compile(r"(?<![a-z])gas", re.IGNORECASE)
 _PVPC_KEY: Final = re.compile(r"price_(next_day_)?([01]\d|2[0-3])h(_d)?")
 _UNIX_SECONDS: Final = range(10**9, 10**10)
 _PAIR: Final = 2
@@ -36,10 +37,14 @@ class PriceList(NamedTuple):
     from_provider: bool = True
 
 
-def find_prices(state: State, zone: tzinfo) -> PriceList | None:
+def find_prices(
+    state: State, zone: tzinfo, *, export: bool = False
+) -> PriceList | None:
     """Return the prices in a state's attributes, or None if there are none."""
     attributes = state.attributes
     unit = stated_unit(attributes)
+    if export and (rows := _pooled(_other_lists(attributes, zone, export=True))):
+        return PriceList(rows, unit, from_provider=False)
     for provider in PROVIDERS.values():
         if rows := _pooled(
             _rows(_items(attributes.get(name)), provider, zone)
@@ -55,6 +60,11 @@ def find_prices(state: State, zone: tzinfo) -> PriceList | None:
     if rows := _pooled(_other_lists(attributes, zone)):
         return PriceList(rows, unit, from_provider=False)
     return None
+
+
+def rows_in(items: object, shape: Provider, zone: tzinfo) -> list[Row]:
+    """Return the rows of one list of a known shape, in order."""
+    return _pooled([_rows(_items(items), shape, zone)])
 
 
 def _pooled(lists: Iterable[Iterable[Row]]) -> list[Row]:
@@ -114,11 +124,11 @@ def _pvpc_rows(
 
 
 def _other_lists(
-    attributes: Mapping[str, object], zone: tzinfo
+    attributes: Mapping[str, object], zone: tzinfo, *, export: bool = False
 ) -> Iterator[Iterable[Row]]:
     """Yield every attribute that holds times and prices, the likeliest first."""
     for name in sorted(attributes, key=_unlikeliness):
-        if NOT_IMPORT.search(str(name)):
+        if GAS.search(str(name)) or bool(EXPORT.search(str(name))) != export:
             continue
         attribute = attributes[name]
         if items := _items(attribute):

@@ -22,7 +22,9 @@ _DIGITS: Final = 10
 
 
 @callback
-def read_entity_prices(hass: HomeAssistant, entity_id: str) -> Series:
+def read_entity_prices(
+    hass: HomeAssistant, entity_id: str, *, export: bool = False
+) -> Series:
     """Return an entity's prices in the main currency unit per kWh.
 
     Raises UnreadablePrices.
@@ -30,8 +32,10 @@ def read_entity_prices(hass: HomeAssistant, entity_id: str) -> Series:
     zone = dt_util.get_default_time_zone()
     prices = Series()
     for source in price_entities(hass, entity_id):
-        if (state := hass.states.get(source)) and (found := find_prices(state, zone)):
-            prices = _per_kwh(found, source).overlaid(prices)
+        if (state := hass.states.get(source)) and (
+            found := find_prices(state, zone, export=export)
+        ):
+            prices = per_kwh(found, source).overlaid(prices)
     if prices:
         return prices
     state = hass.states.get(entity_id)
@@ -64,7 +68,8 @@ def price_entities(hass: HomeAssistant, entity_id: str) -> list[str]:
     return list(dict.fromkeys([entity_id, *companions]))
 
 
-def _per_kwh(found: PriceList, entity_id: str) -> Series:
+def per_kwh(found: PriceList, entity_id: str) -> Series:
+    """Return a list in the main currency unit per kWh, or raise UnreadablePrices."""
     scale = scale_of(found.unit) if found.unit else None
     if scale is None:
         raise UnreadablePrices(

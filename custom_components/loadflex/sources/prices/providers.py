@@ -9,7 +9,7 @@ class Provider:
     """The shape of one integration's price lists."""
 
     # Where two lists cover the same time, the first counts.
-    attributes: tuple[str, ...]
+    attributes: tuple[str, ...] = ()
     start: str
     end: str | None = None
     # Dots lead into nested items.
