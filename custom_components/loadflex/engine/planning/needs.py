@@ -26,6 +26,15 @@ class RunNeed:
     options: Sequence[RunOption]
 
 
+@dataclass(frozen=True, kw_only=True)
+class SequenceNeed:
+    """Runs that follow each other, such as a wash and its drying."""
+
+    parts: Sequence[RunNeed]
+    max_gaps: Sequence[int]
+    """For each part but the first, the longest wait after the one before."""
+
+
 @dataclass(frozen=True, slots=True)
 class Quota:
     """How long to be on within some slices. It is rounded up to whole slices."""
@@ -169,6 +178,8 @@ class Allocation:
     power_kw: Sequence[float]
     option: int | None = None
     """For a run, which option."""
+    options: Sequence[int] | None = None
+    """For a sequence, each part's option."""
     level: Sequence[float] | None = None
     """After each slice: a thermal store's temperature, or a battery's energy."""
     off: Sequence[bool] | None = None
