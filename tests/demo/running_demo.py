@@ -151,6 +151,12 @@ class RunningDemo:
         status, text = self.fetch(f"/api/states/{entity_id}")
         return json.loads(text)["state"] if status == 200 else None
 
+    def attribute(self, entity_id, name):
+        return self.get(f"/api/states/{entity_id}")["attributes"].get(name)
+
+    def device_id(self, key):
+        return self.render(f"{{{{ device_id('sensor.{key}_status') }}}}")
+
     def wait_for_state(self, entity_id, state, seconds):
         wait_for(
             lambda: self.state(entity_id) == state,

@@ -117,6 +117,24 @@ def wait_until_held(demo, machine):
     wait_for(lambda: watts(demo, machine) == 0, 30, "the machine to pause")
 
 
+def wait_for_watts(demo, device, least, most):
+    wait_for(
+        lambda: least <= watts(demo, device) <= most,
+        30,
+        f"{device} to draw from {least} to {most} W",
+    )
+
+
+def schedule_now(demo, device, **values):
+    start = datetime.now(UTC) + timedelta(seconds=2)
+    demo.act(
+        "loadflex.set_schedule",
+        device_id=demo.device_id(device),
+        start=start.isoformat(),
+        **values,
+    )
+
+
 def test_a_run_is_already_waiting(demo):
     wait_until_held(demo, "dishwasher")
     assert timedelta() < next_start(demo, "dishwasher") - demo.up_at <= 2 * MINUTE
@@ -136,8 +154,12 @@ def test_the_dashboard_shows_what_exists(demo):
     assert {"sensor.dishwasher_status", "button.simulated_dryer_start"} <= shown
     assert shown <= {state["entity_id"] for state in demo.get("/api/states")}
 
-    (view,) = yaml.safe_load(text)["views"]
-    cards = [card for section in view["sections"] for card in section["cards"]]
+    overview, *pages = yaml.safe_load(text)["views"]
+    for device in demo.ask("loadflex.get_plan")["devices"]:
+        status = f"sensor.{device['name'].lower().replace(' ', '_')}_status"
+        assert status in str(overview)
+        assert status in str(pages)
+    cards = [card for section in overview["sections"] for card in section["cards"]]
     (prices,) = [card["content"] for card in cards if card["type"] == "markdown"]
     assert len(re.findall(r"\d\d:\d\d` €0\.\d\d ▇+", demo.render(prices))) == 9
 
@@ -147,6 +169,104 @@ def test_an_automation_saved_in_the_editor_is_loaded(demo):
     automation = {"alias": "Mine", "triggers": [trigger], "actions": []}
     demo.post("/api/config/automation/config/mine", automation)
     demo.wait_for_state("automation.mine", "on", 30)
+
+
+def test_every_kind_is_loaded(demo):
+    (entry,) = demo.get("/api/config/config_entries/entry?domain=loadflex")
+    stored = demo.log.parent / ".storage/core.config_entries"
+
+    def kinds():
+        entries = json.loads(stored.read_text())["data"]["entries"]
+        return {
+            sub["subentry_type"] for x in entries for sub in x.get("subentries", ())
+        }
+
+    assert wait_for(kinds, 30, "the entry") == set(entry["supported_subentry_types"])
+    assert len(demo.ask("loadflex.get_plan")["devices"]) == entry["num_subentries"]
+    states = demo.get("/api/states")
+    assert [x["entity_id"] for x in states if x["state"] == "unavailable"] == []
+
+
+@pytest.mark.parametrize(
+    ("entity_id", "wish", "boost"),
+    [
+        ("climate.simulated_heating", 21, 22),
+        ("water_heater.simulated_hot_water", 55, 60),
+    ],
+)
+def test_a_setpoint_follows_a_schedule_and_comes_back(demo, entity_id, wish, boost):
+    device = entity_id.partition("simulated_")[2]
+    schedule_now(demo, device, temperature=[boost, boost])
+    wait_for(lambda: demo.attribute(entity_id, "temperature") == boost, 30, "the boost")
+    wait_for_watts(demo, device, 2000, 2000)
+
+    demo.act("loadflex.cancel_schedule", device_id=demo.device_id(device))
+    wait_for(lambda: demo.attribute(entity_id, "temperature") == wish, 30, "the wish")
+
+
+def test_the_freezer_is_only_observed(demo):
+    assert demo.attribute("sensor.freezer_status", "reason") == "observing"
+    assert demo.state("switch.simulated_freezer_plug") == "on"
+    assert float(demo.state("sensor.simulated_freezer_temperature")) < -18
+
+
+def test_the_car_waits_for_the_wind_and_follows_a_schedule(demo):
+    demo.wait_for_state("sensor.car_status", "scheduled", 30)
+    wait_for_watts(demo, "car", 0, 0)
+    assert next_start(demo, "car") > demo.up_at + 30 * MINUTE
+
+    schedule_now(demo, "car", energy_kwh=[1.725, 1.725])
+    wait_for_watts(demo, "car", 6900, 6900)
+    assert float(demo.state("number.simulated_car_charging_current")) == 10
+
+    demo.act("button.press", entity_id="button.simulated_car_drive")
+    demo.wait_for_state("sensor.car_status", "idle", 15)
+
+
+def test_the_battery_is_charged_from_the_grid_and_given_back(demo):
+    mode = "select.simulated_battery_inverter_mode"
+    schedule_now(demo, "battery", energy_kwh=[0.5])
+    demo.wait_for_state(mode, "Force charge", 30)
+    wait_for_watts(demo, "battery", -2050, -1950)
+
+    demo.act("select.select_option", entity_id="select.battery_mode", option="observe")
+    demo.wait_for_state(mode, "Self consumption", 30)
+    demo.wait_for_state("number.simulated_battery_charge_limit", "5000", 30)
+
+
+def test_the_pump_is_planned_and_runs_when_asked(demo):
+    # Late in the day, its minutes leave no time to wait.
+    assert demo.state("sensor.pool_pump_status") in {"scheduled", "running"}
+    demo.act("button.press", entity_id="button.pool_pump_run_now")
+    wait_for_watts(demo, "pool_pump", 750, 1100)
+
+
+def test_the_lights_are_dimmed_above_their_price_limit(demo):
+    demo.wait_for_state("sensor.garden_lights_status", "interrupted", 30)
+    wait_for_watts(demo, "garden_lights", 40, 60)
+    demo.act("number.set_value", entity_id="number.garden_lights_price_limit", value=1)
+    wait_for_watts(demo, "garden_lights", 200, 200)
+
+
+def test_the_generator_starts_once_its_fuel_is_cheap(demo):
+    assert demo.state("switch.simulated_generator") == "off"
+    demo.act("number.set_value", entity_id="number.generator_fuel_cost", value=0.05)
+    wait_for_watts(demo, "generator", -3000, -50)
+
+
+def test_the_meter_sums_the_home_and_the_weather_is_forecast(demo):
+    powers = {
+        state["entity_id"].removeprefix("sensor.simulated_"): float(state["state"])
+        for state in demo.get("/api/states")
+        if re.fullmatch(r"sensor\.simulated_.+_power", state["entity_id"])
+    }
+    supplied = sum(powers.pop(f"{x}_power") for x in ("grid", "solar", "battery"))
+    base_load = supplied - sum(powers.values())
+    assert 145 < base_load < 4500
+
+    weather = "weather.simulated_weather"
+    answer = demo.ask("weather.get_forecasts", entity_id=weather, type="hourly")
+    assert len(answer[weather]["forecast"]) > 48
 
 
 def test_the_household_starts_a_machine_which_is_held(demo):
@@ -177,7 +297,7 @@ def test_a_real_trace_is_scheduled_at_the_cheapest_start_of_a_real_day(demo):
     demo.act("button.press", entity_id="button.simulated_real_start")
     wait_until_held(demo, "real")
 
-    device_id = demo.render("{{ device_id('sensor.real_status') }}")
+    device_id = demo.device_id("real")
     (offer,) = demo.ask("loadflex.get_offers", device_id=device_id)["offers"]
     assert offer["state"] == "assigned"
     assert next_start(demo, "real") == cheapest_by_brute_force(offer, prices)

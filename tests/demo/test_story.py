@@ -9,7 +9,7 @@ from custom_components.loadflex.engine.devices.appliance import (
     ApplianceState,
     PlugAppliance,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE
+from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, slice_start
 from custom_components.loadflex.engine.home import Home as Planner, HomeState
 from custom_components.loadflex.engine.series import series_of
 from custom_components.loadflex.engine.status import Status
@@ -36,7 +36,7 @@ DAYS = pytest.mark.parametrize(
 @DAYS
 def test_the_waiting_run_is_due_within_two_minutes(zone, starts):
     for now in starts:
-        home = story.new_home(now)
+        home = story.new_home(now, zone)
         state = story.hold_since_earlier(home, "id", zone, now)
         assert state.schedule, now
         assert MINUTE <= state.schedule.start - now <= 2 * MINUTE, now
@@ -48,7 +48,7 @@ def test_the_waiting_run_is_due_within_two_minutes(zone, starts):
 @pytest.mark.parametrize("key", [key for key in story.MACHINES if key != story.WAITING])
 def test_the_other_machines_are_soon_held_and_worth_holding(zone, starts, key):
     for now in starts:
-        home = story.new_home(now)
+        home = story.new_home(now, zone)
         twin = story.machine(home, key)
         device = PlugAppliance("id", zone, ApplianceState.new(key), key)
         planner = Planner(HomeState(), {"id": device})
@@ -69,3 +69,17 @@ def test_the_other_machines_are_soon_held_and_worth_holding(zone, starts, key):
             twin.advance(SECOND)
         assert device.status is Status.SCHEDULED, (now, device.reason)
         assert device.next_start > now + HOUR / 2, now
+
+
+@DAYS
+def test_the_lights_are_dimmed_and_the_generator_rests_at_the_start(zone, starts):
+    for now in starts:
+        price = story.new_home(now, zone).tariff.price(slice_start(now), zone)
+        assert story.LIGHTS_PRICE_LIMIT < price < story.FUEL_COST, now
+
+
+@pytest.mark.parametrize("name", ["America/Los_Angeles", "UTC", "Pacific/Kiritimati"])
+def test_the_sun_is_up_by_day_in_any_time_zone(name):
+    noon = datetime(2026, 7, 1, 12, tzinfo=ZoneInfo(name))
+    assert story.new_home(noon, noon.tzinfo).solar_kw > 1
+    assert story.new_home(noon + 12 * HOUR, noon.tzinfo).solar_kw == 0

@@ -1,11 +1,12 @@
 """Home Assistant's configuration directory for the demo."""
 
+from datetime import UTC, datetime
 import json
 import os
 from pathlib import Path
 import secrets
 from typing import Any, Final
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 from homeassistant.util.ulid import ulid_now
 from homeassistant.util.yaml import dump
@@ -20,6 +21,7 @@ from .layout import (
     PASSWORD_FILE,
     READY_FILE,
 )
+from .story import weather_in
 
 HOST: Final = "127.0.0.1"
 
@@ -85,10 +87,14 @@ def _configuration() -> dict[str, Any]:
         "title": "LoadFlex demo",
         "icon": "mdi:dishwasher",
     }
+    zone = _local_time_zone()
+    place = weather_in(ZoneInfo(zone), datetime.now(UTC))
     return {
         "homeassistant": {
             "name": "LoadFlex demo",
-            "time_zone": _local_time_zone(),
+            "time_zone": zone,
+            "latitude": place.latitude,
+            "longitude": place.longitude,
             "country": "DE",
             "currency": "EUR",
             "unit_system": "metric",

@@ -1,7 +1,9 @@
 """The demo's dashboard, from Home Assistant's own cards."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Final, NamedTuple
+
+from .layout import DASHBOARD_PATH
 
 type Card = dict[str, Any]
 type Entities = Mapping[str, str]
@@ -11,16 +13,130 @@ type Entities = Mapping[str, str]
 class Column(NamedTuple):
     """A device to show."""
 
-    subentry_type: str
+    kind: str
+    """The twin's."""
     name: str
     entities: Entities
 
 
-_INTRODUCTION: Final = """\
-Press **Start** on an idle machine. Within a minute LoadFlex is sure of the start and \
-switches the plug off. Power comes back at the cheapest time within your limits. \
-**Run now** overrules it.
-"""
+class HomeEntities(NamedTuple):
+    """The entities that belong to no device."""
+
+    price: str
+    grid: str
+    solar: str
+    weather: str
+
+
+class _Panel(NamedTuple):
+    """What is shown of a kind, by key or role."""
+
+    tiles: Sequence[str]
+    limits: Sequence[str]
+    buttons: Sequence[str] = ("run_now",)
+
+
+class _Page(NamedTuple):
+    title: str
+    path: str
+    panels: Mapping[str, _Panel]
+    """By the twin's kind."""
+    introduction: str
+
+
+_SETPOINT: Final = _Panel(
+    ("thermostat", "power", "savings", "thermal_model"),
+    ("comfort_below", "comfort_above"),
+)
+_PAGES: Final = (
+    _Page(
+        "Appliances",
+        "appliances",
+        {
+            "appliance": _Panel(
+                ("next_start", "savings", "plug", "power"),
+                ("max_start_delay", "use_finish_by", "finish_by"),
+                ("start", "run_now"),
+            )
+        },
+        "Press **Start** on an idle machine. Within a minute LoadFlex is sure of the "
+        "start and switches the plug off. Power comes back at the cheapest time within "
+        "your limits. **Run now** overrules it.",
+    ),
+    _Page(
+        "Heat and cold",
+        "heat",
+        {
+            "room": _SETPOINT,
+            "tank": _SETPOINT,
+            "fridge": _Panel(
+                ("plug", "temperature", "power", "savings", "thermal_model"),
+                ("min_temperature", "max_temperature"),
+            ),
+        },
+        "LoadFlex interrupts these at dear times, and preheats once it has learned how "
+        "they behave, which takes days. Change a setpoint, and it is the new wish. The "
+        "freezer is only observed until you change its **Mode**.",
+    ),
+    _Page(
+        "Car and battery",
+        "storage",
+        {
+            "car": _Panel(
+                (
+                    "state_of_charge",
+                    "plugged_in",
+                    "charging",
+                    "charging_current",
+                    "power",
+                    "next_start",
+                    "savings",
+                ),
+                ("ready_by", "target_soc"),
+                ("drive", "run_now"),
+            ),
+            "battery": _Panel(
+                ("state_of_charge", "inverter_mode", "power", "next_start", "savings"),
+                ("reserve", "allow_grid_charging", "allow_grid_export"),
+            ),
+        },
+        "The car waits for the cheap hours. Bring **Ready by** forward to see it "
+        "start, or press **Drive**: it is back in 20 seconds, emptier. The battery's "
+        "power is positive while it discharges.",
+    ),
+    _Page(
+        "Garden",
+        "garden",
+        {
+            "pump": _Panel(
+                ("switch", "power", "next_start", "runtime_today", "savings"),
+                ("daily_runtime", "min_run_time"),
+            ),
+            "lamp": _Panel(
+                ("light", "power", "savings", "price_limit"), ("dim_level",)
+            ),
+            "genset": _Panel(
+                ("switch", "power", "next_start", "savings", "fuel_cost"),
+                ("min_run_time",),
+            ),
+        },
+        "The pump runs its minutes in the cheapest hours. The lights are dimmed above "
+        "their **Price limit**. The generator runs while power costs more than its "
+        "**Fuel cost**.",
+    ),
+)
+
+_INTRODUCTION: Final = (
+    "A spell of wind makes power cheap in the hours after the demo's first start. "
+    "Choose a device to see what LoadFlex does about it, and to step in."
+)
+_NAMES: Final = {
+    "allow_grid_charging": "Charge from the grid",
+    "allow_grid_export": "Export to the grid",
+    "target_soc": "Target charge",
+    "charging_current": "Current",
+}
+_WIDE: Final = {"grid_options": {"columns": "full"}}
 
 # No core card draws a forecast, so this one draws bars in text.
 _PRICES_AHEAD: Final = """\
@@ -33,67 +149,116 @@ _PRICES_AHEAD: Final = """\
 {%- endfor %}
 """
 
-_LIMITS: Final = {
-    "mode": "Mode",
-    "max_start_delay": "Max start delay",
-    "use_finish_by": "Use finish by",
-    "finish_by": "Finish by",
-}
+
+def dashboard(columns: Sequence[Column], home: HomeEntities) -> Card:
+    """Return an overview, and pages with a column for each device."""
+    pages = [
+        _view(
+            page.title,
+            page.path,
+            page.introduction,
+            [
+                _device(each, page.panels[each.kind])
+                for each in columns
+                if each.kind in page.panels
+            ],
+        )
+        for page in _PAGES
+    ]
+    return {"views": [_overview(columns, home), *pages]}
 
 
-def dashboard(columns: Sequence[Column], price: str) -> Card:
-    """Return a dashboard with a column for each device, and the home below."""
-    prices = f"{{% set price = '{price}' -%}}\n{_PRICES_AHEAD}"
-    powers = [{"entity": each.entities["power"], "name": each.name} for each in columns]
-    log = [each.entities["status"] for each in columns]
+def _overview(columns: Sequence[Column], home: HomeEntities) -> Card:
+    statuses = [
+        _status(
+            each,
+            each.name,
+            tap_action={
+                "action": "navigate",
+                "navigation_path": f"/{DASHBOARD_PATH}/{page.path}",
+            },
+        )
+        for page in _PAGES
+        for each in columns
+        if each.kind in page.panels
+    ]
+    prices = f"{{% set price = '{home.price}' -%}}\n{_PRICES_AHEAD}"
+    powers = {"Grid": home.grid, "Solar": home.solar} | {
+        each.name: each.entities["power"] for each in columns if each.kind == "battery"
+    }
+    graph = [{"entity": entity, "name": name} for name, entity in powers.items()]
+    log = {"entity_id": [each.entities["status"] for each in columns]}
     sections = [
-        *(_SECTIONS[kind](name, entities) for kind, name, entities in columns),
+        _section("Devices", *statuses),
         _section(
-            "Price",
-            _tile(price, "Now", grid_options={"columns": "full"}),
+            "Price and weather",
+            _tile(home.price, "Now", **_WIDE),
             {"type": "markdown", "content": prices},
+            {
+                "type": "weather-forecast",
+                "entity": home.weather,
+                "name": "Outside",
+                "forecast_type": "hourly",
+            },
         ),
         _section(
             "Power",
-            {"type": "history-graph", "hours_to_show": 0.25, "entities": powers},
-        ),
-        _section(
-            "Activity",
-            {
-                "type": "logbook",
-                "target": {"entity_id": log},
-                "grid_options": {"rows": 6},
-            },
+            _tile(home.grid, "Grid"),
+            _tile(home.solar, "Solar"),
+            {"type": "history-graph", "hours_to_show": 0.25, "entities": graph},
+            {"type": "heading", "heading": "Activity"},
+            {"type": "logbook", "target": log, "grid_options": {"rows": 5}},
         ),
     ]
-    header = {"card": {"type": "markdown", "text_only": True, "content": _INTRODUCTION}}
-    view = {"title": "Home", "type": "sections", "max_columns": 3, "header": header}
-    return {"views": [view | {"sections": sections}]}
+    return _view("Home", "home", _INTRODUCTION, sections)
 
 
-def _appliance(name: str, entities: Entities) -> Card:
-    limits = [{"entity": entities[key], "name": text} for key, text in _LIMITS.items()]
+def _device(column: Column, panel: _Panel) -> Card:
+    entities = column.entities
+    limits = [
+        {"entity": entities[key], "name": _name(key)} for key in ("mode", *panel.limits)
+    ]
     return _section(
-        name,
-        _tile(
-            entities["status"],
-            "Status",
-            state_content=["state", "reason"],
-            grid_options={"columns": "full"},
-        ),
-        _tile(entities["next_start"], "Next start"),
-        _tile(entities["savings"], "Savings"),
-        _tile(entities["plug"], "Plug"),
-        _tile(entities["power"], "Power"),
-        _button(entities["start"], "Start"),
-        _button(entities["run_now"], "Run now"),
+        column.name,
+        _status(column, "Status"),
+        *(_reading(entities[key], key) for key in panel.tiles),
+        *(_button(entities[key], _name(key)) for key in panel.buttons),
         {"type": "entities", "entities": limits},
     )
 
 
-_SECTIONS: Final[Mapping[str, Callable[[str, Entities], Card]]] = {
-    "appliance": _appliance,
-}
+def _name(key: str) -> str:
+    return _NAMES.get(key) or key.replace("_", " ").capitalize()
+
+
+def _status(column: Column, name: str, **options: object) -> Card:
+    entity = column.entities["status"]
+    return _tile(entity, name, state_content=["state", "reason"], **_WIDE, **options)
+
+
+def _reading(entity: str, key: str) -> Card:
+    if key != "thermostat":
+        return _tile(entity, _name(key))
+    return _tile(
+        entity,
+        _name(key),
+        state_content=["state", "current_temperature"],
+        features=[{"type": "target-temperature"}],
+        **_WIDE,
+    )
+
+
+def _view(title: str, path: str, introduction: str, sections: list[Card]) -> Card:
+    return {
+        "title": title,
+        "path": path,
+        "type": "sections",
+        "max_columns": 3,
+        "header": {
+            "card": {"type": "markdown", "text_only": True, "content": introduction}
+        },
+        "sections": sections,
+    }
 
 
 def _section(heading: str, *cards: Card) -> Card:

@@ -6,6 +6,7 @@ the dishwasher was started hours ago, and its wait is nearly over.
 
 from datetime import datetime, timedelta, tzinfo
 from typing import Final
+from zoneinfo import ZoneInfo
 
 from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.devices.appliance import (
@@ -18,8 +19,14 @@ from custom_components.loadflex.engine.series import series_of
 
 from ..simulation import programmes
 from ..simulation.appliance import Appliance
+from ..simulation.battery import Battery
+from ..simulation.car import Car
 from ..simulation.home import Home
+from ..simulation.loads import Genset, Lamp, Pump
 from ..simulation.tariff import Tariff
+from ..simulation.thermal import Fridge, Room, Tank
+from ..simulation.twin import Twin
+from ..simulation.weather import Weather
 
 MACHINES: Final = {
     ApplianceType.DISHWASHER: ("Dishwasher", programmes.DISHWASHER),
@@ -32,6 +39,12 @@ WAITING: Final = ApplianceType.DISHWASHER
 STARTED_LIVE: Final = ApplianceType.WASHING_MACHINE
 STARTED_LIVE_AFTER: Final = timedelta(seconds=20)
 
+CAR_NEEDED_AFTER: Final = 8 * HOUR
+LIGHTS_PRICE_LIMIT: Final = 0.19
+"""Below any price at the start, so the lights are dimmed until the wind comes."""
+FUEL_COST: Final = 0.35
+"""Only the peak of a calm evening is dearer."""
+
 _WAITED: Final = 3 * HOUR
 # Prices fall until then, so the dishwasher's latest start is also its cheapest, and
 # the other machines have something to wait for.
@@ -39,23 +52,49 @@ _WINDIEST_AFTER: Final = 2.5 * HOUR
 _STEP: Final = timedelta(seconds=1)
 
 
-def new_home(now: datetime) -> Home:
-    """Return the demo's home, with every machine idle."""
+def weather_in(zone: tzinfo, now: datetime) -> Weather:
+    """Return the weather of a place where the sun is highest at about noon."""
+    local = now.astimezone(zone)
+    offset = (local.utcoffset() or timedelta()) - (local.dst() or timedelta())
+    return Weather(longitude=(offset / DAY * 360 + 180) % 360 - 180)
+
+
+def new_home(now: datetime, zone: ZoneInfo) -> Home:
+    """Return the demo's home, with every machine idle and the car just back."""
+    machines = {
+        str(key): Appliance(name=name, programme=programme)
+        for key, (name, programme) in MACHINES.items()
+    }
+    others: dict[str, Twin] = {
+        "heating": Room(name="Heating", rated_kw=2.0, cop=3.0, air=20.6),
+        "hot_water": Tank(name="Hot water", setpoint=55.0, layers=[54.0] * 8),
+        "freezer": Fridge(name="Freezer", setpoint=-21.0, rated_kw=0.12, air=-19.9),
+        "car": Car(name="Car", soc=0.45, plugged_in=True),
+        "battery": Battery(name="Battery", soc=0.6),
+        "pool_pump": Pump(name="Pool pump"),
+        "garden_lights": Lamp(name="Garden lights"),
+        "generator": Genset(name="Generator"),
+    }
     return Home(
-        Tariff(windiest=now + _WINDIEST_AFTER),
-        {
-            str(key): Appliance(name=name, programme=programme)
-            for key, (name, programme) in MACHINES.items()
-        },
+        clock=now,
+        zone=zone,
+        tariff=Tariff(windiest=now + _WINDIEST_AFTER),
+        weather=weather_in(zone, now),
+        twins={**machines, **others},
     )
+
+
+def twin_of[TwinT: Twin](home: Home, key: str, twin_type: type[TwinT]) -> TwinT:
+    """Return one of a home's twins, which is of a known type."""
+    twin = home.twins[key]
+    if not isinstance(twin, twin_type):
+        raise TypeError(f"{twin.name} is no {twin_type.__name__}")
+    return twin
 
 
 def machine(home: Home, key: str) -> Appliance:
     """Return one of a home's appliances."""
-    twin = home.twins[key]
-    if not isinstance(twin, Appliance):
-        raise TypeError(f"{twin.name} is not an appliance")
-    return twin
+    return twin_of(home, key, Appliance)
 
 
 def hold_since_earlier(

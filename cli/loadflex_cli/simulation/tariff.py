@@ -10,6 +10,9 @@ from mashumaro import DataClassDictMixin
 from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE, boundaries
 from custom_components.loadflex.engine.series import Interval
 
+EXPORT_PRICE = 0.08
+"""A fixed feed-in tariff."""
+
 _BASE = 0.30
 # The local hour, the width in hours and the height of each feature of a calm day.
 _FEATURES = ((3.5, 2.5, -0.03), (8.0, 1.5, 0.05), (13.0, 2.0, -0.04), (19.0, 2.0, 0.09))

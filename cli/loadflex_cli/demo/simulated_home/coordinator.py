@@ -3,6 +3,7 @@
 from datetime import timedelta
 import logging
 from typing import Any, Final, override
+from zoneinfo import ZoneInfo
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -35,19 +36,19 @@ class SimulatedHomeCoordinator(DataUpdateCoordinator[Home]):
             update_interval=timedelta(seconds=1),
         )
         self._store = Store[dict[str, Any]](hass, 1, DOMAIN)
-        self._advanced_to = dt_util.utcnow()
         self._save_due = False
 
     @override
     async def _async_setup(self) -> None:
         stored = await self._store.async_load()
-        self.data = Home.from_dict(stored) if stored else new_home(dt_util.utcnow())
+        now, zone = dt_util.utcnow(), ZoneInfo(self.hass.config.time_zone)
+        self.data = Home.from_dict(stored) if stored else new_home(now, zone)
+        # The twins stood still while Home Assistant was away.
+        self.data.clock, self.data.zone = now, zone
 
     @override
     async def _async_update_data(self) -> Home:
-        now = dt_util.utcnow()
-        self.data.advance(max(now - self._advanced_to, timedelta()))
-        self._advanced_to = now
+        self.data.advance(dt_util.utcnow() - self.data.clock)
         if not self._save_due:
             # Asking again each second would put the save off for ever.
             self._save_due = True
@@ -60,6 +61,7 @@ class SimulatedHomeCoordinator(DataUpdateCoordinator[Home]):
 
     async def async_changed(self) -> None:
         """Show and keep a change that was made to a twin."""
+        self.data.settle()
         self.async_update_listeners()
         await self.async_save()
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from homeassistant.core import callback
 from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
@@ -18,13 +19,16 @@ class TwinEntity[TwinT: Twin](CoordinatorEntity[SimulatedHomeCoordinator]):
 
     _attr_has_entity_name = True
     role: str
+    is_the_device = False
+    """Whether it goes by the device's name alone, as a thermostat or a light does."""
 
     def __init__(
         self, coordinator: SimulatedHomeCoordinator, key: str, twin: TwinT
     ) -> None:
         super().__init__(coordinator)
         self.twin = twin
-        self._attr_name = self.role.capitalize()
+        name = self.role.replace("_", " ").capitalize()
+        self._attr_name = None if self.is_the_device else name
         self._attr_unique_id = f"{key}_{self.role}"
         self._attr_device_info = DeviceInfo(
             identifiers={(DOMAIN, key)},
@@ -38,7 +42,7 @@ def async_add_for_each[TwinT: Twin](
     coordinator: SimulatedHomeCoordinator,
     add_entities: AddConfigEntryEntitiesCallback,
     twin_type: type[TwinT],
-    entity_type: Callable[[SimulatedHomeCoordinator, str, TwinT], TwinEntity[TwinT]],
+    entity_type: Callable[[SimulatedHomeCoordinator, str, TwinT], Entity],
 ) -> None:
     """Add an entity for each twin of a type, and for those that are added later."""
     known: set[str] = set()

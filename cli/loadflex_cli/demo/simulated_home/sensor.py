@@ -1,5 +1,6 @@
-"""The power of each twin, and the price."""
+"""What each twin and the home measure, and the price."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from datetime import datetime
 from typing import Final, override
@@ -9,17 +10,22 @@ from homeassistant.components.sensor import (
     SensorEntity,
     SensorStateClass,
 )
-from homeassistant.const import UnitOfPower
+from homeassistant.const import PERCENTAGE, UnitOfPower, UnitOfTemperature
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_track_utc_time_change
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from homeassistant.util import dt as dt_util
 
 from custom_components.loadflex.engine.grid import DAY, slice_start
+from loadflex_cli.simulation.battery import Battery
+from loadflex_cli.simulation.car import Car
+from loadflex_cli.simulation.home import Home
 from loadflex_cli.simulation.tariff import Tariff
+from loadflex_cli.simulation.thermal import Fridge
 from loadflex_cli.simulation.twin import Twin
 
-from .coordinator import SimulatedHomeConfigEntry
+from .coordinator import SimulatedHomeConfigEntry, SimulatedHomeCoordinator
 from .entity import TwinEntity, async_add_for_each
 
 _DAYS: Final = ("raw_today", "raw_tomorrow")
@@ -32,23 +38,84 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors."""
     coordinator = entry.runtime_data
-    add_entities([PriceSensor(coordinator.data.tariff)])
+    add_entities(
+        [
+            PriceSensor(coordinator.data.tariff),
+            Meter(coordinator, "grid", lambda home: home.grid_kw),
+            Meter(coordinator, "solar", lambda home: home.solar_kw),
+        ]
+    )
     async_add_for_each(coordinator, add_entities, Twin, PowerSensor)  # type: ignore[type-abstract]
+    async_add_for_each(coordinator, add_entities, Fridge, Thermometer)
+    async_add_for_each(coordinator, add_entities, Car, ChargeSensor)
+    async_add_for_each(coordinator, add_entities, Battery, ChargeSensor)
 
 
-class PowerSensor(TwinEntity[Twin], SensorEntity):
-    """What a twin draws."""
-
-    role = "power"
+class _Watts(SensorEntity):
     _attr_device_class = SensorDeviceClass.POWER
     _attr_native_unit_of_measurement = UnitOfPower.WATT
     _attr_state_class = SensorStateClass.MEASUREMENT
     _attr_suggested_display_precision = 0
 
+
+class PowerSensor(TwinEntity[Twin], _Watts):
+    """What a twin draws. As on the Energy dashboard, a battery shows what it gives."""
+
+    role = "power"
+
     @property
     @override
     def native_value(self) -> float:
-        return round(self.twin.power_kw * 1000, 1)
+        sign = -1 if isinstance(self.twin, Battery) else 1
+        return round(sign * self.twin.power_kw * 1000, 1) or 0.0
+
+
+class Meter(CoordinatorEntity[SimulatedHomeCoordinator], _Watts):
+    """A power of the whole home."""
+
+    def __init__(
+        self,
+        coordinator: SimulatedHomeCoordinator,
+        key: str,
+        read_kw: Callable[[Home], float],
+    ) -> None:
+        super().__init__(coordinator)
+        self._read_kw = read_kw
+        self._attr_name = f"Simulated {key} power"
+        self._attr_unique_id = key
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return round(self._read_kw(self.coordinator.data) * 1000)
+
+
+class Thermometer(TwinEntity[Fridge], SensorEntity):
+    """The air in a fridge or a freezer."""
+
+    role = "temperature"
+    _attr_device_class = SensorDeviceClass.TEMPERATURE
+    _attr_native_unit_of_measurement = UnitOfTemperature.CELSIUS
+    _attr_state_class = SensorStateClass.MEASUREMENT
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return self.twin.temperature
+
+
+class ChargeSensor(TwinEntity[Battery | Car], SensorEntity):
+    """How full a battery is."""
+
+    role = "state_of_charge"
+    _attr_device_class = SensorDeviceClass.BATTERY
+    _attr_native_unit_of_measurement = PERCENTAGE
+    _attr_state_class = SensorStateClass.MEASUREMENT
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return round(self.twin.soc * 100, 1)
 
 
 class PriceSensor(SensorEntity):

@@ -1,11 +1,11 @@
 """Sets the demo up on its first start: the sign-in, LoadFlex, and the dashboard."""
 
 import asyncio
-from datetime import datetime
+from datetime import datetime, time
 import logging
 from pathlib import Path
 from types import MappingProxyType
-from typing import Final
+from typing import Any, Final
 
 from homeassistant.config_entries import (
     SOURCE_USER,
@@ -27,11 +27,12 @@ from custom_components.loadflex.config_flow import LoadFlexConfigFlow
 from custom_components.loadflex.const import DOMAIN as LOADFLEX
 from custom_components.loadflex.storage import RecordStore, device_store
 from loadflex_cli.demo import story
-from loadflex_cli.demo.dashboard import Column, dashboard
+from loadflex_cli.demo.dashboard import Column, HomeEntities, dashboard
 from loadflex_cli.demo.layout import DASHBOARD_FILE, READY_FILE
+from loadflex_cli.simulation.tariff import EXPORT_PRICE
 
 from .cast import PARTS, Actor, Part
-from .const import DOMAIN, PRICE_ENTITY
+from .const import DOMAIN, GRID_ENTITY, PRICE_ENTITY, SOLAR_ENTITY, WEATHER_ENTITY
 from .coordinator import SimulatedHomeCoordinator, async_get_coordinator
 from .sign_in import async_create_owner
 
@@ -67,16 +68,18 @@ async def _async_begin_story(hass: HomeAssistant) -> None:
 
     await _async_store_past(hass, cast)
     await _async_add_loadflex(hass, cast)
+    await _async_set_limits(hass, cast)
 
     columns = [
         Column(
-            part.subentry_type,
+            home.twins[actor.key].kind,
             home.twins[actor.key].name,
             {**actor.entities, **_entities(hass, LOADFLEX, actor.subentry_id)},
         )
         for actor, part in cast
     ]
-    await _async_write(hass, DASHBOARD_FILE, dump(dashboard(columns, PRICE_ENTITY)))
+    shared = HomeEntities(PRICE_ENTITY, GRID_ENTITY, SOLAR_ENTITY, WEATHER_ENTITY)
+    await _async_write(hass, DASHBOARD_FILE, dump(dashboard(columns, shared)))
     _start_a_machine_soon(coordinator)
 
 
@@ -94,10 +97,28 @@ async def _async_store_past(hass: HomeAssistant, cast: Cast) -> None:
     await RecordStore(hass, "controls").async_save({"claims": claims})
 
 
+def _home_settings(hass: HomeAssistant, cast: Cast) -> dict[str, Any]:
+    return {
+        settings.PRICE_ENTITY: PRICE_ENTITY,
+        settings.EXPORT_PRICE: EXPORT_PRICE,
+        settings.GRID_POWER_ENTITIES: [GRID_ENTITY],
+        settings.SOLAR_POWER_ENTITIES: [SOLAR_ENTITY],
+        settings.BATTERY_POWER_ENTITIES: [
+            actor.entities["power"]
+            for actor, part in cast
+            if part.subentry_type == "battery"
+        ],
+        settings.SOLAR_FORECAST_ENTRIES: [
+            async_get_coordinator(hass).config_entry.entry_id
+        ],
+        settings.WEATHER_ENTITY: WEATHER_ENTITY,
+    }
+
+
 async def _async_add_loadflex(hass: HomeAssistant, cast: Cast) -> None:
     """Add the home and its devices at once, or an unused claim would be given back."""
     entry: ConfigEntry = ConfigEntry(
-        data={settings.PRICE_ENTITY: PRICE_ENTITY},
+        data=_home_settings(hass, cast),
         discovery_keys=MappingProxyType({}),
         domain=LOADFLEX,
         minor_version=LoadFlexConfigFlow.MINOR_VERSION,
@@ -120,6 +141,18 @@ async def _async_add_loadflex(hass: HomeAssistant, cast: Cast) -> None:
     await hass.config_entries.async_add(entry)
     if entry.state is not ConfigEntryState.LOADED:
         raise HomeAssistantError("LoadFlex did not load")
+
+
+async def _async_set_limits(hass: HomeAssistant, cast: Cast) -> None:
+    """Change limits as the household would, through their entities."""
+    for actor, part in cast:
+        entities = _entities(hass, LOADFLEX, actor.subentry_id)
+        for key, value in part.limits.items():
+            domain, field = (
+                ("time", "time") if isinstance(value, time) else ("number", "value")
+            )
+            data = {"entity_id": entities[key], field: value}
+            await hass.services.async_call(domain, "set_value", data, blocking=True)
 
 
 def _start_a_machine_soon(coordinator: SimulatedHomeCoordinator) -> None:
