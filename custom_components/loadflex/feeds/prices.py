@@ -4,9 +4,11 @@ from datetime import datetime
 from typing import Any, Final, override
 
 from homeassistant.core import Event, callback
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
+from ..const import DOMAIN
 from ..engine.grid import EPOCH, HOUR
 from ..engine.prices import PriceBook
 from ..engine.series import Series
@@ -174,6 +176,8 @@ class PriceFeed(Feed):
             self._fails(entity_id, "prices_ran_out")
 
     def _report(self, source: str, error: UnreadablePrices) -> None:
+        if ir.async_get(self.hass).async_get_issue(DOMAIN, f"entity_missing.{source}"):
+            return  # which says it already
         details = {
             key: markdown_text(value) if key in {"cause", "unit"} else value
             for key, value in error.placeholders.items()
