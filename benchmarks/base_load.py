@@ -15,6 +15,8 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from rich.console import Console
+from rich.table import Table
 
 from custom_components.loadflex.engine.grid import HOUR, SLICE
 from custom_components.loadflex.engine.learning.balance import without_outages
@@ -114,22 +116,23 @@ def score(
     return first_errors, second_errors
 
 
-def print_speed(record: Record) -> None:
-    """Print what a forecast and a reading of the meter cost."""
+def speed(record: Record) -> str:
+    """Return what a forecast and a reading of the meter cost."""
     past = record.load[: HISTORY // SLICE]
     times = repeat(
         lambda: forecast(record.start, without_outages(past), record.zone),
         timer=process_time,
         number=20,
     )
-    print(f"A forecast from eight weeks: {median(times) / 20 * 1e3:.1f} ms")
     meter = Meter(record.zone)
     instants = [record.start + timedelta(seconds=each) for each in range(400_000)]
     began = process_time()
     for instant in instants:
         meter.read(instant, 1.0)
     each_us = (process_time() - began) / len(instants) * 1e6
-    print(f"A reading of the meter: {each_us:.1f} µs")
+    return (
+        f"A forecast: {median(times) / 20 * 1e3:.1f} ms. A reading: {each_us:.1f} µs."
+    )
 
 
 def main() -> None:
@@ -140,7 +143,7 @@ def main() -> None:
     for each in HOUSEHOLDS.values():
         if not (folder / each.file).is_file():
             parser.error(f"{folder} holds no {each.file}")
-    print("| Home | Case | MAE | RMSE | Bias | Yesterday: MAE | RMSE | Bias |")
+    table = Table("Home", "Case", "MAE", "RMSE", "Bias", "Yesterday: MAE", "RMSE")
     for name, household in HOUSEHOLDS.items():
         record = read(folder, household)
         cases = {
@@ -150,10 +153,10 @@ def main() -> None:
             "Next hour": score(record, ahead=4),
         }
         mean = f"{name}, {record.load[record.load > 0].mean() * 1000:.0f} W"
-        for case, pair in cases.items():
-            cells = (f"{e.mae:.0f} | {e.rmse:.0f} | {e.bias:+.0f}" for e in pair)
-            print(f"| {mean} | {case} | {' | '.join(cells)} |")
-    print_speed(record)
+        for case, (ours, yesterday) in cases.items():
+            watts = (*ours, yesterday.mae, yesterday.rmse)
+            table.add_row(mean, case, *(str(round(each)) for each in watts))
+    Console(width=120).print(table, speed(record))
 
 
 if __name__ == "__main__":
