@@ -27,7 +27,7 @@ from .flows.candidates import Candidate, find_candidates, sharing_a_sensor
 from .flows.home import summary
 from .flows.home.checks import POWER_KEYS, Fault, async_price_fault, sensor_fault
 from .flows.home.forms import Form, prices_form, sensors_form, without_blanks
-from .flows.home.prefill import suggest_settings
+from .flows.home.prefill import async_suggest_settings
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
 
@@ -62,7 +62,7 @@ class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
         if self.cur_step is None:
             await summary.async_load_text(self.hass)
             self._dashboard = await async_energy_dashboard(self.hass)
-            self._settings = suggest_settings(self.hass, self._dashboard)
+            self._settings = await async_suggest_settings(self.hass, self._dashboard)
             wanted = self._dashboard.price_entity
             if wanted and keys.PRICE_ENTITY not in self._settings:
                 self._price_note = summary.unused_price_note(self.hass, wanted)

@@ -1,6 +1,8 @@
 """Setting the home up, and changing its settings."""
 
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.data_entry_flow import InvalidData, section
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 import probatio
 import pytest
@@ -38,16 +40,16 @@ def prices(house, entity_id="sensor.prices", price=0.25, unit="EUR/kWh", **more)
     return entity_id
 
 
-def solar_forecast(house):
+def solar_forecast(house, domain="roof"):
     class Platform:
         @staticmethod
         async def async_get_solar_forecast(_hass, _entry_id):
             return {"wh_hours": {at("13:00").isoformat(): 2000}}
 
-    mock_integration(house.hass, MockModule("roof"))
-    mock_platform(house.hass, "roof.energy", Platform)
-    house.hass.config.components.add("roof")
-    entry = MockConfigEntry(domain="roof", title="South")
+    mock_integration(house.hass, MockModule(domain))
+    mock_platform(house.hass, f"{domain}.energy", Platform)
+    house.hass.config.components.add(domain)
+    entry = MockConfigEntry(domain=domain, title="South")
     entry.add_to_hass(house.hass)
     return entry
 
@@ -149,6 +151,44 @@ async def test_the_dashboards_fixed_price_outranks_a_market_that_is_watched(hous
     assert house.state("sensor.loadflex_price") == "0.32"
 
 
+@pytest.mark.parametrize(("services", "ticked"), [("a", 1), ("ab", 0)])
+async def test_a_roof_is_not_forecast_twice(house, services, ticked):
+    for name in services:
+        solar_forecast(house, name)
+    step = await finish(house)
+    assert len(step["data"].get("solar_forecast_entries", [])) == ticked
+
+
+async def test_prices_that_come_through_an_action_are_asked_for(house):
+    hass, failures = house.hass, [HomeAssistantError("No connection")]
+    account = MockConfigEntry(domain="tibber", state=ConfigEntryState.LOADED)
+    mock_integration(hass, MockModule("tibber"))
+    account.add_to_hass(hass)
+    entry = er.async_get(hass).async_get_or_create(
+        "sensor",
+        "tibber",
+        "1",
+        config_entry=account,
+        translation_key="electricity_price",
+    )
+    sensor(house, entry.entity_id, "EUR/kWh", 0.27)
+
+    async def get_prices(_call):
+        if failures:
+            raise failures[0]
+        hours = [(at("00:00") + n * HOUR).isoformat() for n in range(24)]
+        return {"prices": {"Home": [{"start_time": x, "price": 0.27} for x in hours]}}
+
+    hass.services.async_register(
+        "tibber", "get_prices", get_prices, supports_response="only"
+    )
+    step = await finish(house)
+    assert step["errors"] == {"price_entity": "price_action_failed"}
+    assert f"{entry.entity_id}, and got none: No connection" in shown(step)
+    failures.clear()
+    assert "**0.27 EUR/kWh**" in shown(await submit(house, step))
+
+
 async def test_a_dashboard_price_without_a_forecast_is_explained(house):
     flat = sensor(house, "sensor.flat_rate", "EUR/kWh", 0.3)
     await dashboard(house, grid(entity_energy_price=flat))
@@ -224,6 +264,12 @@ WRONG = [
     ),
     ({"weather_entity": "sensor.w"}, "not_temperature", "sensor.w (W)"),
     ({"generation_forecast_entities": ["sensor.w"]}, "forecast_not_found", "sensor.w"),
+    ({"generation_forecast_entities": ["sensor.down"]}, "forecast_unavailable", "down"),
+    (
+        {"generation_forecast_entities": ["sensor.bare"]},
+        "forecast_unit_unknown",
+        "bare",
+    ),
     ({"fee_periods": [{"price": 0.1}, {"price": "nan"}]}, "invalid_period", "2 nan"),
 ]
 
@@ -238,6 +284,8 @@ async def test_a_wrong_answer_is_named_and_can_be_put_right(
     sensor(house, "sensor.down", "EUR/kWh", "unavailable")
     sensor(house, "sensor.energy", "kWh")
     sensor(house, "sensor.w")
+    bare = {at(clock).isoformat(): 5 for clock in ("13:00", "14:00")}
+    house.hass.states.async_set("sensor.bare", "5", {"forecast": bare})
     er.async_get(house.hass).async_get_or_create("sensor", "loadflex", "own")
     step = await finish(house, peak_price=2, **answers)
     assert list(step["errors"].values()) == [error]

@@ -10,13 +10,17 @@ from ... import settings as keys
 from ...sources.energy import EnergyDashboard
 from ...sources.prices import suggest_export_entity, suggest_price_entity
 from ...sources.readings import measures_power
+from ...sources.solar import async_forecast_entries
 from .forms import without_blanks
 
 
-def suggest_settings(hass: HomeAssistant, dashboard: EnergyDashboard) -> dict[str, Any]:
+async def async_suggest_settings(
+    hass: HomeAssistant, dashboard: EnergyDashboard
+) -> dict[str, Any]:
     """Return settings that can be accepted as they are."""
     found: dict[str, Any] = {
-        keys.SOLAR_FORECAST_ENTRIES: list(dashboard.solar_forecast_entries),
+        keys.SOLAR_FORECAST_ENTRIES: list(dashboard.solar_forecast_entries)
+        or await _async_sole_forecasts(hass),
         keys.WEATHER_ENTITY: _suggest_weather(hass),
     }
     # A fixed price is what the owner says they pay, whatever market they also watch.
@@ -41,6 +45,13 @@ def suggest_settings(hass: HomeAssistant, dashboard: EnergyDashboard) -> dict[st
             if (state := hass.states.get(each)) and measures_power(state)
         ]
     return without_blanks(found)
+
+
+async def _async_sole_forecasts(hass: HomeAssistant) -> list[str]:
+    """Return one service's arrays. Two services may both forecast the same roof."""
+    entries = await async_forecast_entries(hass)
+    services = {each.domain for each in entries}
+    return [each.entry_id for each in entries] if len(services) == 1 else []
 
 
 def _suggest_weather(hass: HomeAssistant) -> str | None:
