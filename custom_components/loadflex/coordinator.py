@@ -1,6 +1,7 @@
 """The home: its devices, its prices, and when to plan."""
 
 import asyncio
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -16,13 +17,16 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
 from .controls import Controls
+from .engine.agenda import Appointment
+from .engine.connection import PowerLimit
 from .engine.grid import slice_start
 from .engine.home import Home
 from .engine.series import Series
 from .engine.status import Status
 from .feeds import FEEDS, Feed
+from .planning import Planning
 from .runners import RUNNERS, DeviceRunner
-from .settings import WEATHER_ENTITY
+from .settings import BATTERY_POWER_ENTITIES, WEATHER_ENTITY
 from .storage import HomeRecord, device_store, home_store
 
 type LoadFlexConfigEntry = ConfigEntry[LoadFlexCoordinator]
@@ -36,6 +40,7 @@ class HomeView(NamedTuple):
     price_estimated: bool
     planned_power_kw: float
     savings: float
+    agenda: Mapping[str, list[Appointment]]
 
 
 class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
@@ -44,6 +49,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     config_entry: LoadFlexConfigEntry
     device_id: str
     home: Home
+    planning: Planning
 
     def __init__(self, hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
@@ -52,7 +58,6 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         self._store = home_store(hass)
         self._record = HomeRecord()
         self._unsubscribe: list[CALLBACK_TYPE] = []
-        self._plan_requested = False
 
     @property
     def enabled(self) -> bool:
@@ -95,7 +100,8 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         for feed in self.feeds.values():
             feed.async_start()
             feed.async_spawn(feed.async_refresh)
-        self._plan()
+        self._show()
+        self._unsubscribe.append(self.planning.async_start())
 
     async def async_stop(self, *, for_good: bool = False) -> None:
         """Stop planning and acting, and store everything."""
@@ -110,23 +116,30 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         """Throw the master switch."""
         self.home.state.enabled = enabled
         self._update_enabled()
-        self._plan()
-        await self.async_save()
+        await self._async_state_changed()
 
     async def async_set_prices(self, prices: Series, export: Series | None) -> None:
         """Take prices that outrank the price entity's."""
         self.home.state.prices.set_by_hand(dt_util.utcnow(), prices, export)
-        self._plan()
+        await self._async_state_changed()
+
+    async def async_set_power_limit(self, limit: PowerLimit | None) -> None:
+        """Keep the home's import under a power, or with None stop doing so."""
+        self.home.state.power_limit = limit
+        await self._async_state_changed()
+
+    async def _async_state_changed(self) -> None:
+        for feed in self.feeds.values():
+            feed.async_home_changed()
+        self._show()
+        self.planning.async_request()
         await self.async_save()
+        await self.planning.async_wait()
 
     @callback
     def async_request_plan(self) -> None:
         """Plan again once the present step is over."""
-        if not self._plan_requested:
-            self._plan_requested = True
-            self.config_entry.async_create_task(
-                self.hass, self._async_plan(), eager_start=False
-            )
+        self.planning.async_request()
 
     async def _async_load(self) -> None:
         record = await self._store.async_read(HomeRecord.from_dict) or HomeRecord()
@@ -137,6 +150,16 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         self._record = record
         self.home = Home(
             record.state, {key: each.device for key, each in self.runners.items()}
+        )
+        self.home.has_battery |= bool(
+            self.config_entry.data.get(BATTERY_POWER_ENTITIES)
+        )
+        self.planning = Planning(
+            self.hass,
+            self.config_entry,
+            home=self.home,
+            runners=self.runners,
+            on_planned=self._show,
         )
         self.feeds = {name: feed(self) for name, feed in FEEDS.items()}
         await asyncio.gather(*(each.async_load() for each in self.feeds.values()))
@@ -167,26 +190,17 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     async def _new_slice(self, now: datetime) -> None:
         for feed in self.feeds.values():
             feed.async_spawn(feed.async_refresh)
-        self._plan()
+        self.planning.async_request()
         for runner in self.runners.values():
             # An idle device has little to lose, and memory cards wear out.
             if runner.data.status is not Status.IDLE or now.minute == 0:
                 await runner.async_save()
 
-    async def _async_plan(self) -> None:
-        self._plan_requested = False
-        if self._unsubscribe:
-            self._plan()
-
-    def _plan(self) -> None:
+    @callback
+    def _show(self) -> None:
         now, home = dt_util.utcnow(), self.home
-        savings = home.state.savings
-        home.plan(now)
-        for runner in self.runners.values():
-            runner.async_sync(replan=False)
-        if home.state.savings != savings:
+        if self.data and home.state.savings != self.data.savings:
             self.config_entry.async_create_task(self.hass, self.async_save())
-
         forecast = home.state.prices.forecast(now, 1)
         planned = home.planned_power_kw(slice_start(now), 1)
         view = HomeView(
@@ -195,6 +209,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             price_estimated=bool(forecast and forecast.estimated[0]),
             planned_power_kw=round(sum(each[0] for each in planned.values()), 3),
             savings=home.state.savings,
+            agenda=home.agenda(now),
         )
         if view != self.data:
             self.async_set_updated_data(view)

@@ -1,18 +1,21 @@
 """The fields of actions, as YAML and templates really produce them."""
 
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from math import isfinite
 from reprlib import repr as brief
 from typing import Final
 
 from homeassistant.core import ServiceCall
+from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
+import probatio
 
 from .sources.times import parse_instant
 from .text import refusal
 
 MAX_SLICES: Final = 400
+LONGEST: Final = timedelta(days=366)
 
 
 def instant(call: ServiceCall, field: str) -> datetime:
@@ -22,6 +25,21 @@ def instant(call: ServiceCall, field: str) -> datetime:
         return parse_instant(value, dt_util.get_default_time_zone())
     except ValueError:
         raise refusal("invalid_time", field=field, value=brief(value)) from None
+
+
+def duration(call: ServiceCall, field: str) -> timedelta:
+    """Return a field's length of time, as Home Assistant's selector writes it."""
+    value = call.data[field]
+    with suppress(OverflowError, ValueError, probatio.Invalid):
+        length: timedelta = cv.time_period(value)
+        if timedelta() < length <= LONGEST:
+            return length
+    raise refusal("invalid_duration", field=field, value=brief(value))
+
+
+def number(call: ServiceCall, field: str) -> float:
+    """Return a field's number."""
+    return _number(field, call.data[field])
 
 
 def numbers(call: ServiceCall, field: str) -> list[float]:
@@ -37,6 +55,6 @@ def numbers(call: ServiceCall, field: str) -> list[float]:
 def _number(field: str, value: object) -> float:
     if isinstance(value, int | float | str) and not isinstance(value, bool):
         with suppress(OverflowError, ValueError):
-            if isfinite(number := float(value)):
-                return number
+            if isfinite(found := float(value)):
+                return found
     raise refusal("invalid_number", field=field, value=brief(value))

@@ -40,30 +40,59 @@ def _as_shown(runner: DeviceRunner[Any], schedule: Schedule) -> Schedule:
 
 
 def plan_response(coordinator: LoadFlexCoordinator) -> dict[str, Any]:
-    """Return prices and each device's power by slice, and the reasons."""
-    zone, start = dt_util.get_default_time_zone(), slice_start(dt_util.utcnow())
-    forecast = coordinator.home.state.prices.forecast(start, PLAN_SLICES)
-    powers = coordinator.home.planned_power_kw(start, PLAN_SLICES)
+    """Return prices, forecasts and each device's power by slice, with the reasons."""
+    home, now = coordinator.home, dt_util.utcnow()
+    zone, start = dt_util.get_default_time_zone(), slice_start(now)
+    outlook, answers = home.outlook(now), home.answers
+    powers = home.planned_power_kw(start, PLAN_SLICES)
+    limit = home.state.power_limit
+
+    def slice_row(index: int) -> dict[str, Any]:
+        power = sum(each[index] for each in powers.values())
+        load = outlook.base_load_kw[index] if outlook else 0.0
+        solar = outlook.solar_kw[index] if outlook else 0.0
+        return {
+            "start": local_time(start + index * SLICE, zone),
+            "price": round(outlook.buy[index], 6) if outlook else None,
+            "export_price": round(outlook.sell[index], 6) if outlook else None,
+            "price_estimated": bool(outlook and outlook.estimated[index]),
+            "base_load_kw": round(load, 3),
+            "solar_kw": round(solar, 3),
+            "power_kw": round(power, 3),
+            "grid_kw": round(load + power - solar, 3),
+        }
+
+    def device_row(key: str, runner: DeviceRunner[Any]) -> dict[str, Any]:
+        allocation = answers.allocations.get(key) if answers else None
+        return {
+            "device_id": runner.device_id,
+            "name": runner.name,
+            "status": str(runner.data.status),
+            "reason": str(runner.data.reason),
+            "next_start": (at := runner.data.next_start) and local_time(at, zone),
+            "shortfall": round(allocation.shortfall, 3) if allocation else 0.0,
+            "power_kw": [round(power, 3) for power in powers[key]],
+            "decisions": [
+                {
+                    "start": local_time(each.start, zone),
+                    "end": local_time(each.end, zone),
+                    "action": str(each.doing),
+                    "reason": str(each.reason),
+                }
+                for each in coordinator.data.agenda.get(key, ())
+            ],
+        }
+
     return {
         "currency": coordinator.hass.config.currency,
-        "slices": [
-            {
-                "start": local_time(start + index * SLICE, zone),
-                "price": round(forecast.buy[index], 6) if forecast else None,
-                "price_estimated": bool(forecast and forecast.estimated[index]),
-                "power_kw": round(sum(each[index] for each in powers.values()), 3),
-            }
-            for index in range(PLAN_SLICES)
-        ],
-        "devices": [
-            {
-                "device_id": runner.device_id,
-                "name": runner.name,
-                "status": str(runner.data.status),
-                "reason": str(runner.data.reason),
-                "next_start": (at := runner.data.next_start) and local_time(at, zone),
-                "power_kw": [round(power, 3) for power in powers[key]],
-            }
-            for key, runner in coordinator.runners.items()
-        ],
+        "method": str(answers.plan.method) if answers else None,
+        "power_limit": {
+            "limit_kw": limit.limit_kw,
+            "start": local_time(limit.start, zone),
+            "end": limit.end and local_time(limit.end, zone),
+        }
+        if limit and (limit.end is None or limit.end > now)
+        else None,
+        "slices": [slice_row(index) for index in range(PLAN_SLICES)],
+        "devices": [device_row(*each) for each in coordinator.runners.items()],
     }

@@ -17,6 +17,7 @@ import probatio
 from . import fields
 from .const import DOMAIN
 from .coordinator import LoadFlexCoordinator
+from .engine.connection import PowerLimit
 from .engine.devices.appliance import RemoteAppliance
 from .engine.grid import SLICE
 from .engine.schedule import Schedule, Step, energy_steps
@@ -27,10 +28,12 @@ from .sources.prices import UnreadablePrices, prices_from_rows
 from .sources.readings import celsius
 from .text import refusal
 
+ATTR_DURATION: Final = "duration"
 ATTR_ENERGY: Final = "energy_kwh"
 ATTR_EXPORT_PRICES: Final = "export_prices"
 ATTR_FINISH_BY: Final = "finish_by"
 ATTR_FORMAT: Final = "format"
+ATTR_LIMIT: Final = "limit_kw"
 ATTR_OFFER_ID: Final = "offer_id"
 ATTR_PRICES: Final = "prices"
 ATTR_START: Final = "start"
@@ -64,6 +67,7 @@ def _runner(call: ServiceCall) -> DeviceRunner[Any]:
 async def _get_offers(call: ServiceCall) -> ServiceResponse:
     if (wanted := call.data[ATTR_FORMAT]) != "native":
         raise refusal("unknown_format", format=wanted, known="native")
+    await _home(call).planning.async_wait()
     named = ATTR_DEVICE_ID in call.data
     runners = [_runner(call)] if named else _home(call).runners.values()
     return {"offers": [offer for each in runners if (offer := offer_response(each))]}
@@ -109,11 +113,32 @@ async def _request_run(call: ServiceCall) -> ServiceResponse:
     finish_by = fields.instant(call, ATTR_FINISH_BY) if given else None
     with runner.acting() as now:
         runner.device.request(now, finish_by)
+    await _home(call).planning.async_wait()
     return offer_response(runner) or {}
 
 
 async def _get_plan(call: ServiceCall) -> ServiceResponse:
-    return plan_response(_home(call))
+    home = _home(call)
+    await home.planning.async_wait()
+    return plan_response(home)
+
+
+async def _set_power_limit(call: ServiceCall) -> None:
+    now, limit_kw = dt_util.utcnow(), fields.number(call, ATTR_LIMIT)
+    start = fields.instant(call, ATTR_START) if ATTR_START in call.data else now
+    if limit_kw < 0:
+        raise refusal("negative_limit")
+    end = None
+    if ATTR_DURATION in call.data:
+        end = start + fields.duration(call, ATTR_DURATION)
+        if end <= now:
+            raise refusal("limit_has_passed", end=end)
+    limit = PowerLimit(limit_kw=limit_kw, start=start, end=end)
+    await _home(call).async_set_power_limit(limit)
+
+
+async def _clear_power_limit(call: ServiceCall) -> None:
+    await _home(call).async_set_power_limit(None)
 
 
 async def _set_prices(call: ServiceCall) -> None:
@@ -168,6 +193,16 @@ _ACTIONS: Final[dict[str, tuple[Any, dict[Any, Any], SupportsResponse]]] = {
         SupportsResponse.OPTIONAL,
     ),
     "get_plan": (_get_plan, {}, SupportsResponse.ONLY),
+    "set_power_limit": (
+        _set_power_limit,
+        {
+            _Required(ATTR_LIMIT): cv.match_all,
+            _Optional(ATTR_DURATION): cv.match_all,
+            _Optional(ATTR_START): cv.match_all,
+        },
+        SupportsResponse.NONE,
+    ),
+    "clear_power_limit": (_clear_power_limit, {}, SupportsResponse.NONE),
     "set_prices": (
         _set_prices,
         {

@@ -69,3 +69,24 @@ set_prices:
     export_prices:
       selector:
         object:
+
+set_power_limit:
+  fields:
+    limit_kw:
+      required: true
+      example: 4.2
+      selector:
+        number:
+          min: 0
+          max: 1000
+          step: any
+          unit_of_measurement: kW
+          mode: box
+    duration:
+      selector:
+        duration:
+    start:
+      selector:
+        datetime:
+
+clear_power_limit:

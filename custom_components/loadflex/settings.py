@@ -2,7 +2,7 @@
 
 from typing import Final
 
-# The price: one of the first three. A tariff's price stands where no period applies.
+# The price: an entity's, or a tariff with the fixed price where no period applies.
 PRICE_ENTITY: Final = "price_entity"
 FIXED_PRICE: Final = "fixed_price"
 TARIFF: Final = "tariff"

@@ -29,6 +29,14 @@ def translated(hass: HomeAssistant, key: str, **placeholders: str) -> str:
     return messages.get(f"component.{DOMAIN}.common.{key}", key).format(**placeholders)
 
 
+@callback
+def reason_text(hass: HomeAssistant, reason: str) -> str:
+    """Return a reason in the installation's language."""
+    texts = async_get_cached_translations(hass, hass.config.language, "entity", DOMAIN)
+    reasons = f"component.{DOMAIN}.entity.sensor.status.state_attributes.reason.state"
+    return texts.get(f"{reasons}.{reason}", reason)
+
+
 def shown_temperature(hass: HomeAssistant, celsius: float) -> float:
     """Return a temperature in the installation's unit."""
     return round(hass.config.units.temperature(celsius, UnitOfTemperature.CELSIUS), 2)

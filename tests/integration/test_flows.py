@@ -1,10 +1,11 @@
 """The dialog for an appliance."""
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
+import probatio
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from .dialogs import add_device, change_device
+from .dialogs import add_device, change_device, filled_in
 from .hardware import Plug, add_machine, install_machine
 from .house import MINUTE
 
@@ -110,3 +111,23 @@ async def test_after_a_change_of_type_the_next_start_is_held(house):
     machine.start()
     await house.wait(MINUTE)
     assert device.status == "waiting"
+
+
+@pytest.mark.parametrize("folded", [{}, {"more": {"skip_trial": True}}])
+async def test_what_is_folded_away_is_kept_when_a_device_is_changed(house, folded):
+    await install_machine(house, skip_trial=True)
+    (subentry,) = house.entry.subentries.values()
+    flows = house.hass.config_entries.subentries
+    step = await house.entry.start_subentry_reconfigure_flow(
+        house.hass, subentry.subentry_id
+    )
+    step = await flows.async_configure(
+        step["flow_id"], filled_in(step["data_schema"], {})
+    )
+    # The page would show a section's own default in place of what was saved.
+    (more,) = [key for key in step["data_schema"].schema if key == "more"]
+    assert more.default is probatio.UNDEFINED
+    values = filled_in(step["data_schema"], {})
+    del values["more"]
+    await flows.async_configure(step["flow_id"], values | folded)
+    assert subentry.data["skip_trial"] is True

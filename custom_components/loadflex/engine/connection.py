@@ -1,7 +1,10 @@
 """What the grid connection allows, and what power costs beside energy."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from math import inf
+
+from mashumaro import DataClassDictMixin
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -15,3 +18,16 @@ class Connection:
     """What each kWh costs more that is drawn above the contracted power."""
     peak_price: float = 0.0
     """For each kW of the month's highest quarter hour."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PowerLimit(DataClassDictMixin):
+    """A request, such as a grid operator's, to keep the home's import under a power."""
+
+    limit_kw: float
+    start: datetime
+    end: datetime | None = None
+
+    def touches(self, start: datetime, end: datetime) -> bool:
+        """Return whether it holds at any time in a period."""
+        return self.start < end and (self.end is None or start < self.end)

@@ -1,19 +1,27 @@
 """A home: its devices, its prices, and the planner between them."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
+from math import inf
 from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
-from .connection import Connection
+from .agenda import Appointment, continued
+from .connection import Connection, PowerLimit
 from .devices.base import Device
+from .errors import RefusedError
 from .grid import SLICE, SLICE_HOURS, slice_start
+from .meter import Meter
+from .planning.needs import Need
 from .planning.outlook import Outlook
-from .planning.simple import plan_alone
+from .planning.problem import Problem
+from .planning_round import Answers, Round
 from .prices import PriceBook
-from .savings import saving
+from .savings import Books
 from .schedule import Schedule
 from .series import Series
 
@@ -28,6 +36,7 @@ class HomeState(DataClassDictMixin):
     prices: PriceBook = field(default_factory=PriceBook)
     price_source: str | None = None
     """Where the published prices came from."""
+    power_limit: PowerLimit | None = None
     savings: float = 0.0
     """Kept apart from the devices' own, so that it outlives a removed device."""
 
@@ -43,10 +52,15 @@ class Home:
         """The month's highest quarter hour so far."""
         self.grid_kw: float | None = None
         """What the meter shows, if that is known."""
+        self.meter: Meter | None = None
+        self.has_battery = any(each.reads_grid for each in devices.values())
+        self.answers: Answers | None = None
+        """The latest plan."""
         self.base_load = Series()
         self.solar = Series()
         self.outdoor = Series()
         self.sun = Series()
+        self._agenda: dict[str, list[Appointment]] = {}
 
     def outlook(self, now: datetime) -> Outlook | None:
         """Return what is expected from now on, or None if no price is known."""
@@ -66,15 +80,47 @@ class Home:
         )
 
     def plan(self, now: datetime) -> None:
-        """Give every device that asks for one its cheapest plan."""
-        outlook = self.outlook(now)
+        """Plan at once. A host that must not wait calls `ask` and `adopt` itself."""
+        if asked := self.ask(now):
+            self.adopt(now, asked.answer())
+
+    def ask(self, now: datetime) -> Round | None:
+        """Return what there is to plan, or None if no price is known."""
         for device in self.devices.values():
             device.advance(now)
-            self._book_savings(device)
-            if outlook is None:
+            self._book_savings(now, device)
+        if (outlook := self.outlook(now)) is None:
+            self.answers = None
+            for device in self.devices.values():
                 device.go_unplanned(now)
-            elif need := device.need(outlook):
-                device.follow(now, outlook, plan_alone(outlook, need))
+            return None
+        needs: dict[str, Need] = {}
+        observed: dict[str, Need] = {}
+        given = [[0.0] * len(outlook)]
+        for key, device in self.devices.items():
+            if need := device.need(outlook):
+                (observed if device.hands_off else needs)[key] = need
+            if key not in needs:
+                given.append(outlook.power_of(device.expected))
+        problem = Problem(
+            outlook=outlook,
+            needs=needs,
+            given_kw=[sum(each) for each in zip(*given, strict=True)],
+            import_cap_kw=self._import_cap(outlook),
+            previous_kw=self._previous(now, needs),
+        )
+        return Round(problem, observed)
+
+    def adopt(self, now: datetime, answers: Answers, skip: Container[str] = ()) -> None:
+        """Give the devices their parts of a plan, but for those that have changed."""
+        self.answers = answers
+        for key, allocation in answers.allocations.items():
+            if key not in skip:
+                device = self.devices[key]
+                device.cheapest_because = answers.reasons[key]
+                # A start that has passed during a slow round is planned again.
+                with suppress(RefusedError):
+                    device.follow(now, answers.problem.outlook, allocation)
 
     def planned_power_kw(self, start: datetime, slices: int) -> dict[str, list[float]]:
         """Return the power that each device expects to draw in some slices."""
@@ -88,9 +134,54 @@ class Home:
             for device_id, device in self.devices.items()
         }
 
-    def _book_savings(self, device: Device[Any]) -> None:
+    def agenda(self, now: datetime) -> dict[str, list[Appointment]]:
+        """Return what each device that LoadFlex may steer is still to do."""
+        earlier, self._agenda = self._agenda, {}
+        for key, device in self.devices.items():
+            if not device.hands_off:
+                self._agenda[key] = continued(
+                    earlier.get(key, []), device.agenda(), now
+                )
+        return self._agenda
+
+    def _import_cap(self, outlook: Outlook) -> list[float] | None:
+        limit = self.state.power_limit
+        if limit is None or not limit.touches(outlook.now, outlook.edges[-1]):
+            return None
+        return [
+            limit.limit_kw if limit.touches(start, end) else inf
+            for start, end in pairwise(outlook.edges)
+        ]
+
+    def _previous(
+        self, now: datetime, needs: Mapping[str, Need]
+    ) -> dict[str, list[float]]:
+        """Return the plan in force, moved on to the present slice."""
+        if (answers := self.answers) is None or now < answers.problem.outlook.now:
+            return {}
+        passed = answers.problem.outlook.index(now)
+        return {
+            key: [*each.power_kw[passed:], *[0.0] * passed]
+            for key, each in answers.plan.allocations.items()
+            if type(needs.get(key)) is type(answers.problem.needs[key])
+        }
+
+    def _book_savings(self, now: datetime, device: Device[Any]) -> None:
+        if not device.shifts:
+            return
+        grid_kw = Series()
+        if self.meter:
+            self.meter.advance(now)
+            grid_kw = self.meter.grid_by_slice
+        prices = self.state.prices
+        books = Books(
+            buy=prices.known,
+            sell=prices.known_export,
+            grid_kw=grid_kw,
+            has_battery=self.has_battery,
+        )
         while device.shifts:
-            amount = saving(device.shifts.pop(), self.state.prices.known) or 0.0
+            amount = books.saving(device.shifts.pop()) or 0.0
             device.state.savings += amount
             self.state.savings += amount
 

@@ -51,6 +51,8 @@ class Reason(StrEnum):
     TRIAL = "trial"
     CHEAPEST_TIME = "cheapest_time"
     CHEAPEST_ESTIMATE = "cheapest_estimate"
+    SOLAR_POWER = "solar_power"
+    MAKING_ROOM = "making_room"
     OUTSIDE_SCHEDULE = "outside_schedule"
     REJECTED = "rejected"
     NO_RESPONSE = "no_response"

@@ -4,6 +4,7 @@ from typing import Final
 
 from .base import Feed
 from .base_load import BaseLoadFeed
+from .guard import GuardFeed
 from .meter import MeterFeed
 from .prices import PriceFeed
 from .solar import SolarFeed
@@ -12,6 +13,7 @@ from .weather import WeatherFeed
 FEEDS: Final[dict[str, type[Feed]]] = {
     "prices": PriceFeed,
     "meter": MeterFeed,
+    "guard": GuardFeed,
     "solar": SolarFeed,
     "weather": WeatherFeed,
     "base_load": BaseLoadFeed,

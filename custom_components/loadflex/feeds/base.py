@@ -25,6 +25,7 @@ class FeedHost(Protocol):
     config_entry: ConfigEntry
     home: Home
     runners: dict[str, DeviceRunner[Any]]
+    feeds: dict[str, Feed]
 
     def async_request_plan(self) -> None:
         """Plan again soon."""
@@ -56,6 +57,10 @@ class Feed:
 
     async def async_refresh(self, now: datetime) -> None:
         """Do what may be slow. It runs in the background, at set-up and each slice."""
+
+    @callback
+    def async_home_changed(self) -> None:
+        """Act on the master switch, typed prices or a power limit."""
 
     async def async_stop(self) -> None:
         """Stop following the sources."""

@@ -60,6 +60,7 @@ class MeterFeed(Feed):
         # What other sensors measured may be the very reason why they were replaced.
         if record and set(record.sensors) == set(self._sensors):
             self.meter = Meter(self.meter.zone, record.state)
+        self.host.home.meter = self.meter
         self.meter.advance(dt_util.utcnow())
         self._saved_peak_kw = self.host.home.peak_kw = self.meter.peak_kw
         if self._sensors:

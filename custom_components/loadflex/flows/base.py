@@ -95,7 +95,13 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
                 **self.suggestions(),
             }
         else:
-            values = {**user_input, **user_input.get(MORE, {})}
+            # A default for the section itself would hide its suggestions in the page.
+            folded = user_input.get(MORE)
+            if folded is None:
+                saved = self._saved() or self.suggestions()
+                kept = {k: v for k, v in saved.items() if k in more and v is not None}
+                folded = probatio.Schema(more)(kept)
+            values = {**user_input, **folded}
             values.pop(MORE, None)
             values[CONF_CONTROL_ENTITY] = self.control_entity
             for field, problem in self._all_problems(values):
@@ -105,7 +111,7 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
                 return self._save(values)
         fields = {probatio.Required(CONF_NAME): TextSelector(), **self.fields()}
         if more:
-            fields[probatio.Optional(MORE, default=dict)] = section(
+            fields[probatio.Optional(MORE)] = section(
                 probatio.Schema(more), {"collapsed": True}
             )
         return self.async_show_form(

@@ -244,7 +244,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         state = device.state
         view = DeviceView(
             device.status,
-            device.reason,
+            device.explanation,
             device.next_start,
             state.savings,
             state.limits,

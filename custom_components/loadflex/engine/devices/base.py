@@ -7,6 +7,7 @@ from typing import Any
 
 from mashumaro import DataClassDictMixin
 
+from ..agenda import Appointment, Doing, appointments_of
 from ..commands import Command
 from ..daily import DailyWindow
 from ..errors import RefusedError
@@ -52,12 +53,16 @@ class Device[StateT: DeviceState](ABC):
     """
 
     reads_grid = False
+    drawing = Doing.RUNS
+    giving = Doing.RUNS
 
     def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
         self.id = device_id
         self.zone = zone
         self.state = state
         self.enabled = True
+        self.cheapest_because = Reason.CHEAPEST_TIME
+        """What the planner says of its next run."""
         self.activities: list[Activity] = []
         """What has happened, until the host takes it."""
         self.shifts: list[list[Shift]] = []
@@ -151,6 +156,29 @@ class Device[StateT: DeviceState](ABC):
         """Bring what is under way in line with changed limits."""
 
     @property
+    def explanation(self) -> Reason:
+        """Its reason, with what the planner adds to it."""
+        reason = self.reason
+        return self.cheapest_because if reason is Reason.CHEAPEST_TIME else reason
+
+    def agenda(self) -> list[Appointment]:
+        """Return what it is planned or scheduled to do."""
+        found = appointments_of(self.expected, self.drawing, self.giving)
+        return [replace(each, reason=self._reason_for(each)) for each in found]
+
+    def _reason_for(self, appointment: Appointment) -> Reason:
+        schedule = self.state.schedule
+        if (
+            self.has_outside_schedule
+            and schedule
+            and schedule.step_at(appointment.start)
+        ):
+            return Reason.OUTSIDE_SCHEDULE
+        if appointment.doing in (Doing.DISCHARGES, Doing.PAUSES):
+            return Reason.DEAR_TIME
+        return Reason.CHEAPEST_TIME
+
+    @property
     def adjustable(self) -> frozenset[str]:
         """The names of the limits that apply to it."""
         return frozenset(field.name for field in fields(self.state.limits))
@@ -231,6 +259,6 @@ class Device[StateT: DeviceState](ABC):
         offer = self.state.offer
         self.activities.append(
             Activity(
-                activity, self.reason, offer.id if offer else None, self.next_start
+                activity, self.explanation, offer.id if offer else None, self.next_start
             )
         )

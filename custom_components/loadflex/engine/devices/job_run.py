@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta, tzinfo
 from typing import Final, override
 
+from ..agenda import Appointment, Doing
 from ..appliance_type import ApplianceType
 from ..daily import Period
 from ..grid import MINUTE
@@ -109,6 +110,15 @@ class RunDevice[StateT: JobState](Device[StateT]):
         if own is None:
             return detector
         return min(detector, own[0]) if detector else own[0]
+
+    @override
+    def agenda(self) -> list[Appointment]:
+        run = self.expected
+        return (
+            [Appointment(run.start, run.end, Doing.RUNS, self.explanation)]
+            if run
+            else []
+        )
 
     @override
     def advance(self, now: datetime) -> None:

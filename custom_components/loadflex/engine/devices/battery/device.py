@@ -6,6 +6,7 @@ from datetime import datetime, tzinfo
 from math import copysign
 from typing import Final, override
 
+from ...agenda import Doing
 from ...errors import RefusedError
 from ...grid import HOUR, SLICE, next_boundary
 from ...leeway import Leeway
@@ -40,6 +41,7 @@ class Battery(SteeredDevice[BatteryState]):
     """Is forced to a power only where that beats its own self-consumption."""
 
     reads_grid = True
+    drawing, giving = Doing.CHARGES, Doing.DISCHARGES
 
     def __init__(
         self, device_id: str, zone: tzinfo, state: BatteryState, hardware: Hardware

@@ -46,4 +46,5 @@ def count_against_shadow(
         tally.slice_start,
         tally.extra_kwh + bought * hours,
         tally.extra_cost + cost * hours,
+        bought=True,
     )

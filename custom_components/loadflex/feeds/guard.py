@@ -1,0 +1,7 @@
+"""To be written."""
+
+from .base import Feed
+
+
+class GuardFeed(Feed):
+    """To be written."""
