@@ -159,6 +159,7 @@ class Watched:
             self.off_since, self.on_since = None, now
         if not off or (compressor and now - self.off_since < 5 * MINUTE):
             return
+        assert self.way in ("driven", "setpoint") or limits.max_interruptions_per_day
         assert self.way == "driven" or not self.paused_until or now >= self.paused_until
         if self.way != "bare":
             assert self.temperature is not None

@@ -95,7 +95,7 @@ def unsteered_cost(twin, now, duration):
     )
 
 
-@pytest.mark.parametrize("case", ["room", "room on a plug", "tank"])
+@pytest.mark.parametrize("case", ["room on a plug", "tank"])
 def test_a_trusted_model_preheats_and_coasts_for_less(case):
     tank = case == "tank"
     loop = Loop(

@@ -253,3 +253,51 @@ async def test_a_pair_of_scripts_is_run_once_each(house):
     assert runs == ["block"]
     await house.until("13:00")
     assert (runs, device.status) == (["block", "allow"], "running")
+
+
+async def test_no_interruptions_means_no_cut_whoever_asks(house):
+    plug, device = await on_plug(house, temperature=21)
+    await device.schedule("12:30", temperature=[19, 19])
+    await device.set(max_interruptions_per_day=0)
+    await house.set_prices(peak=("13:00", "13:30", 0.90))
+    held = device.schedule("13:00", temperature=[19])
+    assert await refused(held) == "no_interruptions_allowed"
+    cut = device.schedule("13:00", energy_kwh=[0])
+    assert await refused(cut) == "too_many_interruptions"
+    await house.until("13:45")
+    assert (plug.switched, await device.offer()) == ([], None)
+
+
+async def test_allowing_no_interruptions_ends_the_one_under_way(house):
+    plug, device = await on_plug(house)
+    await device.schedule("12:15", energy_kwh=[0, 0])
+    await house.until("12:20")
+    await device.set(max_interruptions_per_day=0)
+    assert plug.switched == [(at("12:15"), False), (at("12:20"), True)]
+
+
+@pytest.mark.parametrize("runs", [True, False])
+async def test_a_tank_on_a_plug_has_power_for_its_hot_cycle(house, runs):
+    plug, device = await on_plug(
+        house, "hot_water", temperature=57, runs_when_powered=runs
+    )
+    await device.set(mode="external", use_hot_cycle=True)
+
+    async def measure(temperature, until, days=1):
+        while house.now < at(until, days):
+            report(house, "sensor.room", temperature, "°C")
+            await house.until(min(house.now + HOUR, at(until, days)))
+
+    await measure(57, "11:30")
+    await device.schedule(at("11:45", 1), energy_kwh=[0, 0, 0, 0])
+    await measure(57, "11:59")
+    assert not plug.relay
+    await measure(57, "12:30")
+    assert (plug.relay, device.reason) == (True, "hot_cycle")
+    cut = device.schedule(at("15:00", 1), energy_kwh=[0])
+    assert await refused(cut) == "hot_cycle_running"
+    await measure(60.5, "12:59")
+    assert (plug.relay, device.reason) == (not runs, "hot_cycle")
+    await measure(59.2, "13:01")
+    assert (plug.relay, device.reason) == (not runs, "normal_operation")
+    assert "deadline_at_risk" not in device.activities

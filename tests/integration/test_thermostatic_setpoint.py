@@ -235,3 +235,26 @@ async def test_a_tank_has_its_hot_cycle_at_a_cheap_time(house, gets_hot):
             assert boiler.sent == ([60] if house.now == at("19:00") else [])
     assert boiler.sent == [60, 50]
     assert ("deadline_at_risk" in device.activities) is (gets_hot is False)
+
+
+async def test_an_offer_is_answered_with_temperatures(house):
+    valve = await Valve.add(house)
+    device = await wrap(house, valve)
+    await house.until("13:01")
+    offer = await device.offer()
+
+    async def answer(temperature, start="13:15"):
+        await house.call(
+            "set_schedule",
+            offer_id=offer["id"],
+            start=at(start),
+            temperature=temperature,
+        )
+
+    assert await refused(answer([20, 20, 20])) == "wrong_length"
+    assert await refused(answer([20, 20], "13:30")) == "start_too_late"
+    assert await refused(answer([20, 25])) == "temperature_outside_band"
+    await answer([20, 22])
+    assert (await device.offer())["state"] == "assigned"
+    await house.until("13:50")
+    assert valve.sent == [20, 22, 21]

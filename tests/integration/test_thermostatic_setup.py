@@ -7,6 +7,8 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
     async_wait_recording_done,
 )
 
+from custom_components.loadflex.engine.devices.thermostatic import Learned
+from custom_components.loadflex.engine.learning.thermal.history import unpack
 from loadflex_cli.simulation.thermal import Room
 
 from .dialogs import add_device
@@ -82,3 +84,37 @@ async def test_a_room_is_learned_from_its_recorded_hvac_action(house):
     assert device["thermal_model"] == "trusted"
     no_change = device.attributes("thermal_model_error")["no_change_error"]
     assert 0 < float(device["thermal_model_error"]) < no_change / 2
+
+
+@pytest.mark.usefixtures("recorder_mock")
+async def test_weather_and_neighbours_are_learned_from_the_past_and_live(house):
+    valve = await Valve.add(house, hvac_action="idle")
+
+    def show(fahrenheit, hall):
+        weather = {"temperature": fahrenheit, "temperature_unit": "°F"}
+        house.hass.states.async_set("weather.home", "cloudy", weather)
+        house.hass.states.async_set(
+            "climate.hall", "heat", {"current_temperature": hall}
+        )
+
+    show(41, 18)
+    report(house, "sensor.kitchen", 68, "°F")
+    house.freezer.tick(4 * SLICE)
+    await async_wait_recording_done(house.hass)
+    settings = {
+        "name": "Heat",
+        "control_entity": valve.entity_id,
+        "thermostatic_type": "heating",
+        "neighbour_entities": ["climate.hall", "sensor.kitchen"],
+    }
+    await house.install(("thermostatic", settings), weather_entity="weather.home")
+    show(50, 16)
+    report(house, "sensor.kitchen", "unavailable", "°F")
+    await house.wait(2 * SLICE)
+    await house.restart()
+
+    (key,) = (each for each in house.disk if each.startswith("loadflex.device"))
+    memory = Learned.from_dict(house.disk[key]["data"]["state"]["learned"]).thermal
+    slices = unpack(memory.slices, memory.end)
+    assert [*slices.outdoor[-6:]] == pytest.approx([5] * 4 + [10] * 2, abs=0.01)
+    assert [*slices.neighbours[-6:]] == pytest.approx([19] * 4 + [16] * 2, abs=0.01)

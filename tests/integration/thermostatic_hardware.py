@@ -97,6 +97,8 @@ class Rig:
         self.house, self.twin, self.control = house, twin, control
         self.log = []
         """The time, the temperature and the energy since the last row."""
+        self.coldest = self.warmest = twin.temperature
+        """Of the room, or of the water that leaves the tank."""
         self._at = self.next_change = house.now
         house.hardware.append(self)
         self.tick(house.now)
@@ -111,9 +113,14 @@ class Rig:
             return
         self.log.append((now, twin.temperature, twin.advance(now - self._at)))
         self._at, self.next_change = now, now + 5 * MINUTE
+        felt = getattr(twin, "outlet", twin.temperature)
+        self.coldest, self.warmest = min(self.coldest, felt), max(self.warmest, felt)
         if isinstance(control, Plug):
             report(self.house, "sensor.heat_power", twin.power_kw * 1000, "W")
             report(self.house, "sensor.room", twin.temperature, "°C")
+        elif isinstance(control, Boiler):
+            report(self.house, "sensor.heat_power", twin.power_kw * 1000, "W")
+            control.change(current_temperature=twin.temperature)
         else:
             control.change(
                 current_temperature=twin.temperature,

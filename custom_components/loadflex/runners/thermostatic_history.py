@@ -69,11 +69,7 @@ class ThermostaticPast:
         self.learner.replay_until(instant)
         self._next_slice = next_boundary(instant)
 
-    def _take(self, at: datetime, row: State) -> None:
-        # The recorder's own rows have no domain.
-        state = State(
-            row.entity_id, row.state, row.attributes, validate_entity_id=False
-        )
+    def _take(self, at: datetime, state: State) -> None:
         self._pass_time(at)
         readings, entity_id = self.learner.readings, state.entity_id
         self._states[entity_id] = state

@@ -6,7 +6,7 @@ from typing import Final, override
 
 from ...daily import Period
 from ...errors import Celsius, RefusedError
-from ...grid import DAY, SLICE, SLICE_HOURS, next_boundary, slice_start
+from ...grid import DAY, SLICE, SLICE_HOURS, next_boundary, slice_start, slices_in
 from ...leeway import Harm, Leeway
 from ...offer import OfferState
 from ...planning.needs import Allocation, Need
@@ -79,14 +79,13 @@ class Thermostatic(ThermostaticRules):
 
     @override
     def _count(self, since: datetime, until: datetime) -> None:
-        state, band = self.state, self.band
+        state = self.state
         calm = bool(self.owner_on and state.calm_since) and not state.unbooked
         tally = self.learner.count(since, until, push=self._push, calm=calm)
         if tally and (tally.steered or state.unbooked):
-            usual = band.usual if band else None
-            state.unbooked.append(self.learner.steered_slice(tally, usual))
-            if is_complete(state.unbooked):
-                self.shifts.append(shifts_of(state.unbooked))
+            state.unbooked.append(self.learner.steered_slice(tally, self.band))
+            if is_complete(state.unbooked, store := self.learner.store):
+                self.shifts.append(shifts_of(state.unbooked, store))
                 state.unbooked = []
 
     @override
@@ -146,6 +145,17 @@ class Thermostatic(ThermostaticRules):
         if self.state.hot_cycle.started:
             return RefusedError("hot_cycle_running")
         return None
+
+    @override
+    def _answer(self, now: datetime, schedule: Schedule) -> Schedule:
+        offer = self.state.offer
+        if offer is None or all(step.temperature is None for step in schedule.steps):
+            return super()._answer(now, schedule)
+        # The offer bounds the time, and the band bounds the temperatures.
+        super()._answer(now, replace(schedule, steps=()))
+        if (count := slices_in(schedule.duration)) != len(offer.slices):
+            raise RefusedError("wrong_length", given=count, expected=len(offer.slices))
+        return schedule
 
     @override
     def _check(self, now: datetime, schedule: Schedule) -> Schedule:

@@ -5,9 +5,11 @@ from datetime import datetime, tzinfo
 from typing import Final
 
 from ...grid import HOUR, SLICE, SLICE_HOURS, next_boundary, slice_start
-from ...learning.thermal import ThermalModel, ThermalSample
+from ...learning.thermal import ThermalModel, ThermalSample, ThermostaticType
+from ...learning.thermal.prior import belief_of
+from .band import Band
 from .limits import Hardware
-from .savings import SteeredSlice
+from .savings import SteeredSlice, Store
 from .state import Learned
 
 _IDLE_SHARE: Final = 0.1
@@ -125,38 +127,39 @@ class Learner:
         self._learn(tally, calm=calm and not tally.steered)
         return tally
 
-    def steered_slice(self, tally: Tally, usual: float | None) -> SteeredSlice:
-        """Return a slice against what it would have been at the usual temperature."""
-        usual_kw, lost_kwh = self.usual_kw(tally.start), 0.0
-        if usual is not None and tally.temperature is not None:
-            keep, gain, drift = self._dynamics(tally.start)
-            if gain:
-                leak = (1 - keep) * (tally.temperature - usual) / gain
-                lost_kwh = leak * self.working_kw * SLICE_HOURS
-            if gain and self.model.trusted:
-                duty = ((1 - keep) * usual - drift) / gain
-                usual_kw = min(max(duty, 0.0), 1.0) * self.working_kw
-        if tally.known_hours:
-            extra_kwh = tally.energy_kwh - usual_kw * tally.known_hours
-        else:
-            extra_kwh = -usual_kw * tally.held_back_hours
+    def steered_slice(self, tally: Tally, band: Band | None) -> SteeredSlice:
+        """Return a slice that has just ended, beside what is usual."""
+        usual_kw, fuller = self.usual_kw(tally.start), None
+        first, last = (
+            tally.temperature,
+            self.readings.temperature_at(tally.start + SLICE),
+        )
+        if band and first is not None and last is not None:
+            fuller = band.beyond(first, band.usual), band.beyond(last, band.usual)
+        unknown_hours = SLICE_HOURS - (tally.known_hours or tally.held_back_hours)
         return SteeredSlice(
             start=tally.start,
-            extra_kwh=extra_kwh,
-            lost_kwh=lost_kwh,
+            energy_kwh=tally.energy_kwh + usual_kw * max(unknown_hours, 0.0),
+            usual_kwh=usual_kw * SLICE_HOURS,
             held_back=min(tally.held_back_hours / SLICE_HOURS, 1.0),
             steered=tally.steered,
+            fuller=fuller,
         )
 
-    def _dynamics(self, start: datetime) -> tuple[float, float, float]:
-        readings = self.readings
-        found = self.model.dynamics(
-            [start, start + SLICE],
-            None if readings.outdoor is None else [readings.outdoor],
-            [readings.sun],
-            readings.neighbours,
+    @property
+    def store(self) -> Store:
+        """How it holds heat: as learned if that is trusted, or else as is typical."""
+        prior, fits = self._hardware.prior, self.learned.thermal.fits
+        trusted = self.model.trusted and bool(fits and fits[-1].rates.gain)
+        rates = fits[-1].rates if trusted else belief_of(prior).likely
+        return Store(
+            power_kw=self.working_kw,
+            kwh_per_degree=self.working_kw / abs(rates.gain) if trusted else None,
+            # What goes into the walls or the food comes back.
+            leak=rates.loss + rates.neighbours,
+            swing=self._traits.swing,
+            has_draws=prior.kind is ThermostaticType.HOT_WATER,
         )
-        return found.keep[0], found.gain[0], found.drift[0]
 
     def _learn(self, tally: Tally, *, calm: bool) -> None:
         learned, readings = self.learned, self.readings

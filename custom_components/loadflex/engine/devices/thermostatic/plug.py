@@ -1,5 +1,6 @@
 """A thermostatic device that is switched: by a plug, a select or two scripts."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Final, override
@@ -80,8 +81,37 @@ class PlugThermostatic(Thermostatic):
         working = self.learner.working
         self._working_since = (self._working_since or since) if working else None
 
+    def _forbids(self, temperature: float | None) -> bool:
+        """Return whether holding it takes power away, where the owner allows no cut."""
+        if temperature is None or self.state.limits.max_interruptions_per_day:
+            return False
+        band = self.band
+        return not (
+            band and self.can_boost and band.beyond(temperature, band.usual) >= 0
+        )
+
+    @override
+    def _check_temperature(self, number: int, temperature: float) -> None:
+        super()._check_temperature(number, temperature)
+        if self._forbids(temperature):
+            raise RefusedError("no_interruptions_allowed", number=number)
+
+    @property
+    @override
+    def _plannable_band(self) -> Band | None:
+        band = super()._plannable_band
+        if band is None or self.state.limits.max_interruptions_per_day:
+            return band
+        if not self.can_boost:
+            return None
+        if band.cools:
+            return replace(band, high=band.usual)
+        return replace(band, low=band.usual)
+
     @override
     def _guarded(self, now: datetime, aim: Aim) -> Aim:
+        if aim.reason is not Reason.HOT_CYCLE and self._forbids(aim.temperature):
+            return Aim(Reason.DAILY_LIMIT)
         # Any temperature is held by switching off, even one above the usual.
         if aim.temperature is not None and self.state.spent and not self.can_boost:
             warm = Reason.TOO_WARM if self.traits.cools else Reason.TOO_COLD

@@ -213,6 +213,8 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
 
     def _interruption_obstacle(self, now: datetime) -> Reason | None:
         log, limits = self.state.interruptions, self.state.limits
+        if not limits.max_interruptions_per_day:
+            return Reason.DAILY_LIMIT
         if log.started and self._continues(now):
             return None
         if log.running:
