@@ -225,6 +225,7 @@ def test_the_car_waits_for_the_wind_and_follows_a_schedule(demo):
 
 def test_the_battery_is_charged_from_the_grid_and_given_back(demo):
     mode = "select.simulated_battery_inverter_mode"
+    assert demo.attribute("sensor.battery_status", "savings_counted"), "no meter"
     schedule_now(demo, "battery", energy_kwh=[0.5])
     demo.wait_for_state(mode, "Force charge", 30)
     wait_for_watts(demo, "battery", -2050, -1950)
@@ -361,4 +362,5 @@ def test_it_stops_cleanly_with_nothing_wrong_in_its_log(demo):
     expected = re.compile(r"We found a custom integration|Skipping pip installation")
     assert any(map(expected.search, lines))
     wrong = re.compile(r"blocking call|(WARNING|ERROR|CRITICAL).*(loadflex|simulated)")
-    assert [x for x in lines if wrong.search(x) and not expected.search(x)] == []
+    found = [x for x in lines if wrong.search(x) and not expected.search(x)]
+    assert not found, "\n".join(lines)
