@@ -19,7 +19,6 @@ from .const import DOMAIN, LOGGER
 from .controls import Controls
 from .engine.agenda import Appointment
 from .engine.connection import PowerLimit
-from .engine.grid import slice_start
 from .engine.home import Home
 from .engine.series import Series
 from .engine.status import Status
@@ -202,7 +201,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         if self.data and home.state.savings != self.data.savings:
             self.config_entry.async_create_task(self.hass, self.async_save())
         forecast = home.state.prices.forecast(now, 1)
-        planned = home.planned_power_kw(slice_start(now), 1)
+        planned = home.planned_power_kw(now, 1)
         view = HomeView(
             enabled=home.state.enabled,
             price=round(forecast.buy[0], 6) if forecast else None,

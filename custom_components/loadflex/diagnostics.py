@@ -1,12 +1,18 @@
 """The download that shows what LoadFlex knows. It holds no secrets."""
 
-from typing import Any
+import json
+import re
+from typing import Any, Final
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexConfigEntry
+from .engine.formats.case import case_from_problem
 from .responses import plan_response
+
+# Octopus Energy names its entities after the meter, which identifies the household.
+_METER_NUMBERS: Final = re.compile(r"(octopus_energy_electricity_)[^_]+_\d+")
 
 
 async def async_get_config_entry_diagnostics(
@@ -14,7 +20,9 @@ async def async_get_config_entry_diagnostics(
 ) -> dict[str, Any]:
     """Return the settings, the state of every device, and the plan."""
     coordinator = entry.runtime_data
-    return {
+    await coordinator.planning.async_wait()
+    answers = coordinator.home.answers
+    data = {
         "now": dt_util.utcnow().isoformat(),
         "time_zone": hass.config.time_zone,
         "settings": dict(entry.data),
@@ -32,4 +40,9 @@ async def async_get_config_entry_diagnostics(
             for runner in coordinator.runners.values()
         ],
         "plan": plan_response(coordinator),
+        "case": answers and case_from_problem(answers.problem),
     }
+    redacted: dict[str, Any] = json.loads(
+        _METER_NUMBERS.sub(r"\1redacted", json.dumps(data))
+    )
+    return redacted

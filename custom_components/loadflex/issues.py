@@ -6,6 +6,7 @@ from homeassistant.helpers import issue_registry as ir
 from .const import DOMAIN
 from .text import markdown_text
 
+_FIXABLE = ("forgets_programme",)
 # These outlive the config entry, as their causes do.
 _LASTING = ("command_failed", "give_back_failed", "damaged_storage")
 
@@ -15,8 +16,7 @@ def async_raise_issue(
     hass: HomeAssistant,
     key: str,
     subject: str,
-    *,
-    fixable: bool = False,
+    /,
     **placeholders: str,
 ) -> None:
     """Raise an issue about a subject, such as a device or an entity."""
@@ -28,7 +28,7 @@ def async_raise_issue(
         DOMAIN,
         f"{key}.{subject}",
         data={"subject": subject},
-        is_fixable=fixable,
+        is_fixable=key in _FIXABLE,
         severity=ir.IssueSeverity.WARNING,
         translation_key=key,
         translation_placeholders=placeholders,

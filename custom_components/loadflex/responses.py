@@ -44,7 +44,7 @@ def plan_response(coordinator: LoadFlexCoordinator) -> dict[str, Any]:
     home, now = coordinator.home, dt_util.utcnow()
     zone, start = dt_util.get_default_time_zone(), slice_start(now)
     outlook, answers = home.outlook(now), home.answers
-    powers = home.planned_power_kw(start, PLAN_SLICES)
+    powers = home.planned_power_kw(now, PLAN_SLICES)
     limit = home.state.power_limit
 
     def slice_row(index: int) -> dict[str, Any]:

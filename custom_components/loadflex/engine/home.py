@@ -14,7 +14,7 @@ from .agenda import Appointment, continued
 from .connection import Connection, PowerLimit
 from .devices.base import Device
 from .errors import RefusedError
-from .grid import SLICE, SLICE_HOURS, slice_start
+from .grid import SLICE, slice_start
 from .meter import Meter
 from .planning.needs import Need
 from .planning.outlook import Outlook
@@ -22,7 +22,6 @@ from .planning.problem import Problem
 from .planning_round import Answers, Round
 from .prices import PriceBook
 from .savings import Books
-from .schedule import Schedule
 from .series import Series
 
 PLAN_SLICES: Final = 192
@@ -122,16 +121,14 @@ class Home:
                 with suppress(RefusedError):
                     device.follow(now, answers.problem.outlook, allocation)
 
-    def planned_power_kw(self, start: datetime, slices: int) -> dict[str, list[float]]:
-        """Return the power that each device expects to draw in some slices."""
+    def planned_power_kw(self, now: datetime, slices: int) -> dict[str, list[float]]:
+        """Return the power that each device expects to draw in the coming slices."""
+        none = [0.0] * slices
+        blank = Outlook(
+            now=now, buy=none, sell=none, estimated=[], base_load_kw=none, solar_kw=none
+        )
         return {
-            device_id: [
-                energy / SLICE_HOURS
-                for energy in (device.expected or Schedule(start)).energy_by_slice(
-                    start, slices
-                )
-            ]
-            for device_id, device in self.devices.items()
+            key: blank.power_of(each.expected) for key, each in self.devices.items()
         }
 
     def agenda(self, now: datetime) -> dict[str, list[Appointment]]:

@@ -65,9 +65,7 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
     def _changed(self) -> None:
         hass, subject = self.hass, self.subentry.subentry_id
         if self.device.state.resumption is Resumption.FORGETS:
-            async_raise_issue(
-                hass, "forgets_programme", subject, fixable=True, name=self.name
-            )
+            async_raise_issue(hass, "forgets_programme", subject, name=self.name)
         else:
             async_clear_issue(hass, "forgets_programme", subject)
 

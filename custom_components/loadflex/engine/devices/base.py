@@ -53,8 +53,8 @@ class Device[StateT: DeviceState](ABC):
     """
 
     reads_grid = False
-    drawing = Doing.RUNS
-    giving = Doing.RUNS
+    doings = Doing.RUNS, Doing.RUNS
+    """What it is said to do when it draws power, and when it gives some."""
 
     def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
         self.id = device_id
@@ -163,10 +163,15 @@ class Device[StateT: DeviceState](ABC):
 
     def agenda(self) -> list[Appointment]:
         """Return what it is planned or scheduled to do."""
-        found = appointments_of(self.expected, self.drawing, self.giving)
-        return [replace(each, reason=self._reason_for(each)) for each in found]
+        return self._explained(appointments_of(self.expected, *self.doings))
 
-    def _reason_for(self, appointment: Appointment) -> Reason:
+    def _explained(self, appointments: list[Appointment]) -> list[Appointment]:
+        return [
+            replace(each, reason=self._reason_for(each, first=index == 0))
+            for index, each in enumerate(appointments)
+        ]
+
+    def _reason_for(self, appointment: Appointment, *, first: bool) -> Reason:
         schedule = self.state.schedule
         if (
             self.has_outside_schedule
@@ -176,7 +181,7 @@ class Device[StateT: DeviceState](ABC):
             return Reason.OUTSIDE_SCHEDULE
         if appointment.doing in (Doing.DISCHARGES, Doing.PAUSES):
             return Reason.DEAR_TIME
-        return Reason.CHEAPEST_TIME
+        return self.cheapest_because if first else Reason.CHEAPEST_TIME
 
     @property
     def adjustable(self) -> frozenset[str]:

@@ -6,6 +6,7 @@ from math import ceil
 from statistics import median
 from typing import Final, override
 
+from ..agenda import Appointment, Doing, joined
 from ..commands import Command
 from ..daily import Period
 from ..errors import RefusedError
@@ -131,6 +132,16 @@ class Curtailable(Load[CurtailableState]):
             self._floor_kw,
             self._usual_kw,
         )
+
+    @override
+    def agenda(self) -> list[Appointment]:
+        steps = expected.timed_steps() if (expected := self.expected) else ()
+        cuts = [
+            Appointment(start, start + step.duration, Doing.PAUSES)
+            for start, step in steps
+            if step.power_kw < self._usual_kw - 1e-6
+        ]
+        return self._explained(joined(cuts))
 
     def read_keep_on(self, now: datetime, *, on: bool | None) -> None:
         """Take the keep-on entity's state."""

@@ -41,7 +41,7 @@ class Battery(SteeredDevice[BatteryState]):
     """Is forced to a power only where that beats its own self-consumption."""
 
     reads_grid = True
-    drawing, giving = Doing.CHARGES, Doing.DISCHARGES
+    doings = Doing.CHARGES, Doing.DISCHARGES
 
     def __init__(
         self, device_id: str, zone: tzinfo, state: BatteryState, hardware: Hardware

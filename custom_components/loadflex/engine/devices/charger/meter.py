@@ -3,6 +3,7 @@
 from datetime import datetime, tzinfo
 from typing import Final, override
 
+from ...agenda import Doing
 from ...grid import DAY, HOUR, MINUTE, SLICE_HOURS, slice_start
 from ...status import ActivityType
 from ..steered import SteeredDevice
@@ -21,6 +22,8 @@ _BOOKED_FOR: Final = 7 * DAY
 
 class MeteredCharger(SteeredDevice[ChargerState]):
     """Counts the energy, and knows how much is missing."""
+
+    doings = Doing.CHARGES, Doing.DISCHARGES
 
     def __init__(
         self, device_id: str, zone: tzinfo, state: ChargerState, hardware: Hardware

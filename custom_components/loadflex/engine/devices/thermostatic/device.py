@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Final, override
 
+from ...agenda import Appointment
 from ...daily import Period
 from ...errors import Celsius, RefusedError
 from ...grid import DAY, SLICE, SLICE_HOURS, next_boundary, slice_start, slices_in
@@ -322,6 +323,19 @@ class Thermostatic(ThermostaticRules):
             powers = self._power_with(edges, list(off_periods(self.state.schedule)))
         steps = energy_steps(power * SLICE_HOURS for power in powers)
         return Schedule(origin, steps, Source.DEVICE)
+
+    @override
+    def agenda(self) -> list[Appointment]:
+        schedule = self.state.schedule
+        planned = plans.appointments(self.state.plan, self.band)
+        if schedule:
+            planned = [
+                each
+                for each in planned
+                if each.end <= schedule.start or each.start >= schedule.end
+            ]
+        both = planned + plans.appointments(schedule, self.band)
+        return self._explained(sorted(both, key=lambda each: each.start))
 
     @override
     def leeway(self, now: datetime) -> Leeway | None:

@@ -6,13 +6,14 @@ from itertools import groupby, pairwise
 from statistics import fmean
 from typing import Final
 
+from ...agenda import Appointment, Doing, joined
 from ...daily import Period
 from ...grid import HOUR, MINUTE, SLICE, slices_in
 from ...planning.needs import Allocation, InterruptionNeed, ThermalNeed
 from ...planning.outlook import Outlook
 from ...schedule import Schedule, Source, Step
 from .band import Band
-from .interruptions import LATE_TIMER, InterruptionLog
+from .interruptions import LATE_TIMER, InterruptionLog, is_off
 from .learner import Learner
 from .limits import ThermostaticLimits
 from .savings import REBOUND
@@ -175,6 +176,19 @@ def thermal_plan(
             else:
                 values.append((None, band.clip(round(level / swing) * swing)))
     return _merged(outlook, values)
+
+
+def appointments(schedule: Schedule | None, band: Band | None) -> list[Appointment]:
+    """Return the spells in which a schedule departs from normal operation."""
+    found = []
+    for start, step in schedule.timed_steps() if schedule else ():
+        apart = -1.0 if is_off(step) else 0.0
+        if band and step.temperature is not None:
+            apart = band.beyond(step.temperature, band.usual)
+        if apart:
+            doing = Doing.BOOSTS if apart > 0 else Doing.PAUSES
+            found.append(Appointment(start, start + step.duration, doing))
+    return joined(found)
 
 
 def _merged(
