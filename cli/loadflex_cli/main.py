@@ -8,12 +8,15 @@ import os
 import sys
 from typing import Final, NoReturn
 
+from .engine_alone import skip_integration_setup
 from .errors import CommandError, one_line
 
 COMMANDS: Final = {
     "demo": "start Home Assistant with LoadFlex and a simulated home",
+    "plan": "plan a case, or replay a diagnostics download",
     "runs": "list the runs in an appliance's power history",
 }
+_ENGINE_ONLY: Final = {"plan", "runs"}
 
 EXIT_FAILURE: Final = 1
 EXIT_USAGE: Final = 2
@@ -37,8 +40,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot show is no reason to fail.
         sys.stdout.reconfigure(errors="replace")
+    if argv is None:
+        argv = sys.argv[1:]
+        # Only in a process of its own: a caller may still need the integration.
+        if argv and argv[0] in _ENGINE_ONLY:
+            skip_integration_setup()
     try:
-        status = _run(sys.argv[1:] if argv is None else argv)
+        status = _run(argv)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED

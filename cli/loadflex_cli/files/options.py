@@ -13,7 +13,7 @@ def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("how the file is written")
     group.add_argument(
         "--time-zone",
-        type=_zone,
+        type=time_zone,
         metavar="ZONE",
         help="the zone of local times, like Europe/Berlin (default: this computer's)",
     )
@@ -36,7 +36,8 @@ def spelling_from(args: argparse.Namespace) -> Spelling:
     return Spelling(args.time_zone, args.date_order, DECIMAL_MARKS.get(args.decimal))
 
 
-def _zone(name: str) -> ZoneInfo:
+def time_zone(name: str) -> ZoneInfo:
+    """Return the zone that an argument names."""
     try:
         return ZoneInfo("UTC" if name.upper() == "UTC" else name)
     except (ZoneInfoNotFoundError, ValueError, OSError) as error:

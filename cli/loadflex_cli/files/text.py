@@ -24,21 +24,22 @@ _BYTE_ORDER_MARKS: Final = {
 }
 
 
-def read_text(path: str) -> str:
+def read_text(path: str, kind: str = "CSV") -> str:
     """Return the text of a file, or of standard input for `-`."""
     data = _read_bytes(path)
     if data.startswith(_GZIP):
         data = _unzip(data)
     if len(data) > _MAX_BYTES:
-        raise CommandError(
-            f"the file holds more than {MAX_MEGABYTES} MB; export a shorter period"
-        )
+        advice = "; export a shorter period" if kind == "CSV" else ""
+        raise CommandError(f"the file holds more than {MAX_MEGABYTES} MB{advice}")
     if data.startswith(_WORKBOOKS):
-        raise CommandError("this is a workbook or a zip archive; save the data as CSV")
+        raise CommandError(
+            f"this is a workbook or a zip archive; save the data as {kind}"
+        )
     # Joined files keep their marks, and DOS ends a file with Ctrl-Z.
     text = _decode(data).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise CommandError("this is not a text file; save the data as CSV")
+        raise CommandError(f"this is not a text file; save the data as {kind}")
     if not text or text.isspace():
         raise CommandError("the file is empty")
     return text

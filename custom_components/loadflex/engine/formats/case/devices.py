@@ -76,8 +76,8 @@ def _switching(device: Fields) -> Switching:
     )
 
 
-def _profile(fields: Fields, room: int) -> tuple[float, ...]:
-    profile = fields.many("profile_kw", AMOUNT, least=1, most=fields.slices)
+def _profile(fields: Fields, room: int, *, least: int) -> tuple[float, ...]:
+    profile = fields.many("profile_kw", AMOUNT, least=least, most=fields.slices)
     if len(profile) > room:
         fields.refuse(
             "profile_kw", f"takes {len(profile)} slices, but has room for {room}"
@@ -86,8 +86,9 @@ def _profile(fields: Fields, room: int) -> tuple[float, ...]:
 
 
 def _option(option: Fields) -> RunOption:
-    start = option.one("start", Whole(high=option.slices - 1))
-    profile = _profile(option, option.slices - start)
+    # An option holds only what lies inside the case, which may be nothing.
+    start = option.one("start", Whole(high=option.slices))
+    profile = _profile(option, option.slices - start, least=0)
     return RunOption(start, profile, option.get("penalty", NUMBER, 0.0))
 
 
@@ -96,7 +97,7 @@ def _appliance(device: Fields) -> RunNeed:
         options = device.children("options", least=1, most=MAX_OPTIONS)
         return RunNeed(options=[_option(each) for each in options])
     earliest, end = _window(device)
-    profile = _profile(device, end - earliest)
+    profile = _profile(device, end - earliest, least=1)
     starts = range(earliest, end - len(profile) + 1)
     return RunNeed(options=[RunOption(start, profile) for start in starts])
 

@@ -203,4 +203,6 @@ class Fields:
         return self._children[-1]
 
     def _place_of(self, key: str) -> str:
+        if not key.isprintable() or len(key) > 2 * _SHOWN_CHARACTERS:
+            key = shown(key)
         return f"{self.place}: {key}" if self.place else key

@@ -98,6 +98,11 @@ def _device(need: Need | SequenceNeed) -> _Object:  # noqa: PLR0911
             return _generator(need) | _switching(need.switching)
 
 
+def _window(first: int, end: int) -> _Object:
+    # A time that holds no whole slice can end before its first one.
+    return {"earliest": int(min(first, end)), "end": int(end)}
+
+
 def _switching(switching: Switching) -> _Object:
     return _given(
         min_on_slices=int(switching.min_on) if switching.min_on > 1 else None,
@@ -118,7 +123,8 @@ def _run(need: RunNeed) -> _Object:
     ]
     earliest, profile = options[0]["start"], options[0]["profile_kw"]
     starts = range(earliest, earliest + len(options))
-    if options == [{"start": start, "profile_kw": profile} for start in starts]:
+    every_start = [{"start": start, "profile_kw": profile} for start in starts]
+    if profile and options == every_start:
         end = starts[-1] + len(profile)
         return _given(profile_kw=profile, earliest=earliest, end=end)
     return {"options": options}
@@ -127,7 +133,7 @@ def _run(need: RunNeed) -> _Object:
 def _runtime(need: RuntimeNeed) -> _Object:
     device = _given(kind="runtime", power_kw=_number(need.power_kw))
     quotas = [
-        _given(earliest=int(each.first), end=int(each.end), hours=float(each.hours))
+        _window(each.first, each.end) | {"hours": float(each.hours)}
         for each in need.quotas
     ]
     if len(quotas) == 1 and quotas[0]["hours"] % SLICE_HOURS == 0:
@@ -142,8 +148,7 @@ def _charger(need: ChargeNeed) -> _Object:
         min_kw=_number(need.min_kw),
         max_kw=_number(need.max_kw),
         energy_kwh=_number(need.energy_kwh),
-        earliest=int(min(need.first, need.end)),
-        end=int(need.end),
+        **_window(need.first, need.end),
         taper_kwh=_number(need.taper_kwh) or None,
         headroom_kwh=_number(need.headroom_kwh),
         forced=_flags(need.forced),

@@ -1,0 +1,169 @@
+"""`loadflex plan`: plans a case, or replays a diagnostics download."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from datetime import tzinfo
+from itertools import groupby
+import json
+import sys
+from time import perf_counter
+from typing import Final
+
+from rich.console import Console
+from rich.table import Table
+
+from custom_components.loadflex.engine.formats.case import CaseError, problem_from_case
+from custom_components.loadflex.engine.planning.needs import (
+    Allocation,
+    Need,
+    RuntimeNeed,
+    ThermalNeed,
+)
+from custom_components.loadflex.engine.planning.outlook import Outlook
+from custom_components.loadflex.engine.planning.planner import solve
+from custom_components.loadflex.engine.planning.problem import Method, Plan, Problem
+
+from ..errors import CommandError, one_line, warn
+from ..files.case import read_case
+from ..files.options import time_zone
+
+_IDLE_KW: Final = 1e-3
+_DIGITS: Final = 6
+_MAX_WARNINGS: Final = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command's arguments."""
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a case, or LoadFlex's diagnostics download from Home Assistant; "
+        "it may be gzipped, and - is standard input",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, not a table")
+    parser.add_argument(
+        "--time-zone",
+        type=time_zone,
+        metavar="ZONE",
+        help="the zone of the table, such as Europe/Berlin (default: this computer's)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the plan for the file."""
+    name = "standard input" if args.file == "-" else args.file
+    remarks: list[str] = []
+    try:
+        case = read_case(args.file)
+        began = perf_counter()
+        problem = problem_from_case(case, remarks.append)
+    except (CommandError, CaseError) as error:
+        raise CommandError(f"{name}: {error}") from error
+    plan = solve(problem)
+    seconds = perf_counter() - began
+    for remark in remarks[:_MAX_WARNINGS]:
+        warn(f"{name}: {remark}")
+    if len(remarks) > _MAX_WARNINGS:
+        warn(f"{name}: {len(remarks) - _MAX_WARNINGS} more fields are ignored")
+    if plan.failure:
+        warn(f"this is the simple plan, as the optimiser failed: {plan.failure}")
+    if args.json:
+        sys.stdout.write(f"{json.dumps(_as_json(plan, seconds))}\n")
+    else:
+        _print_plan(problem, plan, seconds, args.time_zone)
+    return 0
+
+
+def _rounded(values: Sequence[float]) -> list[float]:
+    # Adding zero turns -0.0 into 0.0.
+    return [round(float(value), _DIGITS) + 0.0 for value in values]
+
+
+def _as_json(plan: Plan, seconds: float) -> dict[str, object]:
+    allocations = plan.allocations.items()
+    return {
+        "power_kw": {key: _rounded(each.power_kw) for key, each in allocations},
+        "grid_kw": _rounded(plan.grid_kw),
+        "curtailed_kw": _rounded(plan.curtailed_kw),
+        "shortfalls": {
+            key: shortfall
+            for key, each in allocations
+            if (shortfall := round(each.shortfall, _DIGITS))
+        },
+        "cost": round(plan.cost, _DIGITS),
+        "method": plan.method.value,
+        "solve_seconds": round(seconds, _DIGITS),
+    }
+
+
+def _print_plan(
+    problem: Problem, plan: Plan, seconds: float, zone: tzinfo | None
+) -> None:
+    outlook = problem.outlook
+    table = Table(box=None, pad_edge=False)
+    table.add_column("Device", overflow="fold")
+    for heading in ("From", "To"):
+        table.add_column(heading, no_wrap=True)
+    for heading in ("Energy", "Top power"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    for key in problem.needs:
+        spells = list(_spells(outlook, plan.allocations[key], zone)) or [("off",)]
+        for index, cells in enumerate(spells):
+            table.add_row("" if index else one_line(key), *cells)
+    console = Console(markup=False, highlight=False, emoji=False)
+    # Written here rather than by Rich, so that a closed pipe is handled in one place.
+    with console.capture() as capture:
+        console.print(table if problem.needs else "No devices.")
+
+    start, end = outlook.now.astimezone(zone), outlook.edges[-1].astimezone(zone)
+    method = "Optimised" if plan.method is Method.OPTIMIZED else "Simple plan, made"
+    lines = [
+        f"{start:%a %Y-%m-%d %H:%M %Z} to {end:%a %Y-%m-%d %H:%M %Z}\n",
+        *(line.rstrip() for line in capture.get().splitlines()),
+        "",
+        *(
+            f"{one_line(key)} {_shortfall(need, plan.allocations[key].shortfall)}."
+            for key, need in problem.needs.items()
+            if round(plan.allocations[key].shortfall, _DIGITS)
+        ),
+        _grid_summary(outlook, plan),
+        f"Cost {plan.cost:.2f}. {method} in {seconds:.2f} s.",
+    ]
+    sys.stdout.write("\n".join(lines) + "\n")
+
+
+def _spells(
+    outlook: Outlook, allocation: Allocation, zone: tzinfo | None
+) -> Iterator[tuple[str, ...]]:
+    """Yield a row for each unbroken time of drawing or of delivering."""
+    power = allocation.power_kw
+    for direction, group in groupby(
+        range(len(power)), lambda at: (power[at] > _IDLE_KW) - (power[at] < -_IDLE_KW)
+    ):
+        if direction:
+            slices = list(group)
+            yield (
+                f"{outlook.edges[slices[0]].astimezone(zone):%a %H:%M}",
+                f"{outlook.edges[slices[-1] + 1].astimezone(zone):%a %H:%M}",
+                f"{sum(power[at] * outlook.hours[at] for at in slices):.2f} kWh",
+                f"{max((power[at] for at in slices), key=abs):.2f} kW",
+            )
+
+
+def _shortfall(need: Need, amount: float) -> str:
+    if isinstance(need, ThermalNeed):
+        return f"misses its temperature by {amount:.3g} °C"
+    unit = "h" if isinstance(need, RuntimeNeed) else "kWh"
+    return f"falls short by {amount:.3g} {unit}"
+
+
+def _grid_summary(outlook: Outlook, plan: Plan) -> str:
+    def energy(power_kw: Sequence[float], sign: int = 1) -> float:
+        pairs = zip(power_kw, outlook.hours, strict=True)
+        return sum(max(0.0, sign * power) * hours for power, hours in pairs)
+
+    curtailed = round(energy(plan.curtailed_kw), 2)
+    return (
+        f"Buys {energy(plan.grid_kw):.2f} kWh, at most {max(0, *plan.grid_kw):.2f} kW, "
+        f"and sells {energy(plan.grid_kw, -1):.2f} kWh."
+    ) + (f" Curtails {curtailed:.2f} kWh of solar." if curtailed else "")
