@@ -162,6 +162,7 @@ class GeneratorNeed:
 
 type Need = (
     RunNeed
+    | SequenceNeed
     | RuntimeNeed
     | ChargeNeed
     | StoreNeed

@@ -1,24 +1,63 @@
 """Plans a whole home."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from .check import faults
+from .fallback import plan_in_turn
+from .needs import Allocation, GeneratorNeed, StoreNeed
+from .optimizer import SolverError, optimize
 from .problem import Method, Plan, Problem
-from .simple import plan_alone
+from .simple.market import Market, export_limit
 
 
-def solve(problem: Problem, *, time_limit: float = 5.0) -> Plan:  # noqa: ARG001
-    """Return a plan, whatever fails."""
-    outlook = problem.outlook
-    found = {key: plan_alone(outlook, need) for key, need in problem.needs.items()}
-    grid = np.subtract(outlook.base_load_kw, outlook.solar_kw) + sum(
-        (np.array(each.power_kw) for each in found.values()),
-        np.array(problem.given_kw or 0.0),
-    )
-    price = np.where(grid > 0, outlook.buy, outlook.sell)
+def solve(problem: Problem, *, time_limit: float = 5.0) -> Plan:
+    """Return a plan, whatever fails. The time limit is the solver's, in seconds."""
+    market = Market.of_home(problem)
+    try:
+        found = optimize(problem, market, time_limit) if problem.needs else {}
+        if not (broken := faults(problem, found)):
+            return _priced(problem, market, found, None)
+        failure = f"The optimiser's plan failed its check: {'; '.join(broken)}"
+    except ImportError as error:
+        failure = f"The solver could not be imported: {error}"
+    except SolverError as error:
+        failure = str(error)
+    except Exception as error:  # noqa: BLE001 - the home needs a plan all the same
+        failure = f"The optimiser failed: {error!r}"
+    found = plan_in_turn(problem, market)
+    if broken := faults(problem, found):
+        failure += f". The simple plan has faults: {'; '.join(broken)}"
+    return _priced(problem, market, found, failure)
+
+
+def _priced(
+    problem: Problem,
+    market: Market,
+    found: Mapping[str, Allocation],
+    failure: str | None,
+) -> Plan:
+    outlook, connection = problem.outlook, problem.outlook.connection
+    grid, hourly = market.net_kw.copy(), np.zeros(len(market))
+    for key, need in problem.needs.items():
+        power = np.array(found[key].power_kw)
+        grid += power
+        if isinstance(need, StoreNeed):
+            hourly += need.wear * np.maximum(-power, 0.0)
+        elif isinstance(need, GeneratorNeed):
+            hourly -= need.fuel_cost * power
+    beyond = -grid - export_limit(outlook, known=market.known)
+    curtailed = np.maximum(np.minimum(beyond, outlook.solar_kw), 0.0)
+    grid += curtailed
+    hourly += grid * np.where(grid > 0, market.buy, market.sell)
+    hourly += connection.excess_price * np.maximum(grid - connection.contracted_kw, 0.0)
+    peak = connection.peak_price * max(float(grid.max()) - outlook.peak_kw, 0.0)
     return Plan(
         allocations=found,
         grid_kw=grid.tolist(),
-        curtailed_kw=[0.0] * len(outlook),
-        cost=float((grid * price * outlook.hours).sum()),
-        method=Method.SIMPLE,
+        curtailed_kw=curtailed.tolist(),
+        cost=float((hourly * market.hours).sum()) + peak,
+        method=Method.OPTIMIZED if failure is None else Method.SIMPLE,
+        failure=failure,
     )

@@ -8,6 +8,7 @@ from ..needs import (
     Need,
     RunNeed,
     RuntimeNeed,
+    SequenceNeed,
     StoreNeed,
     ThermalNeed,
 )
@@ -16,7 +17,7 @@ from .charge import plan_charge
 from .interruptions import plan_interruptions
 from .market import Market
 from .on_off import plan_generator, plan_runtime
-from .run import plan_run
+from .run import plan_run, plan_sequence
 from .store import plan_store
 from .thermal import plan_thermal
 
@@ -33,6 +34,8 @@ def plan_need(market: Market, need: Need) -> Allocation:  # noqa: PLR0911
     match need:
         case RunNeed():
             return plan_run(market, need)
+        case SequenceNeed():
+            return plan_sequence(market, need)
         case RuntimeNeed():
             return plan_runtime(market, need)
         case ChargeNeed():

@@ -1,6 +1,6 @@
 """Places a day's interruptions where they gain most, after the rebound."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +13,26 @@ type _Best = tuple[float, tuple[tuple[int, int], ...]]
 
 
 def plan_interruptions(market: Market, need: InterruptionNeed) -> Allocation:
-    """Return the best interruptions, by dynamic programming over their number."""
+    """Return the best interruptions."""
     length, power = len(market), np.array(need.expected_kw, dtype=float)
     market = replace(market, net_kw=market.net_kw + power)
+    choices = [list(_worthwhile(market, need, first)) for first in range(length)]
+    off = np.zeros(length, dtype=bool)
+    for first, end in best_spans(need, choices):
+        change = _change(market, need, first, end)
+        power[first : first + len(change)] += change
+        off[first:end] = True
+    return Allocation(power_kw=power.tolist(), off=off.tolist())
+
+
+def best_spans(
+    need: InterruptionNeed, choices: Sequence[Sequence[tuple[float, int]]]
+) -> tuple[tuple[int, int], ...]:
+    """Return the spans that gain most, by dynamic programming over their number.
+
+    The choices are the gain and the end of each interruption from each slice.
+    """
+    length = len(choices)
     # best[t][n]: from slice t on, with n interruptions left on its day.
     best: list[list[_Best]] = [[] for _ in range(length)]
 
@@ -25,21 +42,15 @@ def plan_interruptions(market: Market, need: InterruptionNeed) -> Allocation:
         return best[index][left if need.day[index] == day else -1]
 
     for first in range(length - 1, -1, -1):
-        day, choices = need.day[first], list(_worthwhile(market, need, first))
+        day = need.day[first]
         for left in range(max(min(need.per_day[day], length), 0) + 1):
             found = onward(first + 1, day, left)
-            for gain, end in choices if left else ():
+            for gain, end in choices[first] if left else ():
                 rest, spans = onward(end + max(need.distance, 1), day, left - 1)
                 if gain + rest >= found[0]:
                     found = gain + rest, ((first, end), *spans)
             best[first].append(found)
-
-    off = np.zeros(length, dtype=bool)
-    for first, end in best[0][-1][1]:
-        change = _change(market, need, first, end)
-        power[first : first + len(change)] += change
-        off[first:end] = True
-    return Allocation(power_kw=power.tolist(), off=off.tolist())
+    return best[0][-1][1]
 
 
 def _worthwhile(
@@ -59,7 +70,7 @@ def _worthwhile(
 def _change(market: Market, need: InterruptionNeed, first: int, end: int) -> Floats:
     """Return how an interruption changes the power, from its first slice on."""
     dropped = np.array(need.expected_kw[first:end], dtype=float)
-    missed = dropped @ market.hours[first:end]
+    missed = (dropped * market.hours[first:end]).sum()
     return np.concatenate(
         (-dropped, missed * np.array(need.rebound) / market.hours[-1])
     )

@@ -47,11 +47,7 @@ def plan_generator(market: Market, need: GeneratorNeed) -> Allocation:
     """Return the slices in which fuel is cheaper than what it displaces."""
     power = need.power_kw
     # In a home whose load is not known, it is taken to displace bought power.
-    earned = (
-        market.cost(-power)
-        if market.net_kw.any()
-        else -power * market.hours * market.buy
-    )
+    earned = market.cost(-power) if market.known else -power * market.hours * market.buy
     cost = np.where(
         need.allowed, earned + need.fuel_cost * power * market.hours, _SHORT_COST
     )

@@ -8,7 +8,6 @@ from ..needs import Allocation, StoreNeed
 from .market import Floats, Market
 
 _LEVELS: Final = 101
-_SHORT_COST: Final = 1e3
 _MOVE_COST: Final = 1e-4
 """Per kWh, so that it rests where nothing is gained."""
 
@@ -18,8 +17,9 @@ def left_over_value(buy: Floats, need: StoreNeed) -> float:
 
     It is the least of refilling in the cheaper hours and of using it at a usual price.
     """
-    refill = float(np.quantile(buy, 0.25)) / need.efficiency
-    use = (float(np.median(buy)) - need.wear) * need.efficiency
+    cheap, usual = np.quantile(buy, (0.25, 0.5))
+    refill = float(cheap) / need.efficiency
+    use = (float(usual) - need.wear) * need.efficiency
     return max(min(refill, use), 0.0)
 
 
@@ -51,7 +51,7 @@ def _final_cost(market: Market, need: StoreNeed, levels: Floats) -> Floats:
     if need.final_kwh is None:
         return -levels * left_over_value(market.buy, need)
     short: Floats = np.maximum(need.final_kwh - levels, 0.0)
-    return short * _SHORT_COST
+    return short * market.shortfall_price
 
 
 def _moves(
@@ -60,12 +60,14 @@ def _moves(
     """Return the powers worth trying from each level, the level after, and the cost."""
     hours, net, efficiency = market.hours[index], market.net_kw[index], need.efficiency
     # In a home whose load is not known, it is taken to displace bought power.
-    known = bool(market.net_kw.any())
+    known = market.known
     most = need.charge_kw if need.grid_charge else min(need.charge_kw, max(-net, 0.0))
     least = -need.discharge_kw
     if known and not need.grid_export:
         least = max(least, min(-net, 0.0))
     tried = [0.0, -net, most, least, most / 2, least / 2]
+    if market.limits:
+        tried.append(market.limits.import_kw[index] - net)
     if need.steered is not None and not need.steered[index]:
         tried = [-net]
     powers = np.clip(
