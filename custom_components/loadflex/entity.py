@@ -74,6 +74,8 @@ def add_device_entities[T: EntityDescription](
 ) -> None:
     """Give each device a platform's common entities, and its kind's own."""
     for subentry_id, runner in entry.runtime_data.runners.items():
+        if subentry_id not in entry.subentries:
+            continue  # removed during set-up, which another reload follows
         own = [each for each in runner.descriptions if isinstance(each, row)]
         add_entities(
             [make(runner, each) for each in (*common, *own)],

@@ -1,5 +1,7 @@
 """The dialog for an appliance."""
 
+import asyncio
+
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import probatio
 import pytest
@@ -131,3 +133,17 @@ async def test_what_is_folded_away_is_kept_when_a_device_is_changed(house, folde
     del values["more"]
     await flows.async_configure(step["flow_id"], values | folded)
     assert subentry.data["skip_trial"] is True
+
+
+async def test_devices_can_be_removed_in_quick_succession(house, caplog):
+    subentries = [(await add_machine(house, f"Machine{n}"))[1] for n in range(4)]
+    await house.install(*subentries)
+    for steps, subentry_id in zip(
+        (1, 4, 9), list(house.entry.subentries), strict=False
+    ):
+        house.hass.config_entries.async_remove_subentry(house.entry, subentry_id)
+        for _ in range(steps):
+            await asyncio.sleep(0)
+    await house.settle()
+    assert house.device("Machine3").status == "idle"
+    assert [each for each in caplog.records if each.levelname == "ERROR"] == []

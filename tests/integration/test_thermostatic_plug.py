@@ -301,3 +301,14 @@ async def test_a_tank_on_a_plug_has_power_for_its_hot_cycle(house, runs):
     await measure(59.2, "13:01")
     assert (plug.relay, device.reason) == (not runs, "normal_operation")
     assert "deadline_at_risk" not in device.activities
+
+
+async def test_what_run_now_switched_on_is_not_given_back_off(house):
+    plug, device = await on_plug(house)
+    plug.press(on=False)
+    await house.wait(MINUTE)
+    await device.run_now()
+    assert plug.relay
+    await house.call("switch.turn_off", entity_id="switch.loadflex_enabled")
+    await house.wait(HOUR)
+    assert plug.relay

@@ -34,8 +34,8 @@ class Switcher(ABC):
         """Whether it would be on without LoadFlex."""
 
     @abstractmethod
-    def async_want(self, *, on: bool | None) -> None:
-        """Switch it, or with None give it back."""
+    def async_want(self, *, on: bool | None, back_on: bool = False) -> None:
+        """Switch it, or with None give it back: as it was found, or else on."""
 
 
 class _Toggle(Switcher):
@@ -53,8 +53,8 @@ class _Toggle(Switcher):
         return None if (value := self._control.owners_value) is None else bool(value)
 
     @override
-    def async_want(self, *, on: bool | None) -> None:
-        self._control.async_want(on)
+    def async_want(self, *, on: bool | None, back_on: bool = False) -> None:
+        self._control.async_want(on, owed=back_on or None)
 
 
 class _Options(Switcher):
@@ -77,8 +77,9 @@ class _Options(Switcher):
         return None if value is None else value != self._options[False]
 
     @override
-    def async_want(self, *, on: bool | None) -> None:
-        self._control.async_want(self._options[on])
+    def async_want(self, *, on: bool | None, back_on: bool = False) -> None:
+        owed = self._options[True] if back_on and not self.owner_wants_on else None
+        self._control.async_want(self._options[on], owed=owed)
 
 
 class _Presses(Switcher):
@@ -102,7 +103,8 @@ class _Presses(Switcher):
         return self._normally_on if self._normal.claim else self.on
 
     @override
-    def async_want(self, *, on: bool | None) -> None:
+    def async_want(self, *, on: bool | None, back_on: bool = False) -> None:
+        # A pair always goes back to its normal state.
         if on is None or on == self._normally_on:
             self._other.async_forget()
             if on is not None and self.on is (not on):

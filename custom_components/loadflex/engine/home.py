@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import pairwise
 from math import inf
@@ -97,7 +97,7 @@ class Home:
         observed: dict[str, Need] = {}
         given = [[0.0] * len(outlook)]
         for key, device in self.devices.items():
-            if need := device.need(outlook):
+            if need := device.need(self._seen_by(device, outlook)):
                 (observed if device.hands_off else needs)[key] = need
             if key not in needs:
                 given.append(outlook.power_of(device.expected))
@@ -113,13 +113,14 @@ class Home:
     def adopt(self, now: datetime, answers: Answers, skip: Container[str] = ()) -> None:
         """Give the devices their parts of a plan, but for those that have changed."""
         self.answers = answers
-        for key, allocation in answers.allocations.items():
-            if key not in skip:
-                device = self.devices[key]
+        # A battery follows last, so that it sees the others' new plans.
+        for key, device in sorted(self.devices.items(), key=lambda x: x[1].reads_grid):
+            if key not in skip and (allocation := answers.allocations.get(key)):
+                outlook = self._seen_by(device, answers.problem.outlook)
                 device.cheapest_because = answers.reasons[key]
                 # A start that has passed during a slow round is planned again.
                 with suppress(RefusedError):
-                    device.follow(now, answers.problem.outlook, allocation)
+                    device.follow(now, outlook, allocation)
 
     def planned_power_kw(self, now: datetime, slices: int) -> dict[str, list[float]]:
         """Return the power that each device expects to draw in the coming slices."""
@@ -140,6 +141,18 @@ class Home:
                     earlier.get(key, []), device.agenda(), now
                 )
         return self._agenda
+
+    def _seen_by(self, device: Device[Any], outlook: Outlook) -> Outlook:
+        """Return an outlook. For a battery, the other devices are part of the load."""
+        if not device.reads_grid or not (self.base_load or self.solar):
+            return outlook
+        others = (
+            outlook.power_of(each.expected)
+            for each in self.devices.values()
+            if each is not device
+        )
+        loads = zip(outlook.base_load_kw, *others, strict=True)
+        return replace(outlook, base_load_kw=[sum(each) for each in loads])
 
     def _import_cap(self, outlook: Outlook) -> list[float] | None:
         limit = self.state.power_limit

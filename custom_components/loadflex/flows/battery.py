@@ -22,7 +22,7 @@ from homeassistant.helpers.selector import (
 from homeassistant.util.unit_conversion import EnergyConverter
 from probatio import Optional, Required
 
-from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
+from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY, DOMAIN
 from ..controls.amount import NUMBER_DOMAINS, SELECT_DOMAINS, number_range
 from ..controls.on_off import PRESSED_DOMAINS
 from ..engine.devices.battery import Action
@@ -44,6 +44,7 @@ from ..runners.battery_controls import (
     kw_per_unit,
 )
 from ..runners.battery_modes import OPTION_KEYS, PRESS_KEYS
+from ..settings import BATTERY_POWER_ENTITIES
 from ..sources.readings import measures_power, number
 from .base import DeviceFlow, Fields, Problem
 from .selectors import entity_selector
@@ -155,6 +156,11 @@ class BatteryFlow(DeviceFlow):
             CONF_SOC_ENTITY: suggest_sensor(hass, control, _is_charge),
             CONF_POWER_ENTITY: suggest_sensor(hass, control, _is_battery_power),
         }
+        # The home's own list has the Energy dashboard's sign.
+        found[CONF_POWER_INVERTED] = any(
+            found[CONF_POWER_ENTITY] in entry.data.get(BATTERY_POWER_ENTITIES, ())
+            for entry in hass.config_entries.async_entries(DOMAIN)
+        )
         if size := hass.states.get(suggest_sensor(hass, control, _is_capacity) or ""):
             found[CONF_CAPACITY] = EnergyConverter.convert(
                 number(size) or 0, _unit(size), UnitOfEnergy.KILO_WATT_HOUR

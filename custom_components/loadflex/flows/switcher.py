@@ -4,7 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from homeassistant.core import HomeAssistant, split_entity_id
-from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig
+from homeassistant.helpers.selector import (
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+)
 from probatio import Required
 
 from ..const import CONF_OFF_ENTITY, CONF_OFF_OPTION, CONF_ON_OPTION
@@ -19,7 +23,11 @@ def option_selector(hass: HomeAssistant, entity_id: str) -> SelectSelector:
     state = hass.states.get(entity_id)
     options = state.attributes.get("options", []) if state else []
     return SelectSelector(
-        SelectSelectorConfig(options=[*map(str, options)], custom_value=not options)
+        SelectSelectorConfig(
+            options=[*map(str, options)],
+            custom_value=not options,
+            mode=SelectSelectorMode.DROPDOWN,
+        )
     )
 
 

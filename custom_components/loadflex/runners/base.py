@@ -78,8 +78,6 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
 
     config_entry: ConfigEntry
     device: DeviceT
-    device_id: str
-    """Its id in the device registry."""
     state_type: type[DeviceState]
     entities: ClassVar[tuple[EntityDescription, ...]] = ()
     """The kind's own. A limit's key is the name of its field."""
@@ -93,6 +91,21 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self.host = host
         self.subentry = subentry
         self.settings = subentry.data
+        # At once, since the subentry may be removed while its file is read.
+        self.device_id = (
+            dr.async_get(self.hass)
+            .async_get_or_create(
+                config_entry_id=self.config_entry.entry_id,
+                config_subentry_id=subentry.subentry_id,
+                identifiers={(DOMAIN, subentry.subentry_id)},
+                manufacturer="LoadFlex",
+                model=subentry.subentry_type.capitalize(),
+                name=subentry.title,
+                via_device_id=self.host.device_id,
+            )
+            .id
+        )
+        """Its id in the device registry."""
         self.activities: deque[Activity] = deque(maxlen=20)
         """What has happened, until the event entity takes it."""
         self.controls: list[Control] = []
@@ -153,21 +166,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         return {"reason": str(self.data.reason)}
 
     async def async_load(self) -> None:
-        """Register the device and restore it, without acting yet."""
-        subentry = self.subentry
-        self.device_id = (
-            dr.async_get(self.hass)
-            .async_get_or_create(
-                config_entry_id=self.config_entry.entry_id,
-                config_subentry_id=subentry.subentry_id,
-                identifiers={(DOMAIN, subentry.subentry_id)},
-                manufacturer="LoadFlex",
-                model=subentry.subentry_type.capitalize(),
-                name=subentry.title,
-                via_device_id=self.host.device_id,
-            )
-            .id
-        )
+        """Restore the device, without acting yet."""
         restored = await self._store.async_read(self._restored)
         state, self._stored = restored or (self._new_state(), None)
         self.device = self._build(state)

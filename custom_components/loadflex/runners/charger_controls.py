@@ -8,7 +8,7 @@ from typing import Any, Final
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import State, split_entity_id
 
-from ..const import CONF_CONTROL_ENTITY, CONF_OFF_OPTION, CONF_ON_OPTION
+from ..const import CONF_CONTROL_ENTITY
 from ..controls import Control
 from ..controls.amount import NUMBER_DOMAINS, number_range, settable
 from ..controls.switcher import switcher_for
@@ -135,10 +135,8 @@ class ChargerControls:
         if self._number:
             self._set(self._number, command)
         on = None if command is None else command.power_kw != 0
-        if len(self._switches) == 1:
-            self._switch(self._switches[0], on=on)
-        elif self._switcher:
-            self._switcher.async_want(on=on)
+        if self._switcher:
+            self._switcher.async_want(on=on, back_on=True)
 
     def _set(self, number: Control, command: Charge | None) -> None:
         state, full = number.state, self._full
@@ -164,13 +162,3 @@ class ChargerControls:
         else:
             charges = isinstance(owners, float | int) and owners > 0
             number.async_want(value, owed=None if charges else full)
-
-    def _switch(self, control: Control, *, on: bool | None) -> None:
-        if on is None:
-            control.async_want(None)
-        elif CONF_OFF_OPTION not in self._settings:
-            control.async_want(on, owed=True)
-        else:
-            off, usual = self._settings[CONF_OFF_OPTION], self._settings[CONF_ON_OPTION]
-            owed = usual if control.owners_value in (off, None) else None
-            control.async_want(usual if on else off, owed=owed)

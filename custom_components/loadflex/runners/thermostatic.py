@@ -208,7 +208,7 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
                 device.note_steered()
         else:
             on = command.on if isinstance(command, Switch) else None
-            self._switcher.async_want(on=on)
+            self._switcher.async_want(on=on, back_on=True)
 
     @override
     def _details(self) -> tuple[object, ...]:

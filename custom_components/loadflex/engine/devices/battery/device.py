@@ -125,6 +125,7 @@ class Battery(SteeredDevice[BatteryState]):
         with self.taking(now):
             if not self.planned_for:
                 return
+            self.store.balance.expect(outlook)
             course = self.state.course = self._helm.course(outlook, allocation.power_kw)
             self._starts = forced_starts(self.store, course)
 
