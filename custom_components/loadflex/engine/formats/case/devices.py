@@ -36,7 +36,7 @@ MAX_OPTIONS: Final = 5000
 MAX_PARTS: Final = 10
 
 
-def read_need(device: Fields) -> Need | SequenceNeed:
+def read_need(device: Fields) -> Need:
     """Return what a device of any kind asks of the planner."""
     kind = device.one("kind", text)
     if kind not in _KINDS:
@@ -213,7 +213,7 @@ def _generator(device: Fields) -> GeneratorNeed:
     )
 
 
-_KINDS: Final[dict[str, Callable[[Fields], Need | SequenceNeed]]] = {
+_KINDS: Final[dict[str, Callable[[Fields], Need]]] = {
     "appliance": _appliance,
     "sequence": _sequence,
     "runtime": _runtime,

@@ -74,7 +74,7 @@ def _counts(values: Sequence[int]) -> list[int]:
     return [int(value) for value in values]
 
 
-def _device(need: Need | SequenceNeed) -> _Object:  # noqa: PLR0911
+def _device(need: Need) -> _Object:  # noqa: PLR0911
     match need:
         case RunNeed():
             return {"kind": "appliance"} | _run(need)
