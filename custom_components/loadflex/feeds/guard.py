@@ -1,7 +1,112 @@
-"""To be written."""
+"""Runs the guard on the meter's readings, and on a timer."""
 
-from .base import Feed
+from datetime import datetime
+from typing import Any, cast, override
+
+from homeassistant.core import CALLBACK_TYPE, HassJob, callback
+from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_POWER_ENTITY
+from ..engine.guard import Guard
+from ..settings import BATTERY_POWER_ENTITIES, GRID_POWER_ENTITIES
+from ..sources.readings import power_kw
+from .base import Feed, FeedHost
+from .meter import MeterFeed
 
 
 class GuardFeed(Feed):
-    """To be written."""
+    """Keeps the power limits and uses spare sun, between plans."""
+
+    def __init__(self, host: FeedHost) -> None:
+        super().__init__(host)
+        self._batteries = set(self.settings.get(BATTERY_POWER_ENTITIES, ()))
+        self.guard = Guard(
+            host.home,
+            battery_kw=self._battery_kw if self._batteries else None,
+            device_kw=self._device_kw,
+        )
+        self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
+        self._live = False
+
+    @override
+    async def async_load(self) -> None:
+        self.guard.resume(dt_util.utcnow())
+
+    @callback
+    @override
+    def async_start(self) -> None:
+        listeners = cast("MeterFeed", self.host.feeds["meter"]).listeners
+        listeners.append(self._read)
+        self._on_stop(lambda: listeners.remove(self._read))
+        self._live = True
+        self.async_home_changed()
+
+    @override
+    async def async_refresh(self, now: datetime) -> None:
+        # A meter that comes back with the value that it froze at changes no state.
+        self._step(now, self._reported_at())
+
+    @callback
+    @override
+    def async_home_changed(self) -> None:
+        self.guard.reconsider()
+        self._step(dt_util.utcnow(), self._reported_at())
+
+    @override
+    async def async_stop(self) -> None:
+        self._live = False
+        self._wake_at(None)
+        await super().async_stop()
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return {
+            "nudges": {
+                key: {"power_kw": each.power_kw, "reason": str(each.reason)}
+                for key, each in self.guard.nudges.items()
+            }
+        }
+
+    def _read(self, now: datetime, _grid_kw: float | None) -> None:
+        self._step(now, now)
+
+    @callback
+    def _wake(self, due: datetime) -> None:
+        self._timer = None
+        self._step(max(dt_util.utcnow(), due), self._reported_at())
+
+    def _step(self, now: datetime, reported_at: datetime | None) -> None:
+        if not self._live:
+            return
+        changed = self.guard.step(now, reported_at)
+        self._wake_at(self.guard.wake_at)
+        for key in changed:
+            self.host.runners[key].async_sync()
+
+    def _wake_at(self, due: datetime | None) -> None:
+        if self._timer:
+            if self._timer[0] == due:
+                return
+            self._timer[1]()
+        self._timer = None
+        if due:
+            job = HassJob(self._wake, cancel_on_shutdown=True)
+            self._timer = due, async_track_point_in_utc_time(self.hass, job, due)
+
+    def _reported_at(self) -> datetime | None:
+        """Return the meter's last sign of life. An idle phase may be silent."""
+        states = map(self.hass.states.get, self.settings.get(GRID_POWER_ENTITIES, ()))
+        return max((each.last_reported for each in states if each), default=None)
+
+    def _battery_kw(self) -> float | None:
+        total = 0.0
+        for entity_id in self._batteries:
+            if (discharge_kw := power_kw(self.hass.states.get(entity_id))) is None:
+                return None
+            total -= discharge_kw
+        return total
+
+    def _device_kw(self, key: str) -> float | None:
+        entity_id = self.host.runners[key].settings.get(CONF_POWER_ENTITY)
+        return power_kw(self.hass.states.get(entity_id)) if entity_id else None
