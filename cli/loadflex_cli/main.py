@@ -12,11 +12,12 @@ from .engine_alone import skip_integration_setup
 from .errors import CommandError, one_line
 
 COMMANDS: Final = {
+    "backtest": "replay a home over past prices, with and without LoadFlex",
     "demo": "start Home Assistant with LoadFlex and a simulated home",
     "plan": "plan a case, or replay a diagnostics download",
     "runs": "list the runs in an appliance's power history",
 }
-_ENGINE_ONLY: Final = {"plan", "runs"}
+_ENGINE_ONLY: Final = {"backtest", "plan", "runs"}
 
 EXIT_FAILURE: Final = 1
 EXIT_USAGE: Final = 2

@@ -1,0 +1,1 @@
+"""Replays a simulated home over past prices, with the real engine in closed loop."""
