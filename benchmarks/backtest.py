@@ -78,7 +78,8 @@ def nights(data: Path) -> list[Trip]:
         if stays and FIRST_DAY <= arrives.date() <= LAST_DAY:
             used_kwh = min(float(row["kwh"]) * CHARGING_EFFICIENCY, MOST_KWH)
             by_user[row["user"]].append(Trip(arrives, leaves, used_kwh))
-    return sorted(max(by_user.values(), key=len))
+    most = max(by_user.values(), key=len)
+    return sorted(most)
 
 
 def scenarios(args: argparse.Namespace) -> list[Scenario]:
@@ -131,10 +132,11 @@ def main() -> None:
             found = {each: futures[each].result() for each in Control}
             comparison = Comparison({each: run[0] for each, run in found.items()})
             seconds = ", ".join(f"{run[1]:.1f}" for run in found.values())
-            plans = found[Control.WITH][0].plans
+            ours = comparison.outcomes[Control.WITH]
+            booked = ", ".join(f"{key} {x:.2f}" for key, x in ours.booked.items())
             sys.stdout.write(
                 f"{as_text(home, comparison)}"
-                f"{plans} plans; processor seconds: {seconds}\n\n"
+                f"Booked: {booked}\n{ours.plans} plans; processor seconds: {seconds}\n\n"
             )
             sys.stdout.flush()
             documents.append(as_json(home, comparison))

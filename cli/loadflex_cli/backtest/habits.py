@@ -12,6 +12,8 @@ _SATURDAY: Final = 5
 _BEDTIME: Final = 22.0
 # Long enough for a wash that was held as long as it may be.
 _WASH_TO_DRY_HOURS: Final = 6.5
+# By then the morning's load is dry, however long it was held.
+_DRYER_FREE: Final = 14.0
 
 
 class Trip(NamedTuple):
@@ -61,7 +63,7 @@ def _chores(day: date, busy: float) -> Iterator[tuple[ApplianceType, float]]:
         washed += random.uniform(-1, 1)
         yield ApplianceType.WASHING_MACHINE, washed
         if random.random() < 2 / 3:
-            dried = washed + _WASH_TO_DRY_HOURS + random.random()
+            dried = max(washed + _WASH_TO_DRY_HOURS, _DRYER_FREE) + random.random()
             next_morning = 24 + random.uniform(6.5, 7.5)
             yield (
                 ApplianceType.TUMBLE_DRYER,

@@ -31,6 +31,7 @@ class Outcome:
     degree_hours: float = 0.0
     cold_showers: int = 0
     mean_room_temperature: float | None = None
+    """In cold weather, which shows whether it saved by heating less."""
     booked: dict[str, float] = field(default_factory=dict)
     """What each device's savings sensor shows."""
     plans: int = 0

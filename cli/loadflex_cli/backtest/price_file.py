@@ -92,7 +92,7 @@ def _per_kwh(
             raise column.error(cell, "is too large for a price; correct the row")
     if not known:
         raise CommandError(f"column {quoted(column.name)} holds no prices")
-    typical = median(map(abs, known.values()))
+    typical = median(abs(known[cell]) for cell in column.cells if cell in known)
     if typical and not _USUAL_PER_KWH[0] <= typical <= _USUAL_PER_KWH[1]:
         warn(f"read per {unit}, a typical price is {typical:.3g} per kWh; check --unit")
     return dict.fromkeys(meanings) | known

@@ -79,10 +79,11 @@ class _Replay:
         """Live through a slice, and return its bill."""
         scenario, outcome, rigs = self._scenario, self._outcome, self._rigs
         index, end = scenario.index(now), now + SLICE
-        unmanaged_kw = scenario.load_kw[index] - scenario.actual.solar_kw[index]
+        solar_kw = scenario.actual.solar_kw[index]
+        unmanaged_kw = scenario.load_kw[index] - solar_kw
         imported = exported = 0.0
         while now < end:
-            self._act(now, unmanaged_kw)
+            self._act(now, unmanaged_kw, sunny=solar_kw > 0)
             step = min(end, *[rig.due for rig in rigs]) - now
             hours = step / HOUR
             energy = unmanaged_kw * hours
@@ -103,7 +104,7 @@ class _Replay:
         price = scenario.billed_prices[index]
         return imported * price - exported * (scenario.bill.export_price or 0.0)
 
-    def _act(self, now: datetime, unmanaged_kw: float) -> None:
+    def _act(self, now: datetime, unmanaged_kw: float, *, sunny: bool) -> None:
         """Let everything happen that is due at an instant."""
         self._settle(now, unmanaged_kw, ())
         if not self._knowledge:
@@ -118,7 +119,7 @@ class _Replay:
                 self._outcome.failed_plans += 1
             self._settle(now, unmanaged_kw, home.devices)
         # No home here has a power limit, so the guard has only spare sun to act on.
-        if self._scenario.has_solar and (nudged := self._guard.step(now)):
+        if (sunny or self._guard.wake_at) and (nudged := self._guard.step(now)):
             self._settle(now, unmanaged_kw, nudged)
 
     def _settle(self, now: datetime, grid_kw: float, told: Container[str]) -> None:

@@ -75,9 +75,10 @@ def as_text(scenario: Scenario, comparison: Comparison) -> str:
     row("Missed deadlines", lambda each: f"{len(each.missed)} of {each.deadlines}")
     if "hot_water" in ours.power_kw:
         row("Cold showers", lambda each: str(each.cold_showers))
-    if ours.mean_room_temperature is not None:
+    if "heat_pump" in ours.power_kw:
         row("Beyond the band, °C·h", lambda each: f"{each.degree_hours:.1f}")
-        row("Mean room, °C", lambda each: f"{each.mean_room_temperature:.2f}")
+    if ours.mean_room_temperature is not None:
+        row("Room on cold days, °C", lambda each: f"{each.mean_room_temperature:.2f}")
 
     console = Console(markup=False, highlight=False)
     with console.capture() as capture:

@@ -17,7 +17,7 @@ from ..simulation.unmanaged import BaseLoad, Panels
 from ..simulation.weather import Conditions, Weather
 from .habits import Trip, days_from
 
-REPLAN_EVERY: Final = 3 * HOUR
+REPLAN_EVERY: Final = 6 * HOUR
 
 _SAMPLES_A_SLICE: Final = 3
 # The share of a forecast that is some other year's weather, so that whole days err.

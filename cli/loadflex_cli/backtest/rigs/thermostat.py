@@ -11,7 +11,7 @@ from custom_components.loadflex.engine.devices.thermostatic import (
     ThermostaticLimits,
     ThermostaticState,
 )
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
+from custom_components.loadflex.engine.grid import MINUTE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalPrior,
     ThermostaticType,
@@ -23,6 +23,7 @@ from .base import Rig, Site
 
 _POLLED_EVERY: Final = 5
 _MINUTES_A_SLICE: Final = 15
+_COLD_OUTDOORS: Final = 10.0
 _SHOWER_TEMPERATURE: Final = 40.0
 _WATER_KWH_PER_LITRE_K: Final = 0.001163
 # A tank loses far less than this with every tap closed.
@@ -48,6 +49,7 @@ class _ThermostatRig[TwinT: Thermostatic](Rig[SetpointThermostatic]):
         self._wish = twin.setpoint
         self._next_minute = site.scenario.start
         self._poll = self._renew = True
+        self._reported = twin.temperature
 
     @override
     def _live(self, now: datetime) -> None:
@@ -74,7 +76,9 @@ class _ThermostatRig[TwinT: Thermostatic](Rig[SetpointThermostatic]):
         if self._changed("working", working):
             device.read_power(now, twin.power_kw)
         if self._poll:
-            if self._changed("temperature", twin.temperature) or self._renew:
+            moved = abs(twin.temperature - self._reported) > self.setpoint_step / 3
+            if moved or self._renew:
+                self._reported = twin.temperature
                 device.read_temperature(now, twin.temperature, now)
             self._poll = self._renew = False
 
@@ -157,7 +161,7 @@ class RoomRig(_ThermostatRig[Room]):
         limits = self.device.state.limits
         self._low = self._wish - limits.comfort_below
         self._high = self._wish + limits.comfort_above
-        self._temperature_hours = 0.0
+        self._cold_hours = self._temperature_hours = 0.0
 
     @property
     @override
@@ -169,7 +173,9 @@ class RoomRig(_ThermostatRig[Room]):
     @override
     def advance(self, step: timedelta, hours: float) -> float:
         energy, air = self._twin.advance(step), self._twin.air
-        self._temperature_hours += air * hours
+        if self._twin.outdoor < _COLD_OUTDOORS:
+            self._cold_hours += hours
+            self._temperature_hours += air * hours
         if air < self._low:
             self.site.outcome.degree_hours += (self._low - air) * hours
         elif energy and air > self._high:
@@ -179,8 +185,8 @@ class RoomRig(_ThermostatRig[Room]):
     @override
     def finish(self, now: datetime) -> None:
         super().finish(now)
-        hours = (now - self.site.scenario.start) / HOUR
-        self.site.outcome.mean_room_temperature = self._temperature_hours / hours
+        if hours := self._cold_hours:
+            self.site.outcome.mean_room_temperature = self._temperature_hours / hours
 
     @override
     def _new_slice(self, now: datetime) -> None:
