@@ -136,7 +136,8 @@ def main() -> None:
             booked = ", ".join(f"{key} {x:.2f}" for key, x in ours.booked.items())
             sys.stdout.write(
                 f"{as_text(home, comparison)}"
-                f"Booked: {booked}\n{ours.plans} plans; processor seconds: {seconds}\n\n"
+                f"Booked: {booked}\n"
+                f"{ours.plans} plans; processor seconds: {seconds}\n\n"
             )
             sys.stdout.flush()
             documents.append(as_json(home, comparison))
