@@ -1,5 +1,6 @@
 """Prices that have led other software astray, and sensors that fail."""
 
+import asyncio
 import csv
 from datetime import UTC, datetime
 import gzip
@@ -224,3 +225,20 @@ async def test_revised_prices_are_saved_within_the_hour(house):
     assert (house.state("sensor.loadflex_price"), stored()) == ("0.3", 0.2)
     await house.wait(HOUR + MINUTE)
     assert stored() == 0.3
+
+
+async def test_work_asked_for_while_it_runs_is_done_once_more(house):
+    await house.install()
+    feed = house.entry.runtime_data.feeds["prices"]
+    answered, rounds = asyncio.Event(), []
+
+    async def work(now):
+        rounds.append(now)
+        await answered.wait()
+
+    for _ in range(3):
+        feed.async_spawn(work)
+    assert len(rounds) == 1
+    answered.set()
+    await house.settle()
+    assert len(rounds) == 2

@@ -47,6 +47,7 @@ class Feed:
         self._unsubscribe: list[CALLBACK_TYPE] = []
         self._failing: dict[str, tuple[datetime, str | None]] = {}
         self._busy: set[Callable[..., object]] = set()
+        self._wanted: set[Callable[..., object]] = set()
 
     async def async_load(self) -> None:
         """Restore what was stored, and read the states. Devices start after this."""
@@ -64,6 +65,7 @@ class Feed:
 
     async def async_stop(self) -> None:
         """Stop following the sources."""
+        self._wanted.clear()
         while self._unsubscribe:
             self._unsubscribe.pop()()
 
@@ -75,16 +77,21 @@ class Feed:
     def async_spawn(
         self, work: Callable[[datetime], Coroutine[Any, Any, None]]
     ) -> None:
-        """Run some work in the background, unless it is still running."""
+        """Run some work in the background. If it is running, once more after that."""
+        self._wanted.add(work)
         if work in self._busy:
             return
         self._busy.add(work)
 
         async def run() -> None:
             try:
-                await work(dt_util.utcnow())
-            except Exception:  # noqa: BLE001
-                LOGGER.exception("%s failed, and is tried again", type(self).__name__)
+                while work in self._wanted:
+                    self._wanted.remove(work)
+                    try:
+                        await work(dt_util.utcnow())
+                    except Exception:  # noqa: BLE001
+                        name = type(self).__name__
+                        LOGGER.exception("%s failed, and is tried again", name)
             finally:
                 self._busy.discard(work)
 
