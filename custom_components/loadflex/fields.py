@@ -1,10 +1,11 @@
 """The fields of actions, as YAML and templates really produce them."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
 from math import isfinite
 from reprlib import repr as brief
-from typing import Final
+from typing import Any, Final
 
 from homeassistant.core import ServiceCall
 from homeassistant.helpers import config_validation as cv
@@ -16,6 +17,36 @@ from .text import refusal
 
 MAX_SLICES: Final = 400
 LONGEST: Final = timedelta(days=366)
+
+
+def schema(
+    required: tuple[str, ...] = (), optional: tuple[str, ...] = ()
+) -> probatio.Schema:
+    """Return a schema whose refusal of a missing or unknown field is translated."""
+    known = (*required, *optional)
+
+    def check(data: Mapping[Any, Any]) -> dict[str, Any]:
+        for field in data:
+            if field not in known:
+                raise refusal(
+                    "unknown_field", field=brief(field), known=", ".join(known) or "-"
+                )
+        for field in required:
+            if field not in data:
+                raise refusal("missing_field", field=field)
+        return dict(data)
+
+    return probatio.Schema(check)
+
+
+def text(call: ServiceCall, field: str) -> str:
+    """Return a field's text. An action's target makes a list even of one id."""
+    value = call.data[field]
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    if isinstance(value, str | int | float):
+        return str(value)
+    raise refusal("invalid_text", field=field, value=brief(call.data[field]))
 
 
 def instant(call: ServiceCall, field: str) -> datetime:
@@ -32,7 +63,7 @@ def duration(call: ServiceCall, field: str) -> timedelta:
     value = call.data[field]
     with suppress(OverflowError, ValueError, probatio.Invalid):
         length: timedelta = cv.time_period(value)
-        if timedelta() < length <= LONGEST:
+        if timedelta() < length <= LONGEST and not isinstance(value, bool):
             return length
     raise refusal("invalid_duration", field=field, value=brief(value))
 

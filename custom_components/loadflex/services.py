@@ -48,7 +48,10 @@ def _home(call: ServiceCall) -> LoadFlexCoordinator:
 
 def _runner(call: ServiceCall) -> DeviceRunner[Any]:
     """Return the device that a call names, by its own id or by its offer's."""
-    device_id, offer_id = call.data.get(ATTR_DEVICE_ID), call.data.get(ATTR_OFFER_ID)
+    device_id, offer_id = (
+        fields.text(call, field) if field in call.data else None
+        for field in (ATTR_DEVICE_ID, ATTR_OFFER_ID)
+    )
     runners = list(_home(call).runners.values())
     if device_id is None and offer_id is None:
         raise refusal("no_target")
@@ -65,7 +68,8 @@ def _runner(call: ServiceCall) -> DeviceRunner[Any]:
 
 
 async def _get_offers(call: ServiceCall) -> ServiceResponse:
-    if (wanted := call.data[ATTR_FORMAT]) != "native":
+    wanted = fields.text(call, ATTR_FORMAT) if ATTR_FORMAT in call.data else "native"
+    if wanted != "native":
         raise refusal("unknown_format", format=wanted, known="native")
     await _home(call).planning.async_wait()
     named = ATTR_DEVICE_ID in call.data
@@ -143,7 +147,7 @@ async def _clear_power_limit(call: ServiceCall) -> None:
 
 async def _set_prices(call: ServiceCall) -> None:
     def read(field: str) -> Series:
-        if not (rows := call.data[field]):
+        if not (rows := cv.ensure_list(call.data[field])):
             raise refusal("no_prices", field=field)
         try:
             return prices_from_rows(rows, dt_util.get_default_time_zone())
@@ -152,63 +156,50 @@ async def _set_prices(call: ServiceCall) -> None:
                 error.translation_key, field=field, **error.placeholders
             ) from error
 
-    export = read(ATTR_EXPORT_PRICES) if call.data.get(ATTR_EXPORT_PRICES) else None
+    given = cv.ensure_list(call.data.get(ATTR_EXPORT_PRICES))
+    export = read(ATTR_EXPORT_PRICES) if given else None
     await _home(call).async_set_prices(read(ATTR_PRICES), export)
 
 
-_Required, _Optional = probatio.Required, probatio.Optional
-_ACTIONS: Final[dict[str, tuple[Any, dict[Any, Any], SupportsResponse]]] = {
+_ACTIONS: Final[dict[str, tuple[Any, probatio.Schema, SupportsResponse]]] = {
     "get_offers": (
         _get_offers,
-        {
-            _Optional(ATTR_DEVICE_ID): cv.string,
-            _Optional(ATTR_FORMAT, default="native"): cv.string,
-        },
+        fields.schema(optional=(ATTR_DEVICE_ID, ATTR_FORMAT)),
         SupportsResponse.ONLY,
     ),
     "set_schedule": (
         _set_schedule,
-        {
-            _Optional(ATTR_OFFER_ID): cv.string,
-            _Optional(ATTR_DEVICE_ID): cv.string,
-            _Required(ATTR_START): cv.match_all,
-            _Optional(ATTR_ENERGY): cv.match_all,
-            _Optional(ATTR_TEMPERATURE): cv.match_all,
-        },
+        fields.schema(
+            (ATTR_START,),
+            optional=(ATTR_OFFER_ID, ATTR_DEVICE_ID, ATTR_ENERGY, ATTR_TEMPERATURE),
+        ),
         SupportsResponse.OPTIONAL,
     ),
     "reject_offer": (
         _reject_offer,
-        {_Required(ATTR_OFFER_ID): cv.string},
+        fields.schema((ATTR_OFFER_ID,)),
         SupportsResponse.NONE,
     ),
     "cancel_schedule": (
         _cancel_schedule,
-        {_Required(ATTR_DEVICE_ID): cv.string},
+        fields.schema((ATTR_DEVICE_ID,)),
         SupportsResponse.NONE,
     ),
     "request_run": (
         _request_run,
-        {_Required(ATTR_DEVICE_ID): cv.string, _Optional(ATTR_FINISH_BY): cv.match_all},
+        fields.schema((ATTR_DEVICE_ID,), optional=(ATTR_FINISH_BY,)),
         SupportsResponse.OPTIONAL,
     ),
-    "get_plan": (_get_plan, {}, SupportsResponse.ONLY),
+    "get_plan": (_get_plan, fields.schema(), SupportsResponse.ONLY),
     "set_power_limit": (
         _set_power_limit,
-        {
-            _Required(ATTR_LIMIT): cv.match_all,
-            _Optional(ATTR_DURATION): cv.match_all,
-            _Optional(ATTR_START): cv.match_all,
-        },
+        fields.schema((ATTR_LIMIT,), optional=(ATTR_DURATION, ATTR_START)),
         SupportsResponse.NONE,
     ),
-    "clear_power_limit": (_clear_power_limit, {}, SupportsResponse.NONE),
+    "clear_power_limit": (_clear_power_limit, fields.schema(), SupportsResponse.NONE),
     "set_prices": (
         _set_prices,
-        {
-            _Required(ATTR_PRICES): cv.ensure_list,
-            _Optional(ATTR_EXPORT_PRICES): cv.ensure_list,
-        },
+        fields.schema((ATTR_PRICES,), optional=(ATTR_EXPORT_PRICES,)),
         SupportsResponse.NONE,
     ),
 }
@@ -218,6 +209,4 @@ _ACTIONS: Final[dict[str, tuple[Any, dict[Any, Any], SupportsResponse]]] = {
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     for name, (handler, schema, response) in _ACTIONS.items():
-        hass.services.async_register(
-            DOMAIN, name, handler, probatio.Schema(schema), response
-        )
+        hass.services.async_register(DOMAIN, name, handler, schema, response)

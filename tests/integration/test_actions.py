@@ -54,6 +54,12 @@ async def test_a_start_may_be_written_in_many_ways(house, device, start):
         ("set_schedule", {"device_id": None}, "Give offer_id or device_id"),
         ("reject_offer", {"offer_id": "old"}, "No such offer"),
         ("get_offers", {"format": "morse"}, "morse is not known"),
+        ("reject_offer", {}, "needs offer_id"),
+        ("set_schedule", {"start": None}, "needs start"),
+        ("set_schedule", {"energy": [1]}, "no field 'energy'. Its fields are: start"),
+        ("cancel_schedule", {"device_id": ["a", "b"]}, "not one piece of text"),
+        ("get_offers", {"format": {"a": 1}}, "not one piece of text"),
+        ("set_power_limit", {"limit_kw": 3, "duration": True}, "duration is True"),
         ("set_prices", {"prices": []}, "prices is empty"),
         ("set_prices", {"prices": [{"start": "x", "price": 1}]}, "Row 1 of prices"),
     ],
@@ -89,3 +95,14 @@ async def test_diagnostics_show_the_held_run(house, device):
     data = json.loads(json.dumps(data))
     assert data["devices"][0]["state"]["offer"]["id"] == (await device.offer())["id"]
     assert data["controls"]["claims"][0]["entity_id"] == "switch.washer_plug"
+
+
+async def test_a_device_may_be_the_target_of_an_action(house, device):
+    await house.hass.services.async_call(
+        "loadflex",
+        "set_schedule",
+        {"start": at("13:00")},
+        blocking=True,
+        target={"device_id": [device.id]},
+    )
+    assert device.next_start == at("13:00")

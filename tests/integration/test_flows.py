@@ -147,3 +147,19 @@ async def test_devices_can_be_removed_in_quick_succession(house, caplog):
     await house.settle()
     assert house.device("Machine3").status == "idle"
     assert [each for each in caplog.records if each.levelname == "ERROR"] == []
+
+
+async def test_the_sensor_of_plug_10_is_not_suggested_for_plug_1(house):
+    await house.install()
+    watts = {"unit_of_measurement": "W", "device_class": "power"}
+    house.hass.states.async_set("switch.plug_1", "on")
+    house.hass.states.async_set("sensor.plug_10_power", "0", watts)
+    flows = house.hass.config_entries.subentries
+    step = await flows.async_init(
+        (house.entry.entry_id, "appliance"), context={"source": "user"}
+    )
+    step = await flows.async_configure(
+        step["flow_id"], {"control_entity": "switch.plug_1"}
+    )
+    (field,) = [key for key in step["data_schema"].schema if key == "power_entity"]
+    assert not (field.description or {}).get("suggested_value")

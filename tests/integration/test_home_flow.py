@@ -399,3 +399,12 @@ async def test_the_frontend_gets_every_field_with_its_text(house, everything, st
     for words, fields in parts:
         names = {each["name"] for each in fields}
         assert names == words["data"].keys() == words["data_description"].keys()
+
+
+async def test_a_fee_that_would_overflow_the_bill_is_refused(house):
+    flows = house.hass.config_entries.flow
+    step = await flows.async_init("loadflex", context={"source": "user"})
+    step = await flows.async_configure(
+        step["flow_id"], {"fixed_price": 0.3, "bill": {"fee": 1e308}}
+    )
+    assert step["errors"] == {"base": "number_too_large"}

@@ -41,7 +41,10 @@ def suggest_sensor(
         if fits(state) and not _is_own(registry, state.entity_id)
     ]
     candidates = [each for each in fitting if each in siblings] or [
-        each for each in fitting if each.startswith(f"sensor.{stem}")
+        # The sensor of plug 10 is not that of plug 1.
+        each
+        for each in fitting
+        if re.match(rf"sensor\.{re.escape(stem)}(?!\d)", each)
     ]
     # A power strip has a sensor for each socket, and only the names pair them.
     return max(

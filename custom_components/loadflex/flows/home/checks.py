@@ -30,6 +30,8 @@ _EXPORT_KEYS: Final = (
     keys.EXPORT_PRICE,
     keys.EXPORT_SHARE_PERCENT,
 )
+# As for a source's prices: small enough that sums of costs stay finite.
+_LARGEST: Final = 1e9
 
 type Settings = Mapping[str, Any]
 
@@ -77,6 +79,8 @@ def _bad_numbers(settings: Settings) -> Iterator[Fault]:
     for key, value in settings.items():
         if isinstance(value, float) and not isfinite(value):
             yield Fault(key, "not_a_number", {"value": str(value)})
+        elif isinstance(value, float) and abs(value) > _LARGEST:
+            yield Fault(key, "number_too_large", {"value": f"{value:g}"})
 
 
 def _contradictions(settings: Settings) -> Iterator[Fault]:
