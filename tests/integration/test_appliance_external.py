@@ -210,3 +210,17 @@ async def test_a_tighter_limit_moves_a_scheduled_start(house, held):
 async def test_the_default_delay_follows_the_type(house, kind, minutes):
     _, device = await install_machine(house, kind)
     assert (device["max_start_delay"], device["mode"]) == (minutes, "optimize")
+
+
+async def test_a_schedule_returns_when_the_limit_that_moved_it_does(house, held):
+    machine, device = held
+    await device.schedule("16:00")
+    await device.set(window_end="14:00")
+    assert device.next_start == at("14:00")
+    await device.set(window_end="20:00")
+    assert (device.next_start, device.reason) == (at("16:00"), "outside_schedule")
+    await device.set(window_end="14:00")
+    await device.schedule("13:00")
+    await device.set(window_end="20:00")
+    await house.until("17:00")
+    assert_ran(machine, "13:00", "14:30")

@@ -100,3 +100,53 @@ async def test_with_no_answer_power_returns_in_time_for_the_deadline(house):
     await house.until("17:00")
     assert at("12:00") < machine.plug.times[1] <= at("13:00")
     assert machine.ended[-1] <= at("16:00")
+
+
+async def test_a_run_begun_after_the_clock_went_back_is_not_cut_later(house):
+    machine, device = await install_machine(house)
+    await device.set(mode="external")
+    machine.report(0.6)
+    await house.settle()
+    house.freezer.move_to(house.now - 30 * MINUTE)
+    machine.start(((7200, 2000),))
+    await house.wait(3 * HOUR)
+    assert (machine.plug.commands, len(machine.ended)) == (0, 1)
+
+
+async def test_a_clock_set_far_back_strands_no_run_and_blinds_nothing(house):
+    machine, device = await install_machine(house)
+    await device.set(mode="external")
+    machine.start()
+    await house.wait(MINUTE)
+    assert not machine.plug.relay
+    house.freezer.move_to(house.now - 400 * 24 * HOUR)
+    machine.report(0.1)
+    await house.wait(6 * HOUR)
+    assert (device.status, len(machine.ended), house.issues) == ("idle", 1, set())
+    machine.start()
+    await house.wait(MINUTE)
+    assert (device.status, machine.plug.relay) == ("waiting", False)
+
+
+async def test_a_sensor_that_misses_the_trial_blames_no_machine(house):
+    machine, device = await install_machine(house)
+    await house.set_prices(cheap=("15:00", "18:00", 0.10))
+    machine.start()
+    machine.reports = False
+    await house.wait(7 * MINUTE)
+    assert (device.status, device.next_start) == ("running", None)
+    await house.wait(90 * MINUTE)
+    machine.regain_sensor()
+    await house.wait(3 * HOUR)
+    assert (device.status, house.issues) == ("idle", set())
+    assert "needs_start" not in device.activities
+
+
+async def test_a_released_machine_that_stirs_is_not_taken_to_have_forgotten(house):
+    machine, device = await install_machine(house)
+    await device.set(mode="external")
+    machine.start(((20, 2000), *((10, 80), (140, 0.5)) * 4, *WASH))
+    await house.wait(4 * HOUR)
+    assert (len(machine.plug.switched), len(machine.ended)) == (2, 1)
+    assert "needs_start" not in device.activities
+    assert not house.issues

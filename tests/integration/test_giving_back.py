@@ -269,3 +269,31 @@ async def test_the_logbook_can_tell_who_cut_the_plug(house, idle):
     (entry,) = entries
     assert entry.data["name"] == "LoadFlex"
     assert house.hass.states.get("switch.washer_plug").context == entry.context
+
+
+async def test_a_window_may_be_set_one_end_at_a_time(house, held):
+    machine, device = held
+    await device.set(window_start="22:00")
+    await house.wait(30 * SECOND)
+    await device.set(window_end="18:00")
+    await house.until("14:59")
+    assert (machine.plug.relay, device.next_start) == (False, at("15:00"))
+
+
+@pytest.mark.parametrize(("other", "wait"), [({}, 60), ({"window_end": "06:00"}, 0)])
+async def test_a_window_that_is_left_closed_gives_back(house, held, other, wait):
+    machine, device = held
+    await device.set(window_start="22:00", **other)
+    await house.wait(wait * SECOND)
+    assert device.reason == "outside_window"
+    await assert_runs_through(house, machine)
+
+
+async def test_a_run_is_not_called_disabled_once_the_switch_is_back_on(house, held):
+    machine, device = held
+    master = house.device("LoadFlex")
+    await master.set(enabled=False)
+    assert device.reason == "disabled"
+    await master.set(enabled=True)
+    assert (device.status, device.reason) == ("running", "already_running")
+    await assert_runs_through(house, machine)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Final, override
 
 from ..errors import RefusedError
-from ..grid import next_boundary
+from ..grid import MINUTE, next_boundary
 from ..offer import Offer, OfferState
 from ..planning.needs import Allocation, Need
 from ..planning.outlook import Outlook
@@ -21,6 +21,8 @@ from .job_state import WAITING, Job, JobState, Phase
 
 # A cut is only safe near the start, so a slow planner loses its turn.
 PLANNER_PATIENCE: Final = timedelta(seconds=15)
+# The window is two entities, and all day with one end changed is seldom what is meant.
+OTHER_END_FOLLOWS: Final = MINUTE
 
 
 class JobDevice[StateT: JobState](RunDevice[StateT]):
@@ -108,6 +110,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         if offer is None or job.phase not in WAITING:
             raise RefusedError("already_running")
         schedule = validated(offer, schedule, now)
+        job.asked_start = None
         self._assign(now, job, schedule, Reason.OUTSIDE_SCHEDULE)
         return schedule
 
@@ -218,6 +221,12 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
             # Whoever takes over gets the whole time to answer.
             job.asked_from = next_boundary(now)
         obstacle = self.hands_off or self._obstacle(now)
+        was_all_day = before.window_start == before.window_end
+        job.review_at = None
+        held = job.phase is not Phase.ASKING
+        if obstacle is Reason.OUTSIDE_WINDOW and was_all_day and held:
+            job.review_at = now + OTHER_END_FOLLOWS
+            return
         revised = None if obstacle else self._revised(now, job, offer)
         if revised is None:
             reason = obstacle or Reason.LIMITS_CHANGED
@@ -228,15 +237,20 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         if offer.state is OfferState.REJECTED:
             job.fallback_at = revised.start_from(next_boundary(now))
         elif schedule and self.has_outside_schedule:
-            if not allowed:
-                start = revised.start_from(
-                    max(now, revised.start_until(schedule.start))
-                )
-                moved = replace(schedule, start=start)
-                self._assign(now, job, moved, Reason.LIMITS_CHANGED)
+            if not allowed or job.asked_start:
+                self._fit_schedule(now, job, revised, schedule)
         elif not allowed or self.state.limits.mode is Mode.EXTERNAL:
             self._await_schedule(now, job, revised)
         self._run_timers(now)
+
+    def _fit_schedule(
+        self, now: datetime, job: Job, offer: Offer, schedule: Schedule
+    ) -> None:
+        """Move an outside schedule as near to its own start as the limits allow."""
+        asked = job.asked_start = job.asked_start or schedule.start
+        start = offer.start_from(max(now, offer.start_until(asked)))
+        reason = Reason.OUTSIDE_SCHEDULE if start == asked else Reason.LIMITS_CHANGED
+        self._assign(now, job, replace(schedule, start=start), reason)
 
     def _revised(self, now: datetime, job: Job, offer: Offer) -> Offer | None:
         """Return an offer under the present limits, or None if its time is up."""
@@ -255,7 +269,17 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
             timers.append((job.since + PLANNER_PATIENCE, self._stop_asking))
         elif start := self.next_start:
             timers.append((start, self._start_as_due))
+        if job.review_at and job.phase in WAITING:
+            timers.append((job.review_at, self._review))
         return timers
+
+    def _review(self, now: datetime, job: Job) -> None:
+        job.review_at = None
+        self._reconsider(now, self.state.limits)
+
+    @override
+    def _stop_waiting(self, now: datetime, job: Job) -> None:
+        self._release(now, job, Reason.CONTROL_LOST, OfferState.CANCELLED)
 
     def _stop_asking(self, now: datetime, job: Job) -> None:
         self._release(now, job, Reason.NO_RESPONSE, OfferState.EXPIRED)

@@ -8,7 +8,7 @@ from typing import Final, override
 from ..agenda import Appointment, Doing
 from ..appliance_type import ApplianceType
 from ..daily import Period
-from ..grid import MINUTE
+from ..grid import HOUR, MINUTE
 from ..learning.detector import DetectorState, RunDetector
 from ..learning.programmes import Programmes
 from ..learning.run import Run, RunEvent, RunFinished, RunResumed, RunStarted
@@ -28,9 +28,14 @@ STANDBY_WAIT: Final = 10 * MINUTE
 # A short programme could come and go in a longer gap in the readings.
 LONG_GAP: Final = 15 * MINUTE
 LATE: Final = timedelta(minutes=2)
+# A clock that is set back by less than this is waited for.
+LONGEST_STEP_BACK: Final = 6 * HOUR
 
 BY_A_PERSON: Final = frozenset(
     {Reason.RUN_NOW, Reason.STARTED_BY_HAND, Reason.SWITCHED_OFF}
+)
+_HANDS_OFF: Final = frozenset(
+    {Reason.DISABLED, Reason.OBSERVING, Reason.NO_COST_PROFILE}
 )
 
 type Timer = tuple[datetime, Callable[[datetime, Job], None]]
@@ -49,6 +54,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
         self._control_on: bool | None = None
         self._blind_since: datetime | None = None
         self._sighted_at: datetime | None = None
+        self._drew_until: datetime | None = None
 
     @abstractmethod
     def read_control(self, now: datetime, *, on: bool | None, by_person: bool) -> None:
@@ -57,6 +63,14 @@ class RunDevice[StateT: JobState](Device[StateT]):
     @abstractmethod
     def _on_start(self, now: datetime, started: RunStarted) -> None:
         """Act on a start that the power shows."""
+
+    @abstractmethod
+    def _stop_waiting(self, now: datetime, job: Job) -> None:
+        """Let a waiting run go, since its times mean nothing any more."""
+
+    @property
+    def _drawing(self) -> bool:
+        return self._power_kw is not None and self._power_kw > STANDBY_KW
 
     @property
     def profile(self) -> Profile:
@@ -81,9 +95,13 @@ class RunDevice[StateT: JobState](Device[StateT]):
     def reason(self) -> Reason:
         if (job := self.state.job) is None:
             return self.hands_off or self._idle_reason()
+        if job.phase is Phase.NEEDS_START:
+            return Reason.DID_NOT_START
         if job.phase in (Phase.TRIAL, Phase.PROVING):
             return Reason.TRIAL
-        return Reason.DID_NOT_START if job.phase is Phase.NEEDS_START else job.reason
+        if job.reason in _HANDS_OFF:
+            return self.hands_off or Reason.ALREADY_RUNNING
+        return job.reason
 
     @property
     @override
@@ -122,16 +140,24 @@ class RunDevice[StateT: JobState](Device[StateT]):
 
     @override
     def advance(self, now: datetime) -> None:
+        self._mind_clock(now)
         self._handle(now, self._detector.advance(now))
         self._run_timers(now)
 
     @override
     def read_power(self, now: datetime, power_kw: float | None) -> None:
+        self._mind_clock(now)
+        job = self.state.job
+        if self._drawing and job and job.powered_at:
+            self._drew_until = now
+            # It did not stand still, so it has not forgotten its programme.
+            job.unseen |= (
+                job.phase is Phase.RELEASED and now - job.powered_at > STANDBY_WAIT
+            )
         self._power_kw = power_kw
         if power_kw is None:
             self._blind_since = self._blind_since or now
         elif self._blind_since:
-            job = self.state.job
             if job and job.powered_at:
                 job.unseen |= now - max(self._blind_since, job.powered_at) > LONG_GAP
             self._blind_since, self._sighted_at = None, now
@@ -166,6 +192,33 @@ class RunDevice[StateT: JobState](Device[StateT]):
             if self._detector.running:
                 self._open_job(now, Phase.RUNNING, Reason.ALREADY_RUNNING)
             self.read_power(now, self._power_kw)
+
+    def _mind_clock(self, now: datetime) -> None:
+        """Act on a clock that was set back, until which the detector stands still."""
+        detector, job = self.state.detector, self.state.job
+        counted = detector.at or now
+        step = max(counted, job.since if job else now) - now
+        if step > LONGEST_STEP_BACK:
+            self._start_afresh(now)
+        elif step > MINUTE:
+            # What starts meanwhile would look new once the clock has caught up.
+            detector.doubt(counted + min(step, self.profile.longest))
+
+    def _start_afresh(self, now: datetime) -> None:
+        """Drop every time that lies in what is now the future."""
+        before, job = self.state.detector, self.state.job
+        self.state.detector = DetectorState(idle_kw=before.idle_kw)
+        self.state.detector.doubt(now + self.profile.longest)
+        self._detector = RunDetector(self.machine, self.state.detector)
+        self._detector.update(now, self._power_kw)
+        self.state.pass_until = self._sighted_at = self._drew_until = None
+        if job:
+            job.since, job.held_at = now, None
+            job.unseen = job.disturbed = True
+            if job.phase in WAITING:
+                self._stop_waiting(now, job)
+            if not job.awaits_power:
+                self._finish(None)
 
     def _idle_reason(self) -> Reason:
         if self._control_on is None:
@@ -249,11 +302,13 @@ class RunDevice[StateT: JobState](Device[StateT]):
 
     def _silence_timer(self, job: Job, powered_at: datetime) -> Timer:
         power = self._power_kw
-        if job.unseen or power is None or power > STANDBY_KW:
+        if job.unseen or power is None or self._drawing:
             wait = max(self.profile.longest, STANDBY_WAIT)
             return powered_at + wait, self._write_off
         wait = NO_DRAW_WAIT if power < NO_DRAW_KW else STANDBY_WAIT
-        watched_since = max(powered_at, self._sighted_at or powered_at)
+        watched_since = max(
+            each for each in (powered_at, self._sighted_at, self._drew_until) if each
+        )
         return watched_since + wait, self._ask_for_start
 
     def _ask_for_start(self, now: datetime, job: Job) -> None:

@@ -54,6 +54,10 @@ class Job:
     """A deadline for this run alone."""
     asked_from: datetime | None = None
     """When the time to answer began anew, because the mode changed."""
+    asked_start: datetime | None = None
+    """The outside schedule's own start, once a changed limit has moved it."""
+    review_at: datetime | None = None
+    """When a window of which only one end was changed begins to count."""
     fallback_at: datetime | None = None
     """When it is released if no schedule is in force."""
     would_start: datetime | None = None

@@ -137,7 +137,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         elif self._may_cut_again(now, job):
             self._hold(now, job)
         else:
-            self._release(now, job, Reason.ALREADY_RUNNING, OfferState.CANCELLED)
+            self._forgo_hold(now, job)
             super()._on_resume(now, job)
 
     @override
@@ -151,7 +151,12 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         timers = super()._timers(job)
         if job.phase is Phase.TRIAL:
             timers.append((job.since + TRIAL, self._end_trial))
+        elif job.phase is Phase.PROVING and job.powered_at and self._drawing:
+            timers.append((job.powered_at + LAST_SAFE_CUT, self._forgo_hold))
         return timers
+
+    def _forgo_hold(self, now: datetime, job: Job) -> None:
+        self._release(now, job, Reason.ALREADY_RUNNING, OfferState.CANCELLED)
 
     def _end_trial(self, now: datetime, job: Job) -> None:
         job.enter(Phase.PROVING, now)
