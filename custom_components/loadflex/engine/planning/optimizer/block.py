@@ -111,6 +111,9 @@ class Discrete(Block):
     rough = False
     """Whether its relaxation is so loose that branching on it is slow."""
 
+    def learn(self, duals: Floats) -> None:
+        """Take note of the first relaxation's duals."""
+
     @abstractmethod
     def respond(self, pricing: Pricing) -> Floats:
         """Return its cheapest choices."""

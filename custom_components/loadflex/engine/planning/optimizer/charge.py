@@ -166,11 +166,17 @@ class Charge(Continuous):
             ):
                 return False
         level[level < _ROUNDING_KW] = need.max_kw
-        moved = np.abs(level - self._previous) - np.abs(self._previous)
-        cost = pricing()(level, self._slices) + self._own * level + self._move * moved
+        price = pricing()
+
+        def cost_of(kw: Floats) -> Floats:
+            moved = np.abs(kw - self._previous) - np.abs(self._previous)
+            cost: Floats = price(kw, self._slices) + self._own * kw + self._move * moved
+            return cost
+
+        cost = cost_of(level)
         order = np.argsort(cost / level / self._hours, kind="stable")
         if self._whole:
-            on = self._opened(order, level)
+            on = self._opened(order, level, cost_of)
             bounds.low[columns], bounds.high[columns] = (
                 on * need.min_kw,
                 on * need.max_kw,
@@ -186,13 +192,27 @@ class Charge(Continuous):
             bounds.high[self._give] = np.inf
         return True
 
-    def _opened(self, order: Indices, level: Floats) -> Flags:
+    def _opened(
+        self, order: Indices, level: Floats, cost_of: Callable[[Floats], Floats]
+    ) -> Flags:
         """Return the first slices in an order, as many as deliver the energy whole."""
-        reach = np.cumsum((level * self._hours)[order])
+        need, cost, energy = self._need, cost_of(level), level * self._hours
+        reach = np.cumsum(energy[order])
         last = min(int(np.searchsorted(reach, self._energy - TINY)), len(order) - 1)
-        # The others make up for a slice that would be less than half used.
-        spare = (reach[last] - self._energy) / (level * self._hours)[order[last]]
-        wanted = order[: last + round(1 - max(spare, 0.0))]
+
+        def stretched(slices: Indices, kw: float) -> float:
+            """Return what the energy costs in some slices that give way to a power."""
+            left = abs(self._energy - energy[slices].sum())
+            room = np.abs(kw * self._hours - energy)[slices]
+            prices = (cost_of(np.full(len(level), kw)) - cost)[slices] / (room + TINY)
+            total = cost[slices].sum()
+            for price, most in sorted(zip(prices, room, strict=True)):
+                total, left = total + price * min(left, most), max(left - most, 0.0)
+            return np.inf if left > TINY else float(total)
+
+        fewer, more = order[:last], order[: last + 1]
+        spared = stretched(fewer, need.max_kw) < stretched(more, need.min_kw)
+        wanted = fewer if spared else more
         first = bool((wanted == 0).any())
         if not self._count(first=first):
             first = not first

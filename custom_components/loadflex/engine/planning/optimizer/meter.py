@@ -20,10 +20,10 @@ class Meter:
         known = market.net_kw + sum(each.constant_kw for each in blocks)
         grid = model.columns(length, -np.inf)
         self.rows = model.rows(length, (grid, -1), low=-known, high=-known)
+        least, most = self._range()
         for block in blocks:
             for slices, columns, kw in block.terms:
                 model.add(self.rows[slices], columns, kw)
-            least, most = self._range()
             block.connect(model, grid, (least - block.least_kw, most - block.most_kw))
         least, most = self._range()
         low, high = limits.shares(least - TINY), limits.shares(most + TINY)
@@ -38,7 +38,7 @@ class Meter:
             at = np.flatnonzero(most > limits.peak_kw)
             rise = model.columns(1, cost=limits.peak_price)
             model.rows(len(at), (grid[at], 1), (rise, -1), high=limits.peak_kw)
-        self.concave = np.zeros(length, dtype=bool)
+        self.concave: Flags = np.zeros(length, dtype=bool)
         """Where a further kW may cost less than the one before."""
         self._keep_order(model, low, high)
 
@@ -54,7 +54,7 @@ class Meter:
         prices, bands, is_open = self.limits.prices, self._bands, self._open
         dearest = np.maximum.accumulate(np.where(is_open, prices, -np.inf), axis=1)
         cheaper = is_open[:, 1:] & (prices[:, 1:] < dearest[:, :-1])
-        self.concave = cheaper.any(axis=1)
+        self.concave = np.asarray(cheaper.any(axis=1))
         for edge in np.flatnonzero(cheaper.any(axis=0)):
             at = np.flatnonzero(cheaper[:, edge])
             above = model.binaries(len(at))

@@ -83,7 +83,7 @@ class Runs(Discrete):
 
 def _own_costs(setting: Setting, part: Options) -> Floats:
     usual = setting.market.usual_price
-    costs = part.penalties + np.arange(len(part)) * LATER_COST * usual / 2
+    costs: Floats = part.penalties + np.arange(len(part)) * LATER_COST * usual / 2
     previous, move = setting.previous()
     # A need with penalties has said itself what a move must gain.
     if not previous.any() or part.penalties.any():
@@ -93,4 +93,5 @@ def _own_costs(setting: Setting, part: Options) -> Floats:
     moved = part.total(further * move[part.slices])
     closeness = part.total(further)
     changed = closeness > closeness.min() + 1e-9
-    return costs + moved - moved.min() + changed * CHANGE_COST * usual
+    costs += moved - moved.min() + changed * CHANGE_COST * usual
+    return costs

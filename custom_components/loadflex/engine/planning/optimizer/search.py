@@ -17,11 +17,13 @@ from .solver import Solution, Solver, SolverError
 _BATCHES: Final = 6
 """Devices are planned in so many groups at most, with a relaxation after each."""
 _DIVE_TRUST: Final = 0.9
-_TRUSTS: Final = (0.9, 0.5, 0.0)
+_IMPROVE_TRUST: Final = 0.5
+"""How far other devices are expected to give way, as `Margins` blends it."""
 _REPAIRS: Final = 8
-_SMALL: Final = 80
-"""Up to so many discrete columns, branch and bound finds the optimum."""
-_NODES: Final = 2000
+_SMALL_SLICES: Final = 16
+_SMALL_COLUMNS: Final = 64
+"""Up to so many slices and discrete columns, branch and bound is quick."""
+_NODES: Final = 500
 _GAP: Final = 1e-3
 """In usual prices of a kWh: what is not worth looking for."""
 
@@ -60,23 +62,54 @@ class Search:
         solver = self._solver
         if (root := solver.relax(solver.bounds)) is None:
             return
+        for block in self._discrete:
+            block.learn(root.duals)
         self._offer(self._dive(root, self._discrete, _DIVE_TRUST))
-        for trust in _TRUSTS:
-            if self._best is None or self._best.cost <= root.cost + self._gap:
-                break
-            self._improve(trust)
-        if self._best is None or (
-            self._best.cost > root.cost + self._gap and solver.discrete.sum() <= _SMALL
-        ):
-            self._branch(solver.bounds)
+        rough = [each for each in self._discrete if each.rough]
+        moves = [partial(self._improve, _IMPROVE_TRUST)]
+        if rough and len(rough) < len(self._discrete):
+            moves.insert(0, partial(self._make_way, rough))
+        if len(self._meter.blocks) == 1 and not self._meter.limits.peak_price:
+            # With nothing to give way, the first response was the best.
+            moves.clear()
+        for move in moves:
+            if self._best and self._best.cost > root.cost + self._gap:
+                move()
+        if self._best and self._best.cost <= root.cost + self._gap:
+            return
+        if self._best is None or self._small():
+            self._branch()
+        elif self._overloads(self._best) > self._overloads(root) + TINY:
+            for trust in (0.0, _DIVE_TRUST):
+                self._improve(trust)
+
+    def _small(self) -> bool:
+        return (
+            len(self._meter.market) <= _SMALL_SLICES
+            and int(self._solver.discrete.sum()) <= _SMALL_COLUMNS
+        )
+
+    def _overloads(self, solution: Solution) -> float:
+        beyond = self._meter.power(solution.values) - self._meter.limits.import_kw
+        return float(beyond.clip(0).sum())
+
+    def _make_way(self, rough: Sequence[Discrete]) -> None:
+        """Let some blocks choose again with all others relaxed, and dive from there."""
+        bounds = self._solver.bounds.copy()
+        for block in rough:
+            bounds.fix(block.choices, self._relaxed.bounds.low[block.choices])
+        solution = self._solver.relax(bounds)
+        if solution and self._respond(solution, rough, _DIVE_TRUST, bounds):
+            rest = [each for each in self._discrete if not each.rough]
+            self._offer(self._dive(self._solver.relax(bounds), rest, _DIVE_TRUST))
 
     def _dive(
         self, solution: Solution | None, blocks: Sequence[Discrete], trust: float
     ) -> Solution | None:
         """Fix the blocks' choices, and let the rest give way after each batch."""
         for batch in _batches(blocks):
-            if solution is None:
-                break
+            if solution is None or not self._beats(solution):
+                return None
             values, bounds = solution.values, solution.bounds.copy()
             split = [each for each in batch if not _whole(values[each.choices])]
             for block in batch:
@@ -111,24 +144,30 @@ class Search:
             if self._respond(self._relaxed, batch, trust, bounds):
                 self._offer(self._solver.relax(bounds))
 
-    def _branch(self, bounds: Bounds) -> None:
-        found = self._solver.branch(bounds, None, nodes=_NODES, gap=self._gap / 10)
-        if found is not None:
-            self._offer(found)
+    def _branch(self) -> None:
+        if bounds := self._solver.branch(nodes=_NODES, gap=self._gap / 10):
+            self._offer(self._solver.relax(bounds))
 
-    def _offer(self, relaxed: Solution | None) -> bool:
+    def _beats(self, solution: Solution) -> bool:
+        return self._best is None or solution.cost < self._best.cost - TINY * self._gap
+
+    def _offer(self, relaxed: Solution | None) -> None:
         """Repair a solution whose choices are whole, and keep it if it is the best."""
+        if relaxed is None:
+            return
         solution = relaxed
         for _ in range(_REPAIRS):
-            if relaxed is None or solution is None:
-                break
-            if self._best and solution.cost >= self._best.cost - TINY * self._gap:
-                break
+            if not self._beats(solution):
+                return
             if (bounds := self._repaired(solution)) is None:
                 self._best, self._relaxed = solution, relaxed
-                return True
-            solution = self._solver.relax(bounds)
-        return False
+                return
+            if (repaired := self._solver.relax(bounds)) is None:
+                break
+            solution = repaired
+        # What is still broken is a battery's, whose course is simulated in the end.
+        if self._best is None and solution is not relaxed:
+            self._best, self._relaxed = solution, relaxed
 
     def _repaired(self, solution: Solution) -> Bounds | None:
         """Return narrower bounds if a solution breaks a rule that was relaxed."""

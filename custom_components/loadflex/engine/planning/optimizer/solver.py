@@ -50,12 +50,12 @@ class Solution:
     @cached_property
     def reduced_costs(self) -> Floats:
         """What one more of each column would cost."""
-        return np.array(self._raw.col_dual) / self._scale
+        return np.array(self._raw.col_dual, dtype=np.float64) / self._scale
 
     @cached_property
     def duals(self) -> Floats:
         """What one more on each row's right-hand side would cost."""
-        return np.array(self._raw.row_dual) / self._scale
+        return np.array(self._raw.row_dual, dtype=np.float64) / self._scale
 
 
 class Solver:
@@ -90,10 +90,9 @@ class Solver:
             return None
         raise SolverError(f"The solver stopped: {highs.modelStatusToString(status)}")
 
-    def branch(
-        self, bounds: Bounds, start: Floats | None, *, nodes: int, gap: float
-    ) -> Solution | None:
-        """Return the best that branch and bound finds in some nodes, if anything."""
+    def branch(self, *, nodes: int, gap: float) -> Bounds | None:
+        """Return bounds that fix the best choices found in some nodes, if any are."""
+        bounds = self.bounds.copy()
         semi = (self._kinds == Kind.SEMI_CONTINUOUS) & (bounds.low == 0)
         semi &= bounds.high > 0
         kinds = np.where(semi, Kind.SEMI_CONTINUOUS, self._kinds == Kind.INTEGER)
@@ -102,13 +101,17 @@ class Solver:
             kinds,
             _BRANCHING | {"mip_max_nodes": nodes, "mip_abs_gap": gap * self._scale},
         )
-        if start is not None:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        self._run(highs)
+        # Time is left over to complete what it finds.
+        self._run(highs, share=0.5)
         feasible = self._highspy.SolutionStatus.kSolutionStatusFeasible
         if highs.getInfo().primal_solution_status != feasible:
             return None
-        return self._solution(highs, bounds)
+        values = np.array(highs.getSolution().col_value)
+        whole = np.flatnonzero(kinds == Kind.INTEGER)
+        bounds.fix(whole, values[whole].round())
+        on = semi & (values > self._least / 2)
+        bounds.low[on], bounds.high[semi & ~on] = self._least[on], 0.0
+        return bounds
 
     def _load(self, bounds: Bounds, kinds: np.ndarray, options: _Options) -> Highs:
         highs = self._highspy.Highs()  # type: ignore[no-untyped-call]
@@ -136,12 +139,12 @@ class Solver:
             raise SolverError("The solver refused the model")
         return highs
 
-    def _run(self, highs: Highs) -> None:
+    def _run(self, highs: Highs, share: float = 1.0) -> None:
         if self._time_left <= 0:
             raise SolverError("The solver stopped: Time limit reached")
         # An instance's clock runs on from one solve to the next.
         before = highs.getRunTime()
-        highs.setOptionValue("time_limit", before + self._time_left)
+        highs.setOptionValue("time_limit", before + share * self._time_left)
         if highs.run() == self._highspy.HighsStatus.kError:
             # Another user of HiGHS may have fixed this thread's number of workers.
             highs.setOptionValue("threads", 0)

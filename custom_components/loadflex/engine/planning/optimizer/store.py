@@ -13,6 +13,7 @@ from .model import Bounds, Model
 
 _CYCLE_COST: Final = 1e-5
 """For a kWh, in usual prices, so that it rests where nothing is gained."""
+_FOLLOWS_KW: Final = 1e-3
 _USE_FIRST: Final = 0.99
 """A kWh that the home can use now is worth a little more than one that is kept."""
 
@@ -117,13 +118,9 @@ class Store(Continuous):
         """Return the power that it really takes, and its energy after each slice."""
         need, count = self._need, len(self._charge)
         balance = -others_kw[:count]
-        most = np.where(self._steered & need.grid_charge, np.inf, balance)
-        least = np.where(self._may_export, -np.inf, balance)
-        wanted = np.where(self._steered, wanted_kw[:count], balance).clip(
-            least.clip(-need.discharge_kw, 0), most.clip(0, need.charge_kw * 1.0)
-        )
-        if not need.grid_charge:
-            wanted = np.minimum(wanted, np.maximum(balance, 0.0))
+        most = np.where(self._may_import, np.inf, balance).clip(0, need.charge_kw)
+        least = np.where(self._may_export, -np.inf, balance).clip(-need.discharge_kw, 0)
+        wanted = np.where(self._steered, wanted_kw[:count], balance).clip(least, most)
         stored, powers, levels = need.stored_kwh, [], []
         for power, hours in zip(
             wanted.tolist(), self.market.hours.tolist(), strict=False
@@ -149,7 +146,7 @@ class Store(Continuous):
     ) -> bool:
         need, count = self._need, len(self._charge)
         charge, discharge = values[self._charge], values[self._discharge]
-        energy, others = values[self._energy], others_kw[:count]
+        others = others_kw[:count]
         most, least = bounds.high[self._charge], bounds.high[self._discharge]
         both = np.minimum(charge, discharge) > TINY
         gains = charge * need.efficiency > discharge / need.efficiency
@@ -160,30 +157,40 @@ class Store(Continuous):
         most[imports] = np.minimum(most, surplus)[imports]
         least[exports] = np.minimum(least, demand)[exports]
         broken = bool((both | imports | exports).any())
-        # One that starts outside its limits may not return there.
-        if ((discharge > TINY) & (energy < need.min_kwh - TINY)).any():
-            inside = np.maximum.accumulate(energy >= need.min_kwh)
-            least[~inside], broken = 0.0, True
-            bounds.low[self._energy[inside]] = need.min_kwh
-        if ((charge > TINY) & (energy > need.max_kwh + TINY)).any():
-            inside = np.maximum.accumulate(energy <= need.max_kwh)
-            most[~inside], broken = 0.0, True
-            bounds.high[self._energy[inside]] = need.max_kwh
-        own = ~self._steered
-        if not broken and own.any():
-            power, _ = self._course(charge - discharge, others)
-            held = own & (np.abs(power - charge + discharge) > TINY)
-            if broken := bool(
-                (held & (bounds.low[self._charge] < most)).any()
-                or (held & (bounds.low[self._discharge] < least)).any()
-            ):
-                most[own], least[own] = power[own].clip(0), (-power[own]).clip(0)
-                bounds.low[self._charge[own]] = most[own]
-                bounds.low[self._discharge[own]] = least[own]
         bounds.high[self._charge], bounds.high[self._discharge] = most, least
         for columns in (self._charge, self._discharge):
             bounds.low[columns] = np.minimum(bounds.low[columns], bounds.high[columns])
-        return broken
+        return (
+            broken
+            or self._keep_inside(values, bounds)
+            or self._follow_home(charge - discharge, others, bounds)
+        )
+
+    def _keep_inside(self, values: Floats, bounds: Bounds) -> bool:
+        """Stop one that starts outside its limits from returning there."""
+        for flow, sign, limit, edge in (
+            (self._discharge, 1, self._need.min_kwh, bounds.low),
+            (self._charge, -1, self._need.max_kwh, bounds.high),
+        ):
+            beyond = sign * (limit - values[self._energy])
+            if ((values[flow] > TINY) & (beyond > TINY)).any():
+                inside = np.maximum.accumulate(beyond <= 0)
+                bounds.fix(flow[~inside], 0.0)
+                edge[self._energy[inside]] = limit
+                return True
+        return False
+
+    def _follow_home(self, power_kw: Floats, others_kw: Floats, bounds: Bounds) -> bool:
+        """Fix the slices in which it is not steered at what it would do by itself."""
+        own = ~self._steered
+        if not own.any():
+            return False
+        power, _ = self._course(power_kw, others_kw)
+        if np.abs(power - power_kw).max() < _FOLLOWS_KW:
+            return False
+        bounds.fix(self._charge[own], power[own].clip(0))
+        bounds.fix(self._discharge[own], (-power[own]).clip(0))
+        return True
 
     @override
     def allocation(self, values: Floats, others_kw: Floats) -> Allocation:

@@ -11,7 +11,7 @@ from .model import Model
 from .on_off import OnOff
 from .paths import Level
 
-_BUCKETS: Final = 400
+_BUCKETS: Final = 1200
 _LEAST_BUCKETS: Final = 100
 _OVERSHOOT: Final = 10.0
 """How much worse it is to drive the temperature past its band than to fall short."""
@@ -64,8 +64,10 @@ class _Heat:
             levels.append(level)
         return np.array(levels)
 
-    def constrain(self, model: Model, duty: Indices, below_cost: float | None) -> None:
-        """Add the temperatures. Without a cost for leaving it, the band is hard."""
+    def constrain(
+        self, model: Model, duty: Indices, below_cost: float | None
+    ) -> Indices:
+        """Add and return the temperatures' rows. Without a cost, the band is hard."""
         length = len(duty)
         parts = [(model.columns(length, self.low - 1e-9, self.high + 1e-9), 1)]
         if below_cost is not None:
@@ -80,6 +82,7 @@ class _Heat:
             short = model.columns(1, cost=self.final_cost)
             last = ((columns[-1:], sign) for columns, sign in parts)
             model.rows(1, (short, 1), *last, low=self.final)
+        return rows
 
     def allocation(self, duty: Floats) -> Allocation:
         """Return the answer for a duty in each slice."""
@@ -125,13 +128,12 @@ class SwitchedThermal(OnOff):
         market, switching = self.market, need.switching
         self._heat = heat = _Heat(market, need)
         below = np.full(len(market), market.shortfall_price * heat.degree_kwh)
-        heat.constrain(setting.model, self.choices, below[0])
+        self._rows = heat.constrain(setting.model, self.choices, below[0])
         buckets = max(
             2 * _BUCKETS // max(switching.min_on + switching.min_off, 2), _LEAST_BUCKETS
         )
         margin = heat.gain.max() + TINY
         floor = np.minimum(heat.coolest, heat.warmest) - margin
-        price = np.where(market.net_kw < -need.power_kw, market.sell, market.buy)
         self.level = Level(
             start=heat.start,
             keep=heat.keep,
@@ -144,10 +146,14 @@ class SwitchedThermal(OnOff):
             floor=floor,
             step=(np.maximum(heat.coolest, heat.warmest) + margin - floor) / buckets,
             buckets=buckets,
-            worth=np.full(len(market), np.quantile(price, 0.25) * heat.degree_kwh),
+            worth=np.zeros(len(market)),
             final=heat.final,
             final_cost=heat.final_cost,
         )
+
+    @override
+    def learn(self, duals: Floats) -> None:
+        self.level.worth[:-1] = -duals[self._rows[1:]] * self._heat.keep[1:]
 
     @override
     def allocation(self, values: Floats, others_kw: Floats) -> Allocation:

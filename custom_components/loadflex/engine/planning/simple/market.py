@@ -42,7 +42,8 @@ class Limits:
         """Return how much of a power, counted from zero, lies in each band."""
         low, high = self.lows[at], self.highs[at]
         inside = np.minimum(np.maximum(grid_kw[..., None], low), high)
-        return inside - np.minimum(np.maximum(low, 0.0), high)
+        shares: Floats = inside - np.minimum(np.maximum(low, 0.0), high)
+        return shares
 
 
 @dataclass(frozen=True)
@@ -111,16 +112,15 @@ class Market:
         return self._bill(before + np.asarray(power_kw), at) - self._bill(before, at)
 
     def _bill(self, grid_kw: Floats, at: slice | int | Indices) -> Floats:
-        bill: Floats
         if (limits := self.limits) is None:
-            price = np.where(grid_kw > 0, self.buy[at], self.sell[at])
-            bill = grid_kw * price * self.hours[at]
-            return bill
-        hourly = (limits.shares(np.asarray(grid_kw), at) * limits.prices[at]).sum(-1)
-        bill = hourly * self.hours[at]
-        if limits.peak_price:
+            hourly = grid_kw * np.where(grid_kw > 0, self.buy[at], self.sell[at])
+        else:
+            shares = limits.shares(np.asarray(grid_kw), at)
+            hourly = (shares * limits.prices[at]).sum(axis=-1)
+        bill: Floats = hourly * self.hours[at]
+        if limits and limits.peak_price:
             peak = max(limits.peak_kw, self.net_kw.max())
-            bill = bill + limits.peak_price * np.maximum(grid_kw - peak, 0.0)
+            bill += limits.peak_price * np.maximum(grid_kw - peak, 0.0)
         return bill
 
 
@@ -139,7 +139,7 @@ def _limits(market: Market, problem: Problem) -> Limits:
         cap = np.clip(problem.import_cap_kw, 0.0, cap)
     steep, dear = market.limit_price, market.buy + connection.excess_price
     # Each band's upper edge and price. An overload that cannot be helped is spread.
-    bands = (
+    bands: tuple[tuple[Floats | float, Floats | float], ...] = (
         (-export - np.maximum(outlook.solar_kw, 0.0), -steep),
         (-export, 0.0),
         (0.0, market.sell),

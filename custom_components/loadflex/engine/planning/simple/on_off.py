@@ -29,9 +29,7 @@ def plan_runtime(market: Market, need: RuntimeNeed) -> Allocation:
             shortfall += quota.hours
             continue
         whole = hours[span].max()
-        state = (
-            switching if quota.first == 0 else replace(switching, on=False, locked=0)
-        )
+        state = _standing(switching, on[: quota.first].tolist())
         counts = tuple(
             max(ceil((quota.hours - first) / whole - _ROUNDING), 0)
             for first in (0.0, hours[quota.first])
@@ -41,6 +39,16 @@ def plan_runtime(market: Market, need: RuntimeNeed) -> Allocation:
     return Allocation(
         power_kw=(on * need.power_kw).tolist(), shortfall=round(shortfall, 6)
     )
+
+
+def _standing(switching: Switching, plan: list[bool]) -> Switching:
+    """Return where a device stands after the first slices of its plan."""
+    on, locked = switching.on, switching.locked
+    for each in plan:
+        if each != on:
+            on, locked = each, switching.min_on if each else switching.min_off
+        locked = max(locked - 1, 0)
+    return replace(switching, on=on, locked=locked)
 
 
 def plan_generator(market: Market, need: GeneratorNeed) -> Allocation:
