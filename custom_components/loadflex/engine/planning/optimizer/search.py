@@ -1,6 +1,6 @@
 """Finds a good integer solution fast: relax, dive, improve, and branch if small."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Final
@@ -65,14 +65,7 @@ class Search:
         for block in self._discrete:
             block.learn(root.duals)
         self._offer(self._dive(root, self._discrete, _DIVE_TRUST))
-        rough = [each for each in self._discrete if each.rough]
-        moves = [partial(self._improve, _IMPROVE_TRUST)]
-        if rough and len(rough) < len(self._discrete):
-            moves.insert(0, partial(self._make_way, rough))
-        if len(self._meter.blocks) == 1 and not self._meter.limits.peak_price:
-            # With nothing to give way, the first response was the best.
-            moves.clear()
-        for move in moves:
+        for move in self._moves():
             if self._best and self._best.cost > root.cost + self._gap:
                 move()
         if self._best and self._best.cost <= root.cost + self._gap:
@@ -82,6 +75,15 @@ class Search:
         elif self._overloads(self._best) > self._overloads(root) + TINY:
             for trust in (0.0, _DIVE_TRUST):
                 self._improve(trust)
+
+    def _moves(self) -> Iterator[Callable[[], None]]:
+        # With nothing to give way, the first response was the best.
+        if len(self._meter.blocks) == 1 and not self._meter.limits.peak_price:
+            return
+        rough = [each for each in self._discrete if each.rough]
+        if 0 < len(rough) < len(self._discrete):
+            yield partial(self._make_way, rough)
+        yield partial(self._improve, _IMPROVE_TRUST)
 
     def _small(self) -> bool:
         return (

@@ -14,10 +14,7 @@ if TYPE_CHECKING:
 
 type _Options = dict[str, bool | int | float | str]
 
-_RELAXED: Final[_Options] = {
-    "presolve": "off",
-    "simplex_dual_edge_weight_strategy": 1,
-}
+_RELAXED: Final[_Options] = {"presolve": "off"}
 _BRANCHING: Final[_Options] = {
     "mip_rel_gap": 0.0,
     "mip_allow_restart": False,
