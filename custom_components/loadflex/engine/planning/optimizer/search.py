@@ -13,6 +13,7 @@ from .margins import Margins
 from .meter import Meter
 from .model import Bounds, Model
 from .solver import Solution, Solver, SolverError
+from .store import Store
 
 _BATCHES: Final = 6
 """Devices are planned in so many groups at most, with a relaxation after each."""
@@ -168,7 +169,7 @@ class Search:
                 break
             solution = repaired
         # What is still broken is a battery's, whose course is simulated in the end.
-        if self._best is None and solution is not relaxed:
+        if self._best is None:
             self._best, self._relaxed = solution, relaxed
 
     def _repaired(self, solution: Solution) -> Bounds | None:
@@ -180,13 +181,18 @@ class Search:
             margins = Margins(self._meter, solution, [block], _DIVE_TRUST)
             return margins.pricing(block.power(values))
 
-        broken = [
-            each.repairs(
-                values, bounds, grid - each.power(values), partial(pricing, each)
-            )
-            for each in self._continuous
-        ]
-        return bounds if any(broken) or self._meter.repairs(values, bounds) else None
+        # What a battery may do depends on the loads, so they are settled first.
+        for stores in (False, True):
+            broken = [
+                each.repairs(
+                    values, bounds, grid - each.power(values), partial(pricing, each)
+                )
+                for each in self._continuous
+                if isinstance(each, Store) == stores
+            ]
+            if any(broken):
+                return bounds
+        return bounds if self._meter.repairs(values, bounds) else None
 
 
 def _whole(values: Floats) -> bool:
