@@ -4,12 +4,14 @@ import gzip
 import json
 from pathlib import Path
 import re
+from runpy import run_path
 import subprocess
 import sys
 
 import pytest
 
 from loadflex_cli.main import main
+from tests.shared import shared_path
 
 WASH = {"id": "Wäsche", "kind": "appliance", "profile_kw": [2, 1], "earliest": 0}
 CASE = {
@@ -132,3 +134,17 @@ def test_the_example_in_the_manual_is_planned_as_shown(plan):
     status, out, err = plan(example[1].encode(), "--time-zone", "Europe/Berlin")
     assert (status, err) == (0, "")
     assert out.rpartition("Cost")[0] in (docs / "command-line.md").read_text()
+
+
+def test_the_checker_passes_every_benchmark_case(plan):
+    evaluate = run_path(str(shared_path("bench/check.py")))["evaluate"]
+    paths = sorted(shared_path("bench/cases").glob("*.json"))
+    assert paths
+    for path in paths:
+        status, out, err = plan(path.read_bytes(), "--json")
+        assert (status, err) == (0, ""), path.stem
+        result = json.loads(out)
+        cost, faults = evaluate(json.loads(path.read_bytes()), result)
+        assert (faults, result["shortfalls"]) == ([], {}), path.stem
+        assert result["method"] == "optimized", path.stem
+        assert result["cost"] == pytest.approx(cost, abs=1e-3), path.stem

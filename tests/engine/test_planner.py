@@ -201,3 +201,17 @@ def test_the_check_catches_a_broken_minimum_time():
     problem = Problem(outlook=outlook([0.2] * 4), needs={"pump": need})
     found = {"pump": Allocation(power_kw=[1, 0, 1, 0])}
     assert faults(problem, found) == ["pump breaks a minimum time"]
+
+
+def test_a_need_falls_short_before_the_fuse_blows():
+    ahead = outlook([0.1, 0.2, 0.3], load=1.0, import_limit_kw=4)
+    plan = planned(ahead, {"car": car(3, 3)})
+    assert power(plan, "car") == [3, 3, 3]
+    assert plan.allocations["car"].shortfall == pytest.approx(0.75)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("price", [float("inf"), float("nan")])
+def test_a_price_that_is_no_number_does_not_reach_the_solver(price):
+    problem = Problem(outlook=outlook([0.1, price, 0.3]), needs={"car": car(2, 3)})
+    assert "not a number" in solve(problem).failure

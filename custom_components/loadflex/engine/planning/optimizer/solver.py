@@ -68,6 +68,10 @@ class Solver:
         self.discrete = self._kinds != Kind.CONTINUOUS
         self._rows, self._matrix = model.row_table(), model.matrix()
         self._scale, self._time_left = _USUAL_COST / usual_price, time_limit
+        # HiGHS would never return from these, whatever its time limit.
+        numbers = (self._costs * self._scale, low, high, *self._rows, *self._matrix)
+        if any(np.isnan(each).any() for each in numbers):
+            raise SolverError("The problem holds a value that is not a number")
         self._relaxed = self._load(self.bounds, np.zeros(model.width), _RELAXED)
 
     def relax(self, bounds: Bounds) -> Solution | None:

@@ -146,8 +146,9 @@ def _limits(market: Market, problem: Problem) -> Limits:
         (np.minimum(connection.contracted_kw, cap), market.buy),
         (cap, dear),
         (fuse, dear + steep),
-        (fuse * _SLIGHT_OVERLOAD, dear + 2 * steep),
-        (2 * _FAR_KW, dear + 3 * steep),
+        # A blown fuse meets no need at all, so it is dearer than any shortfall.
+        (fuse * _SLIGHT_OVERLOAD, dear + 2 * market.shortfall_price),
+        (2 * _FAR_KW, dear + 3 * market.shortfall_price),
     )
     edges = np.full((len(market), len(bands) + 1), -2 * _FAR_KW)
     prices = np.empty((len(market), len(bands)))
