@@ -4,7 +4,7 @@ import pytest
 
 from .dialogs import add_device, change_device
 from .hardware import Machine, Plug
-from .load_hardware import ZWaveLight, add_helpers
+from .load_hardware import ZWaveLight, add_helpers, install, refusal_of
 
 KINDS = ("runtime", "curtailable", "generator")
 
@@ -57,3 +57,13 @@ async def test_dimming_is_read_from_the_entity(house):
     itself = dict.fromkeys(("control_entity", "keep_on_entity"), plug.entity_id)
     step = await add_device(house, "curtailable", **itself)
     assert step["errors"] == {"keep_on_entity": "keeps_itself_on"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "energy_kwh"), [("runtime", 50), ("curtailable", 50), ("generator", -50)]
+)
+async def test_a_schedule_far_beyond_the_power_is_refused(house, kind, energy_kwh):
+    plug = await Plug.add(house, "Plug", on=kind == "curtailable")
+    load = await install(house, kind, plug)
+    schedule = load.schedule("13:00", energy_kwh=[energy_kwh] * 2)
+    assert await refusal_of(schedule) == "load_power_too_high"

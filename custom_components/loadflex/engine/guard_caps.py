@@ -33,6 +33,8 @@ class Cap:
     """What is left of the quarter, if it is a mean that costs money."""
     worst: Harm = Harm.FUEL
     """The most harm that it is worth."""
+    is_fuse: bool = False
+    """Whether it is the connection's import limit, which outranks a deadline too."""
 
     @property
     def is_firm(self) -> bool:
@@ -49,11 +51,15 @@ def operator_limit_kw(home: Home, now: datetime) -> float:
 
 
 def caps_of(home: Home, now: datetime, *, metered: bool) -> list[Cap]:
-    """Return the caps in force. Only an operator's holds without a meter."""
-    connection, firm_kw = home.connection, operator_limit_kw(home, now)
-    if metered:
-        firm_kw = min(firm_kw, connection.import_limit_kw)
-    caps = [Cap(firm_kw, firm_kw)] if isfinite(firm_kw) else []
+    """Return the caps in force, the lowest firm one first.
+
+    Only an operator's holds without a meter.
+    """
+    connection, asked_kw = home.connection, operator_limit_kw(home, now)
+    fuse_kw = connection.import_limit_kw if metered else inf
+    caps = [Cap(asked_kw, asked_kw)] if asked_kw < fuse_kw else []
+    if isfinite(fuse_kw):
+        caps.append(Cap(fuse_kw, fuse_kw, is_fuse=True))
     if not metered or (meter := home.meter) is None:
         return caps
     meter.advance(now)

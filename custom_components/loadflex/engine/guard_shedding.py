@@ -35,9 +35,9 @@ class Shedding:
         nudges = self._nudges
         if nudges.grid_kw <= cap.power_kw + NOISE_KW:
             return
-        able = self._able(now, cap, cap.worst)
+        able = self._able(now, cap)
         if not self._can_wait(now, cap, able):
-            self._shed(now, able, nudges.grid_kw - cap.power_kw)
+            self._shed(now, cap, able, nudges.grid_kw - cap.power_kw)
 
     def hold_starts(self, now: datetime, cap: Cap) -> None:
         """Keep a planned start from breaking a cap: a pump cannot be stopped again."""
@@ -51,10 +51,11 @@ class Shedding:
                 leeway
                 and leeway.harm in (Harm.CHARGING, Harm.RUNTIME)
                 and abs(leeway.power_kw) < NOISE_KW
+                and self._binds(key, leeway, cap)
             ):
                 room_kw = cap.power_kw - nudges.grid_kw
                 if leeway.most_kw > room_kw + NOISE_KW:
-                    self._give(now, key, _settable(leeway, room_kw))
+                    self._give(now, cap, key, _settable(leeway, room_kw))
 
     def tidy(self, now: datetime) -> None:
         """Take back the nudges that a device's own limits or its plan have ended."""
@@ -62,8 +63,12 @@ class Shedding:
         for key, hold in nudges.held_for(Reason.POWER_LIMIT).items():
             if (leeway := nudges.leeways(now).get(key)) is None:
                 nudges.take_back(now, key)
+            elif leeway.urgent:
+                if not hold.nudge.for_fuse:
+                    # It has gone on by itself, which the meter may show already.
+                    nudges.take_back(now, key, leeway.power_kw)
+                    nudges.look_again()
             elif leeway.harm is Harm.STORAGE:
-                # To a battery a nudge is a power to hold, and not just a most.
                 if hold.set_kw > max(leeway.planned_kw, 0.0):
                     nudges.take_back(now, key, leeway.planned_kw)
             elif leeway.least_kw > hold.set_kw + NOISE_KW or (
@@ -79,10 +84,10 @@ class Shedding:
             wanted_kw = _wanted_kw(leeway, hold)
             cap = self._tightest(key, leeway, caps)
             room_kw = cap.lasting_kw - self._nudges.grid_kw if cap else inf
-            if wanted_kw - leeway.power_kw <= max(room_kw, 0.0):
+            if cap is None or wanted_kw - leeway.power_kw <= max(room_kw, 0.0):
                 self._nudges.take_back(now, key, wanted_kw)
             else:
-                self._raise(now, key, leeway, room_kw)
+                self._raise(now, cap, key, leeway, room_kw)
 
     def hand_back_one(self, now: datetime, caps: Sequence[Cap]) -> None:
         """Hand back the device that suffers most, of those for which there is room."""
@@ -93,21 +98,37 @@ class Shedding:
                 nudges.take_back(now, key, wanted_kw)
                 return
             throttled = leeway.stepless_from_kw is not None and hold.set_kw
-            dwell = CALM if throttled else self._dwell.get(key, DWELL)
+            rest = DWELL if leeway.urgent else self._dwell.get(key, DWELL)
+            dwell = CALM if throttled else rest
             if nudges.underway.change_kw or now < hold.changed_at + dwell:
+                if leeway.urgent:
+                    return  # the others would take its room
                 continue
             room_kw = cap.lasting_kw - nudges.grid.high(now, CALM)
             more_kw = wanted_kw - leeway.power_kw
             if more_kw <= max(room_kw, NOISE_KW):
                 nudges.take_back(now, key, wanted_kw)
                 return
-            if self._raise(now, key, leeway, room_kw):
+            if (
+                self._raise(now, cap, key, leeway, room_kw)
+                or self._make_way(now, cap, leeway, more_kw, room_kw)
+                or (leeway.urgent and throttled)
+            ):
                 return
-            # Those that suffer less make way, and it follows once they have.
-            lesser = self._able(now, cap, leeway.harm - 1)
-            if more_kw - room_kw + MARGIN_KW <= _sheddable_kw(lesser):
-                self._shed(now, lesser, more_kw - room_kw)
-                return
+
+    def _make_way(
+        self, now: datetime, cap: Cap, leeway: Leeway, more_kw: float, room_kw: float
+    ) -> bool:
+        """Shed those that suffer less. The device follows once they have gone."""
+        lesser = self._able(now, cap, below=leeway.rank)
+        useful_kw = more_kw
+        if leeway.urgent and leeway.stepless_from_kw is not None:
+            least_kw = max(leeway.stepless_from_kw - leeway.power_kw, STEP_KW)
+            useful_kw = min(least_kw, more_kw)
+        if not lesser or useful_kw - room_kw + MARGIN_KW > _sheddable_kw(lesser):
+            return False
+        self._shed(now, cap, lesser, more_kw - room_kw)
+        return True
 
     def _held(self, now: datetime) -> list[tuple[str, Hold, Leeway]]:
         nudges = self._nudges
@@ -115,9 +136,11 @@ class Shedding:
             (key, hold, nudges.leeways(now)[key])
             for key, hold in nudges.held_for(Reason.POWER_LIMIT).items()
         ]
-        return sorted(held, key=lambda each: (-each[2].harm, each[1].since))
+        return sorted(held, key=lambda each: (-each[2].rank, each[1].since))
 
     def _binds(self, key: str, leeway: Leeway, cap: Cap) -> bool:
+        if leeway.urgent:
+            return cap.is_fuse
         outside = self._nudges.devices[key].has_outside_schedule
         return cap.is_firm or (leeway.harm <= cap.worst and not outside)
 
@@ -125,11 +148,11 @@ class Shedding:
         binding = (each for each in caps if self._binds(key, leeway, each))
         return min(binding, key=lambda each: each.lasting_kw, default=None)
 
-    def _able(self, now: datetime, cap: Cap, worst: int) -> dict[str, Leeway]:
+    def _able(self, now: datetime, cap: Cap, below: float = inf) -> dict[str, Leeway]:
         return {
             key: each
             for key, each in self._nudges.leeways(now).items()
-            if each.harm <= worst
+            if each.rank < below
             and each.power_kw - each.least_kw > NOISE_KW
             and self._binds(key, each, cap)
         }
@@ -146,9 +169,11 @@ class Shedding:
         then_kw = min(before_kw, grid_kw - _sheddable_kw(able))
         return left_kwh >= max(then_kw, 0.0) * (cap.hours - _REACTION_HOURS)
 
-    def _shed(self, now: datetime, able: Mapping[str, Leeway], over_kw: float) -> None:
-        def order(key: str) -> tuple[Harm, float]:
-            return able[key].harm, able[key].least_kw - able[key].power_kw
+    def _shed(
+        self, now: datetime, cap: Cap, able: Mapping[str, Leeway], over_kw: float
+    ) -> None:
+        def order(key: str) -> tuple[int, float]:
+            return able[key].rank, able[key].least_kw - able[key].power_kw
 
         chosen: dict[str, Leeway] = {}
         for key in sorted(able, key=order):
@@ -159,19 +184,21 @@ class Shedding:
             key, leeway = chosen.popitem()
             if (part_kw := over_kw - _sheddable_kw(chosen)) > 0:
                 power_kw = _settable(leeway, leeway.power_kw - part_kw)
-                self._give(now, key, power_kw)
+                self._give(now, cap, key, power_kw)
                 over_kw -= leeway.power_kw - power_kw
 
-    def _raise(self, now: datetime, key: str, leeway: Leeway, room_kw: float) -> bool:
+    def _raise(
+        self, now: datetime, cap: Cap, key: str, leeway: Leeway, room_kw: float
+    ) -> bool:
         if leeway.stepless_from_kw is None:
             return False
         power_kw = _settable(leeway, leeway.power_kw + room_kw)
         if power_kw < self._nudges.holds[key].nudge.power_kw + STEP_KW:
             return False
-        self._give(now, key, power_kw)
+        self._give(now, cap, key, power_kw)
         return True
 
-    def _give(self, now: datetime, key: str, power_kw: float) -> None:
+    def _give(self, now: datetime, cap: Cap, key: str, power_kw: float) -> None:
         nudges = self._nudges
         if key not in nudges.holds:
             # Each time that handing it back was a mistake, it waits twice as long.
@@ -179,7 +206,7 @@ class Shedding:
             again = last and last.nudge.reason is Reason.POWER_LIMIT
             dwell = 2 * self._dwell.get(key, DWELL) if again else DWELL
             self._dwell[key] = min(dwell, _LONGEST_DWELL)
-        nudges.give(now, key, Nudge(power_kw, Reason.POWER_LIMIT))
+        nudges.give(now, key, Nudge(power_kw, Reason.POWER_LIMIT, cap.is_fuse))
 
 
 def _sheddable_kw(leeways: Mapping[str, Leeway]) -> float:

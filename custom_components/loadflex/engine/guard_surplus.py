@@ -53,6 +53,7 @@ class Surplus:
             leeway = nudges.leeways(now).get(key)
             if (
                 leeway is None
+                or leeway.urgent
                 or leeway.most_kw < min(hold.set_kw, _least_kw(leeway)) - NOISE_KW
                 or leeway.most_kw < NOISE_KW
                 or not self._is_ours(key)
@@ -99,6 +100,7 @@ class Surplus:
                 power_kw >= _least_kw(leeway)
                 and power_kw > max(leeway.power_kw, leeway.planned_kw) + NOISE_KW
                 and leeway.planned_kw >= 0
+                and not leeway.urgent
                 and self._is_ours(key)
                 and not nudges.ended_within(key, now, DWELL)
             ):

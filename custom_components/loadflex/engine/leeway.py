@@ -30,6 +30,13 @@ class Leeway:
     harm: Harm
     stepless_from_kw: float | None = None
     """From here to the most, any power can be set. If None, only the two ends."""
+    urgent: bool = False
+    """Its own deadline or a person drives it, so that only the fuse moves it."""
+
+    @property
+    def rank(self) -> int:
+        """Its place in the order of shedding, in which the urgent come last."""
+        return self.harm + len(Harm) * self.urgent
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,3 +45,5 @@ class Nudge:
 
     power_kw: float
     reason: Reason
+    for_fuse: bool = False
+    """It keeps the connection's import limit, and so binds an urgent device too."""

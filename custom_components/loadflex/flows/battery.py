@@ -15,9 +15,6 @@ from homeassistant.core import State, split_entity_id
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
     BooleanSelector,
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
 )
 from homeassistant.util.unit_conversion import EnergyConverter
 from probatio import Optional, Required
@@ -47,7 +44,7 @@ from ..runners.battery_modes import OPTION_KEYS, PRESS_KEYS
 from ..settings import BATTERY_POWER_ENTITIES
 from ..sources.readings import measures_power, number
 from .base import DeviceFlow, Fields, Problem
-from .selectors import entity_selector
+from .selectors import amount_selector, entity_selector
 from .suggestions import suggest_sensor
 from .switcher import option_selector
 
@@ -103,10 +100,10 @@ class BatteryFlow(DeviceFlow):
 
     @override
     def fields(self) -> Fields:
-        kw = _amount(0.1, 1000, UnitOfPower.KILO_WATT)
+        kw = amount_selector(0.1, 1000, UnitOfPower.KILO_WATT)
         return {
             Required(CONF_SOC_ENTITY): entity_selector("sensor", *NUMBER_DOMAINS),
-            _defaulted(CONF_CAPACITY): _amount(
+            _defaulted(CONF_CAPACITY): amount_selector(
                 0.1, 10_000, UnitOfEnergy.KILO_WATT_HOUR
             ),
             _defaulted(CONF_CHARGE_KW): kw,
@@ -118,7 +115,9 @@ class BatteryFlow(DeviceFlow):
 
     @override
     def more_fields(self) -> Fields:
-        fields: Fields = {_defaulted(CONF_ROUND_TRIP): _amount(50, 100, PERCENTAGE)}
+        fields: Fields = {
+            _defaulted(CONF_ROUND_TRIP): amount_selector(50, 100, PERCENTAGE)
+        }
         if self._domain in (*SELECT_DOMAINS, *PRESSED_DOMAINS):
             fields[Optional(CONF_BOTH_POWERS)] = entity_selector(*NUMBER_DOMAINS)
             fields[Optional(CONF_NEGATIVE_CHARGES, default=False)] = BooleanSelector()
@@ -276,15 +275,3 @@ def _is_capacity(state: State) -> bool:
 
 def _defaulted(key: str) -> Required:
     return Required(key, default=DEFAULTS[key])
-
-
-def _amount(least: float, most: float, unit: str) -> NumberSelector:
-    return NumberSelector(
-        NumberSelectorConfig(
-            min=least,
-            max=most,
-            step="any",
-            unit_of_measurement=unit,
-            mode=NumberSelectorMode.BOX,
-        )
-    )

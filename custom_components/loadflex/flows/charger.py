@@ -36,21 +36,9 @@ from ..runners.charger_controls import (
 )
 from ..sources.readings import measures_power
 from .base import DeviceFlow, Fields, Problem
-from .selectors import entity_selector
+from .selectors import amount_selector, entity_selector
 from .suggestions import suggest_sensor
 from .switcher import switcher_fields, switcher_problems
-
-
-def _number(least: float, most: float, unit: str) -> NumberSelector:
-    return NumberSelector(
-        NumberSelectorConfig(
-            min=least,
-            max=most,
-            step="any",
-            unit_of_measurement=unit,
-            mode=NumberSelectorMode.BOX,
-        )
-    )
 
 
 def _in_percent(state: State) -> bool:
@@ -83,8 +71,8 @@ class ChargerFlow(DeviceFlow):
             **switcher_fields(self.hass, self.control_entity),
             Required(CONF_POWER_ENTITY): entity_selector("sensor"),
             Optional(CONF_SOC_ENTITY): entity_selector("sensor", *NUMBER_DOMAINS),
-            Optional(CONF_CAPACITY): _number(0.01, 1000, "kWh"),
-            Optional(CONF_MAX_POWER): _number(0.01, 400, "kW"),
+            Optional(CONF_CAPACITY): amount_selector(0.01, 1000, "kWh"),
+            Optional(CONF_MAX_POWER): amount_selector(0.01, 400, "kW"),
             Optional(CONF_PLUGGED_ENTITY): entity_selector(
                 "binary_sensor", "input_boolean"
             ),
@@ -99,9 +87,11 @@ class ChargerFlow(DeviceFlow):
             Optional(CONF_PHASES, default=DEFAULT_PHASES): NumberSelector(
                 NumberSelectorConfig(min=1, max=3, step=1, mode=NumberSelectorMode.BOX)
             ),
-            Optional(CONF_VOLTAGE, default=DEFAULT_VOLTAGE): _number(100, 400, "V"),
-            Optional(CONF_MIN_POWER): _number(0, 400, "kW"),
-            Optional(CONF_DISCHARGE_POWER): _number(0, 400, "kW"),
+            Optional(CONF_VOLTAGE, default=DEFAULT_VOLTAGE): amount_selector(
+                100, 400, "V"
+            ),
+            Optional(CONF_MIN_POWER): amount_selector(0, 400, "kW"),
+            Optional(CONF_DISCHARGE_POWER): amount_selector(0, 400, "kW"),
         }
 
     @override

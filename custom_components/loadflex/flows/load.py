@@ -5,11 +5,6 @@ from math import isfinite
 from typing import Any, ClassVar, override
 
 from homeassistant.const import UnitOfPower
-from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-)
 from probatio import Optional
 
 from ..const import CONF_POWER_ENTITY
@@ -17,7 +12,7 @@ from ..controls.switcher import SWITCHER_DOMAINS
 from ..runners.load import CONF_RATED_POWER, LoadRunner
 from ..sources.readings import measures_power
 from .base import DeviceFlow, Fields, Problem
-from .selectors import entity_selector
+from .selectors import amount_selector, entity_selector
 from .suggestions import suggest_sensor
 from .switcher import switcher_fields, switcher_problems
 
@@ -37,14 +32,8 @@ class LoadFlow(DeviceFlow):
         return {
             **switcher_fields(self.hass, self.control_entity),
             Optional(CONF_POWER_ENTITY): entity_selector("sensor"),
-            Optional(CONF_RATED_POWER, default=self.default_kw): NumberSelector(
-                NumberSelectorConfig(
-                    min=0.001,
-                    max=1000,
-                    step="any",
-                    unit_of_measurement=UnitOfPower.KILO_WATT,
-                    mode=NumberSelectorMode.BOX,
-                )
+            Optional(CONF_RATED_POWER, default=self.default_kw): amount_selector(
+                0.001, 1000, UnitOfPower.KILO_WATT
             ),
         }
 

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from homeassistant.helpers.selector import (
     EntitySelector,
     EntitySelectorConfig,
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
@@ -14,6 +17,19 @@ from homeassistant.helpers.selector import (
 def entity_selector(*domains: str) -> EntitySelector:
     """Return a picker for an entity of some domains."""
     return EntitySelector(EntitySelectorConfig(domain=list(domains)))
+
+
+def amount_selector(least: float, most: float, unit: str) -> NumberSelector:
+    """Return a box for a number with a unit."""
+    return NumberSelector(
+        NumberSelectorConfig(
+            min=least,
+            max=most,
+            step="any",
+            unit_of_measurement=unit,
+            mode=NumberSelectorMode.BOX,
+        )
+    )
 
 
 def choice_selector(key: str, options: Iterable[str]) -> SelectSelector:

@@ -107,6 +107,7 @@ class ChargerRunner(DeviceRunner[Charger]):
             reading and round(reading, 2),
             state.visit and state.visit.would_start,
             state.plugged_in,
+            round(self.device.shortfall_kwh or 0.0),
         )
 
     @override

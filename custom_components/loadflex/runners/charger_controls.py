@@ -127,6 +127,7 @@ class ChargerControls:
             max_kw=self._full * scale or None,
             min_kw=min(least, self._full) * scale,
             step_kw=step * scale,
+            owners_kw=owners * scale if isinstance(owners, float | int) else None,
         )
         return self._hardware
 

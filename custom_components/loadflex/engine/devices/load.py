@@ -16,6 +16,10 @@ from .steered import SteeredDevice, SteeredState
 
 NO_TIME: Final = timedelta()
 OFF_KWH: Final = 0.001
+_PLAUSIBLE: Final = 2.0
+"""How many times its power a step may ask for, as that power may be a guess."""
+_PLAINLY_ON_KW: Final = 4.0
+"""Up to 1 kWh in a slice is how an automation says on."""
 _STANDBY_KW: Final = 0.002
 _MEMORY_HOURS: Final = 4.0
 
@@ -128,6 +132,16 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
                 if sign < 0:
                     raise RefusedError("only_generates", number=number)
                 raise RefusedError("only_consumes", number=number)
+            most_kw = max(
+                max(self.full_kw, self._rated_kw) * _PLAUSIBLE, _PLAINLY_ON_KW
+            )
+            if abs(step.energy_kwh) > most_kw * (step.duration / HOUR) + OFF_KWH:
+                raise RefusedError(
+                    "load_power_too_high",
+                    number=number,
+                    power=abs(step.power_kw),
+                    limit=self.full_kw,
+                )
 
     def _require_window(self, periods: Iterable[Period]) -> None:
         window = self.window

@@ -1,7 +1,7 @@
 """A pool pump, dehumidifier or mower: so many minutes a day, at any time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from math import ceil
 from typing import Final, override
@@ -10,12 +10,12 @@ from ..commands import Command, Switch
 from ..daily import Period, next_occurrence
 from ..errors import RefusedError
 from ..grid import DAY, HOUR, MINUTE, SLICE, next_boundary, slices_in
-from ..leeway import Harm
+from ..leeway import Harm, Leeway
 from ..offer import OfferSlice
 from ..planning.needs import Quota, RuntimeNeed
 from ..planning.outlook import Outlook
 from ..schedule import Schedule, Step
-from ..status import ActivityType, Mode, Reason
+from ..status import ActivityType, Mode, Reason, Status
 from .base import Limits
 from .load import NO_TIME, Terms, boundary_from, clipped, length, merged, periods_of
 from .load_runs import SLACK, RunsState, StartedLoad, Wish
@@ -24,6 +24,12 @@ from .steered import Decision
 
 PAUSE: Final = 5 * MINUTE
 """Between runs, as a dehumidifier's compressor needs."""
+_URGENT: Final = (
+    Reason.RUN_NOW,
+    Reason.STARTED_BY_HAND,
+    Reason.DEADLINE_NEAR,
+    Reason.TARGET_OUT_OF_REACH,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +58,8 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
     harm = Harm.RUNTIME
     minutes_today = 0
     """As of the last decision, so that a power reading changes no entity."""
+    _paused = False
+    """Whether the fuse holds up a run, which goes on afterwards."""
 
     @property
     @override
@@ -87,6 +95,26 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
             quotas=quotas,
             switching=self._switching(outlook, NO_TIME),
         )
+
+    @override
+    def leeway(self, now: datetime) -> Leeway | None:
+        if not self._is_urgent(now):
+            return super().leeway(now)
+        return Leeway(
+            power_kw=self._drawn_kw(),
+            planned_kw=self.full_kw,
+            least_kw=0.0,
+            most_kw=self.full_kw,
+            harm=self.harm,
+            urgent=True,
+        )
+
+    def _is_urgent(self, now: datetime) -> bool:
+        if self.barred(now) or (self.level is None and not self._paused):
+            return False
+        off = False, Reason.POWER_LIMIT
+        _, reason = self._settled(now) or self._within_limits(now, off)
+        return reason in _URGENT or (self._paused and reason is Reason.MINIMUM_ON_TIME)
 
     def _today(self, now: datetime) -> Day:
         day = self.state.day
@@ -131,6 +159,10 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
     @override
     def _count(self, since: datetime, until: datetime) -> None:
         self._learn(until - since)
+        if self._paused:
+            state, lost = self.state, until - since
+            state.started_at = state.started_at and state.started_at + lost
+            state.asked_until = state.asked_until and state.asked_until + lost
         while self.level and since < until:
             day = self._today(since)
             duration = min(until, day.end) - since
@@ -149,7 +181,8 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
     @override
     def _by_hand(self, now: datetime) -> bool:
         until = self.state.left_on_until
-        return bool(until and now < until < now + 2 * DAY and self.level != 0)
+        on = self.level != 0 or self.owners_level
+        return bool(until and now < until < now + 2 * DAY and on)
 
     @override
     def _acts_outside_window(self, now: datetime) -> bool:
@@ -170,7 +203,17 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
         if not state.started_at and self.remaining <= SLACK:
             self._book_day()
         self.minutes_today = round(day.run / MINUTE)
-        return decision
+        for_fuse = self.nudged and self.nudged.for_fuse and not self.nudged.power_kw
+        self._paused = bool(for_fuse) and self._is_urgent(now)
+        if not self._paused:
+            return decision
+        return replace(
+            decision,
+            command=Switch(on=False) if self.owners_level else None,
+            status=Status.INTERRUPTED,
+            reason=Reason.POWER_LIMIT,
+            until=now + MINUTE,
+        )
 
     @override
     def _settle(self, now: datetime) -> None:

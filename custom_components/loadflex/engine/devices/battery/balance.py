@@ -48,6 +48,10 @@ class Balance:
             self._slice_high = max(self._slice_high, load)
             self.low_kw, self.high_kw = min(self.low_kw, load), max(self.high_kw, load)
 
+    def correct(self, load_kw: float) -> None:
+        """Take a load that is certain, though a command has not settled yet."""
+        self.load_kw = load_kw
+
     def disturb(self, now: datetime) -> None:
         """Note a new command. A run of them must not blind it for good."""
         if now >= self.settled_at:

@@ -24,7 +24,14 @@ from .offers import check_schedule, make_offer, offer_slices, outside_window
 from .planning import Helm, expected_of, forced_starts, need_of, own_course
 from .shadow import count_against_shadow
 from .store import Store, Wish
-from .wishes import leeway_of, nudged_wish, outside_wish, planned_wish
+from .wishes import (
+    filling_leeway,
+    leeway_of,
+    limited_wish,
+    nudged_wish,
+    outside_wish,
+    planned_wish,
+)
 
 PAUSE: Final = 2 * HOUR
 
@@ -81,7 +88,15 @@ class Battery(SteeredDevice[BatteryState]):
     def read_grid(self, now: datetime, grid_kw: float | None) -> None:
         """Take the home's meter, with import positive, or None if it is not known."""
         with self.taking(now):
-            self.grid_kw = grid_kw
+            self.grid_kw, forced_kw = grid_kw, self.state.forced_kw
+            if (
+                grid_kw is not None
+                and forced_kw
+                and grid_kw * copysign(1, forced_kw) > NOISE_KW
+                and not self.store.may_use_grid(charging=forced_kw > 0)
+            ):
+                # The meter alone shows that the forced power touches the grid.
+                self.store.balance.correct(grid_kw - forced_kw)
 
     def read_controls(
         self,
@@ -159,10 +174,11 @@ class Battery(SteeredDevice[BatteryState]):
 
     @override
     def leeway(self, now: datetime) -> Leeway | None:
-        state, store = self.state, self.store
-        if self.barred(now) or self._unable(now) or state.filling_until:
+        if self.barred(now) or self._unable(now):
             return None
-        return leeway_of(store, now, self._flowing_kw)
+        leeway = leeway_of(self.store, now, self._flowing_kw)
+        filling = self.state.filling_until
+        return filling_leeway(leeway, self.store) if filling else leeway
 
     @property
     def _flowing_kw(self) -> float | None:
@@ -171,6 +187,8 @@ class Battery(SteeredDevice[BatteryState]):
     @override
     def _count(self, since: datetime, until: datetime) -> None:
         self._close_tally(since)
+        if self.state.filling_until and self.reason is Reason.POWER_LIMIT:
+            self.state.filling_until += until - since
         power_kw, grid_kw = self.power_kw, self.grid_kw
         if power_kw is not None and grid_kw is not None and self.store.soc is not None:
             count_against_shadow(self.store, since, until, power_kw, grid_kw)
@@ -245,16 +263,19 @@ class Battery(SteeredDevice[BatteryState]):
     def _wish(self, now: datetime) -> Wish:
         store, nudge = self.store, self.nudged
         if self.state.filling_until:
+            if nudge and nudge.for_fuse:
+                most_kw = max(nudge.power_kw, 0.0)
+                return nudged_wish(store, replace(nudge, power_kw=most_kw))
             return Wish(store.hardware.charge_kw, Reason.RUN_NOW)
+        outside = outside_wish(store, now)
         if nudge and nudge.reason is Reason.POWER_LIMIT:
-            return nudged_wish(store, nudge)
-        if wish := outside_wish(store, now):
-            return wish
-        if nudge:
-            return nudged_wish(store, nudge)
+            return limited_wish(store, now, outside or self._planned(now), nudge)
+        return outside or (nudged_wish(store, nudge) if nudge else self._planned(now))
+
+    def _planned(self, now: datetime) -> Wish:
         if self.planned_for and not self._has_prices:
             return Wish(None, Reason.NO_PRICES)
-        return planned_wish(store, now)
+        return planned_wish(self.store, now)
 
     def _next_start(self, now: datetime) -> datetime | None:
         schedule = self.state.schedule

@@ -1,5 +1,6 @@
 """What each scheduler wants of a battery, in powers that its controls can set."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Final
 
@@ -57,6 +58,27 @@ def nudged_wish(store: Store, nudge: Nudge) -> Wish:
     if hardware.forced_charge and 0 < power_kw < hardware.forced_charge.least_kw:
         power_kw = 0.0
     return Wish(power_kw, nudge.reason)
+
+
+def limited_wish(store: Store, now: datetime, wish: Wish, nudge: Nudge) -> Wish:
+    """Return a wish under a power limit, which is a most and not a power to hold."""
+    power_kw = store.guarded(now, wish).power_kw
+    if power_kw is None and store.hardware.follows_home:
+        return wish  # it buys nothing, and covers the load as fast as that changes
+    return wish if (power_kw or 0.0) < nudge.power_kw else nudged_wish(store, nudge)
+
+
+def filling_leeway(leeway: Leeway, store: Store) -> Leeway:
+    """Return the leeway under Run now: it may be slowed or paused, and no more."""
+    powers = store.hardware.forced_charge
+    stepless = powers and powers.least_kw < powers.most_kw
+    return replace(
+        leeway,
+        planned_kw=leeway.most_kw,
+        least_kw=0.0,
+        stepless_from_kw=powers.least_kw if powers and stepless else None,
+        urgent=True,
+    )
 
 
 def leeway_of(store: Store, now: datetime, power_kw: float | None) -> Leeway:

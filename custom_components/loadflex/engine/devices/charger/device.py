@@ -16,10 +16,10 @@ from ...schedule import Schedule, Source, energy_steps
 from ...status import ActivityType, Reason, Status
 from ..base import Limits
 from ..steered import Decision
-from .curve import NOTHING_KWH
+from .curve import NOTHING_KWH, Demand
 from .meter import OFF, ON
 from .past import QUIET
-from .split import SplitCharging
+from .split import OUT_OF_REACH, SplitCharging
 from .state import Charge, ChargerLimits, Visit
 
 _SOON: Final = MINUTE / 6
@@ -30,6 +30,7 @@ class Charger(SplitCharging):
 
     _planned: Charge = OFF
     """What it would do if it were not nudged."""
+    _planned_because = Reason.READY
     _asked_for: tuple[Visit, Need] | None = None
 
     @property
@@ -45,7 +46,7 @@ class Charger(SplitCharging):
     def expected(self) -> Schedule | None:
         state, visit, now = self.state, self._steered_visit, self.state.counted_until
         if visit and (schedule := state.schedule or state.plan):
-            overruled = self.reason in (
+            overruled = self._own_reason in (
                 Reason.DEADLINE_NEAR,
                 Reason.TARGET_OUT_OF_REACH,
             )
@@ -55,22 +56,34 @@ class Charger(SplitCharging):
             return None
         if visit.finished or visit.stalled_at or state.switched_off:
             return None
-        demand = self.demand(visit)
-        if visit.override and self.share is not None:
-            demand = demand.of_battery(
-                demand.rated_kw, self.whole_kwh or 0.0, self.share, 1.0
-            )
-        energies = demand.slices() or [self.flowing_kw * (SLICE / HOUR)]
+        energies = self._still_taken(visit).slices() or [
+            self.flowing_kw * (SLICE / HOUR)
+        ]
         return Schedule(self.next_start or now, energy_steps(energies), Source.DEVICE)
 
     @property
     def shortfall_kwh(self) -> float | None:
         """What will be missing at Ready by, if the target is out of reach."""
         visit, now = self.state.visit, self.state.counted_until
-        if not visit or not now or self.reason is not Reason.TARGET_OUT_OF_REACH:
+        if not visit or not now or self._own_reason is not Reason.TARGET_OUT_OF_REACH:
             return None
         demand = self.demand(visit)
         return demand.missing_kwh - demand.taken_in((visit.deadline - now) / HOUR)
+
+    @property
+    def _own_reason(self) -> Reason:
+        """Its reason, were it not for a power limit."""
+        limited = self.reason is Reason.POWER_LIMIT
+        return self._planned_because if limited else self.reason
+
+    def _still_taken(self, visit: Visit) -> Demand:
+        """Return what it will take. A person's charge goes on past the target."""
+        demand = self.demand(visit)
+        if not visit.override or self.share is None:
+            return demand
+        return demand.of_battery(
+            demand.rated_kw, self.whole_kwh or 0.0, self.share, 1.0
+        )
 
     @property
     def _steered_visit(self) -> Visit | None:
@@ -126,8 +139,10 @@ class Charger(SplitCharging):
 
     @override
     def leeway(self, now: datetime) -> Leeway | None:
-        if (visit := self._steered_visit) is None or not self._may_move(now, visit):
+        if (visit := self.state.visit) is None or not self._may_move(now, visit):
             return None
+        if self._is_urgent(now, visit):
+            return self._urgent_leeway(visit)
         demand, planned = self.demand(visit), self._planned.power_kw
         split = self.state.limits.use_ready_by
         most = demand.power_kw if demand.missing_kwh > NOTHING_KWH else 0.0
@@ -144,12 +159,39 @@ class Charger(SplitCharging):
         )
 
     def _may_move(self, now: datetime, visit: Visit) -> bool:
-        if self.barred(now) or self.on is None:
+        if self.barred(now) or self.on is None or self.state.switched_off:
             return False
+        if visit.finished or visit.stalled_at:
+            return False
+        if visit.override:
+            return visit.override is Reason.RUN_NOW or self.window.is_open(now)
+        return self.state.limits.use_ready_by or bool(visit.released)
+
+    def _is_urgent(self, now: datetime, visit: Visit) -> bool:
+        if visit.override:
+            return True
         if not self.state.limits.use_ready_by:
-            return bool(visit.released) and now < self._pause_until(visit)
+            return now >= self._pause_until(visit)
         unknown = self.share is None and self.demand(visit).missing_kwh <= NOTHING_KWH
-        return not visit.hurrying and not unknown
+        return visit.hurrying or unknown
+
+    def _urgent_leeway(self, visit: Visit) -> Leeway | None:
+        if self._planned != ON:
+            return None
+        demand, hardware = self._still_taken(visit), self.hardware
+        most = demand.power_kw if demand.missing_kwh > NOTHING_KWH else self.rated_kw
+        if visit.override not in (None, Reason.RUN_NOW) and hardware.owners_kw:
+            most = min(most, hardware.owners_kw)
+        least = hardware.min_kw
+        return Leeway(
+            power_kw=self.flowing_kw,
+            planned_kw=most,
+            least_kw=0.0,
+            most_kw=most,
+            harm=Harm.CHARGING,
+            stepless_from_kw=least if least is not None and least < most else None,
+            urgent=True,
+        )
 
     def _pause_until(self, visit: Visit) -> datetime:
         """Return when a whole charge is as far behind as its latest start allows."""
@@ -260,7 +302,7 @@ class Charger(SplitCharging):
             None, Status.IDLE, Reason.SENSOR_UNAVAILABLE if blind else Reason.READY
         )
 
-    def _wanted(self, now: datetime, visit: Visit) -> Decision:  # noqa: PLR0911
+    def _wanted(self, now: datetime, visit: Visit) -> Decision:
         if self.state.switched_off:
             return Decision(None, Status.OVERRIDDEN, Reason.SWITCHED_OFF)
         if visit.finished:
@@ -269,19 +311,22 @@ class Charger(SplitCharging):
             return Decision(None, Status.NEEDS_START, Reason.DID_NOT_START)
         if visit.waking_until and now < visit.waking_until:
             return replace(self._decision, command=OFF, until=visit.waking_until)
-        if visit.override:
-            theirs = visit.override is not Reason.RUN_NOW
-            return Decision(None if theirs else ON, Status.OVERRIDDEN, visit.override)
-        self._note_rejection(now, visit)
-        if self.state.limits.use_ready_by:
-            decision = self._decide_split(now, visit)
-        else:
-            decision = self._decide_whole(now, visit)
+        decision = self._unnudged(now, visit)
+        self._planned_because = decision.reason
         self._planned = decision.command if isinstance(decision.command, Charge) else ON
         decision = self._with_nudge(now, visit, decision)
         if self.on is None and decision.command not in (None, ON):
             return replace(decision, reason=Reason.CONTROL_UNAVAILABLE)
         return decision
+
+    def _unnudged(self, now: datetime, visit: Visit) -> Decision:
+        if visit.override:
+            theirs = visit.override is not Reason.RUN_NOW
+            return Decision(None if theirs else ON, Status.OVERRIDDEN, visit.override)
+        self._note_rejection(now, visit)
+        if self.state.limits.use_ready_by:
+            return self._decide_split(now, visit)
+        return self._decide_whole(now, visit)
 
     def _when_finished(self, now: datetime, visit: Visit) -> Decision:
         if not self._stops_at_target:
@@ -291,6 +336,8 @@ class Charger(SplitCharging):
 
     def _with_nudge(self, now: datetime, visit: Visit, decision: Decision) -> Decision:
         if (nudge := self.nudged) is None or (leeway := self.leeway(now)) is None:
+            return decision
+        if leeway.urgent and not nudge.for_fuse:
             return decision
         power, step = min(nudge.power_kw, leeway.most_kw), self.hardware.step_kw
         lowering = nudge.reason is Reason.POWER_LIMIT
@@ -306,11 +353,23 @@ class Charger(SplitCharging):
         else:
             return decision
         until = decision.until
-        if not self.state.limits.use_ready_by:
+        if leeway.urgent:
+            until = min(until or now + MINUTE, now + MINUTE)
+            if self._held_too_long(now, visit):
+                self._warn(visit)
+        elif not self.state.limits.use_ready_by:
             until = max(self._pause_until(visit), now + _SOON)
         lowered = Status.INTERRUPTED if command == OFF else Status.RUNNING
         status = lowered if lowering else Status.BOOSTING
         return Decision(command, status, nudge.reason, until)
+
+    def _held_too_long(self, now: datetime, visit: Visit) -> bool:
+        """Return whether the fuse has made it too late for Ready by or its start."""
+        if not self.state.limits.use_ready_by:
+            return now > self._pause_until(visit) + OUT_OF_REACH
+        demand = self.demand(visit)
+        wanting = demand.missing_kwh > NOTHING_KWH
+        return wanting and self._out_of_reach(now, visit, demand)
 
     def _note(self, visit: Visit, decision: Decision) -> None:
         if visit.finished:

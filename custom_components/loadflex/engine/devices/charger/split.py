@@ -23,7 +23,7 @@ from .whole import PLANNER_PATIENCE, WholeCharging
 _RESERVE_SHARE: Final = 0.08
 _ROUNDING: Final = 2 * MINUTE
 """A punctual schedule may look this late, and a break this short is left out."""
-_OUT_OF_REACH: Final = 5 * MINUTE
+OUT_OF_REACH: Final = 5 * MINUTE
 _NEARLY_FULL_POWER: Final = 0.97
 _TAPERED_MEAN: Final = 0.75
 """In the taper, a slice's mean is down to this share of the power at its start."""
@@ -92,17 +92,23 @@ class SplitCharging(WholeCharging):
             # While it charges, the last start moves away as it comes near.
             soonest = now + MINUTE / 2 if self.drawing else now
             return replace(wanted, until=min(wanted.until or last, max(last, soonest)))
-        late = now + demand.duration - visit.deadline
-        if late > _OUT_OF_REACH and self.knows_demand:
-            if not visit.warned:
-                visit.warned = True
-                self._news.append(ActivityType.DEADLINE_AT_RISK)
+        if self._out_of_reach(now, visit, demand):
+            self._warn(visit)
             return Decision(ON, Status.RUNNING, Reason.TARGET_OUT_OF_REACH)
         if wanted.command == ON:
             return wanted
         unanswered = wanted.reason is Reason.AWAITING_SCHEDULE
         reason = Reason.NO_RESPONSE if unanswered else Reason.DEADLINE_NEAR
         return Decision(ON, Status.RUNNING, reason)
+
+    def _out_of_reach(self, now: datetime, visit: Visit, demand: Demand) -> bool:
+        late = now + demand.duration - visit.deadline
+        return late > OUT_OF_REACH and self.knows_demand
+
+    def _warn(self, visit: Visit) -> None:
+        if not visit.warned:
+            visit.warned = True
+            self._news.append(ActivityType.DEADLINE_AT_RISK)
 
     def _as_scheduled(self, now: datetime, visit: Visit, demand: Demand) -> Decision:  # noqa: PLR0911
         state = self.state

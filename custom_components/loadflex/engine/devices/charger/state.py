@@ -29,6 +29,8 @@ class Hardware:
     min_kw: float | None = None
     """The least power that can be set. If None, it is only on or off."""
     step_kw: float = 0.001
+    owners_kw: float | None = None
+    """What its owner has set it to."""
     discharge_kw: float = 0.0
     capacity_kwh: float | None = None
     has_soc: bool = False
