@@ -44,7 +44,7 @@ class MeteredCharger(SteeredDevice[ChargerState]):
         visit = state.visit
         if measured := (visit and visit.steady_kw) or state.steady_kw:
             return min(measured, most or measured)
-        seen = max(visit.tally.peak_kw if visit else 0.0, self.flowing_kw)
+        seen = max(visit.seen_kw if visit else 0.0, self.flowing_kw)
         return most or (seen if seen > standby_kw(None) else _TYPICAL_KW)
 
     @property
@@ -154,6 +154,8 @@ class MeteredCharger(SteeredDevice[ChargerState]):
     @override
     def _settle(self, now: datetime) -> None:
         super()._settle(now)
+        if visit := self.state.visit:
+            visit.seen_kw = max(visit.seen_kw, visit.tally.peak_kw, self.flowing_kw)
         free = self.drawing and self._limit_kw is None
         self._drawing_since = (self._drawing_since or now) if free else None
         # Reported only now, so that each carries the reason that came of it.

@@ -251,6 +251,12 @@ class SplitCharging(WholeCharging):
         end = outlook.index(visit.deadline - reserve(demand))
         least = demand.rated_kw / 1000
         powers = [each if abs(each) > least else 0.0 for each in allocation.power_kw]
+        found = before.step_at(now) if before else None
+        if found and found[1].power_kw > 0 and not powers[0] and not self.hands_off:
+            # A slice that has begun is not given up for one that is no cheaper.
+            later = zip(powers[:end], outlook.buy, strict=False)
+            if any(power > 0 and price >= outlook.buy[0] for power, price in later):
+                powers[0] = found[1].power_kw
         steps, index = [], 0
         for power, same in groupby(powers[:end], lambda each: round(each, 6)):
             first, index = index, index + len(list(same))

@@ -70,6 +70,8 @@ class Visit(DataClassDictMixin):
     tally: Tally = field(default_factory=Tally)
     steady_kw: float = 0.0
     """The most that it has settled at, with nothing holding it back."""
+    seen_kw: float = 0.0
+    """The most that it has shown, even if it was cut at once."""
     slice_kwh: dict[datetime, float] = field(default_factory=dict)
     discharged_kwh: float = 0.0
     wake_ups: int = 0
