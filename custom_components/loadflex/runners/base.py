@@ -37,6 +37,7 @@ from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
 from ..storage import DeviceRecord, device_store
 from ..text import refusal, shown_temperature
+from .reminder import Reminder
 
 HISTORY: Final = timedelta(days=10)
 
@@ -81,6 +82,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     state_type: type[DeviceState]
     entities: ClassVar[tuple[EntityDescription, ...]] = ()
     """The kind's own. A limit's key is the name of its field."""
+    reminder_texts = "needs_start_title", "needs_start_message"
 
     def __init__(
         self, host: Host, subentry: ConfigSubentry, controls: Controls
@@ -110,6 +112,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         """What has happened, until the event entity takes it."""
         self.controls: list[Control] = []
         self._ledger = controls
+        self._reminder = Reminder(subentry, *self.reminder_texts)
         self._store = device_store(self.hass, subentry.subentry_id)
         self._stored: DeviceRecord | None = None
         self._history_learned = False
@@ -256,6 +259,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             device.activities.clear()
             self.async_set_updated_data(view)
             self._changed()
+            self._reminder.async_update(self.hass, view.status)
             if replan:
                 self.host.async_request_plan()
             self.config_entry.async_create_task(

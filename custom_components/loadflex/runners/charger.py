@@ -3,20 +3,17 @@
 from datetime import datetime
 from typing import Any, Final, override
 
-from homeassistant.components import persistent_notification
 from homeassistant.const import STATE_OFF, STATE_ON
 from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
-from ..const import CONF_POWER_ENTITY, DOMAIN, LOGGER
+from ..const import CONF_POWER_ENTITY, LOGGER
 from ..descriptions import flag, minutes, percent, time_of_day
 from ..engine.commands import Command
 from ..engine.devices.charger import Charge, Charger, ChargerLimits, ChargerState
 from ..engine.devices.charger.past import PastCharges
-from ..engine.status import Status
 from ..sources.history import async_replay
 from ..sources.readings import charge_share, power_kw
-from ..text import markdown_text, translated
 from .base import DeviceRunner
 from .charger_controls import CONF_PLUGGED_ENTITY, CONF_SOC_ENTITY, ChargerControls
 
@@ -36,7 +33,7 @@ class ChargerRunner(DeviceRunner[Charger]):
     )
 
     _soc_missed = False
-    _asking_for_start = False
+    reminder_texts = "not_charging_title", "not_charging_message"
 
     @property
     @override
@@ -109,21 +106,6 @@ class ChargerRunner(DeviceRunner[Charger]):
             state.plugged_in,
             round(self.device.shortfall_kwh or 0.0),
         )
-
-    @override
-    def _changed(self) -> None:
-        hass, asking = self.hass, self.data.status is Status.NEEDS_START
-        notification = f"{DOMAIN}_needs_start_{self.subentry.subentry_id}"
-        if asking and not self._asking_for_start:
-            persistent_notification.async_create(
-                hass,
-                translated(hass, "not_charging_message", name=markdown_text(self.name)),
-                translated(hass, "not_charging_title", name=self.name),
-                notification,
-            )
-        elif not asking:
-            persistent_notification.async_dismiss(hass, notification)
-        self._asking_for_start = asking
 
     def _read_power(self, now: datetime, state: State | None) -> None:
         self.device.read_power(now, power_kw(state))

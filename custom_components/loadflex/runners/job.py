@@ -3,21 +3,19 @@
 from datetime import datetime
 from typing import Any, Final, override
 
-from homeassistant.components import persistent_notification
 from homeassistant.core import State, callback
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.util import dt as dt_util
 
-from ..const import CONF_POWER_ENTITY, DOMAIN
+from ..const import CONF_POWER_ENTITY
 from ..engine.devices.job import JobDevice
 from ..engine.devices.job_state import Resumption
 from ..engine.grid import SLICE
 from ..engine.learning.past_runs import PastRuns
-from ..engine.status import Reason, Status
+from ..engine.status import Reason
 from ..issues import async_clear_issue, async_raise_issue
 from ..sources.history import async_replay
 from ..sources.readings import power_kw
-from ..text import markdown_text, translated
 from .base import DeviceRunner
 
 _CLOCK_CHECKED_EVERY: Final = SLICE
@@ -25,8 +23,6 @@ _CLOCK_CHECKED_EVERY: Final = SLICE
 
 class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
     """Feeds a run detector, and tells the household when a machine needs them."""
-
-    _asking_for_start = False
 
     @property
     @override
@@ -92,16 +88,3 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
             async_raise_issue(hass, "forgets_programme", subject, name=self.name)
         else:
             async_clear_issue(hass, "forgets_programme", subject)
-
-        asking = self.data.status is Status.NEEDS_START
-        notification = f"{DOMAIN}_needs_start_{subject}"
-        if asking and not self._asking_for_start:
-            persistent_notification.async_create(
-                hass,
-                translated(hass, "needs_start_message", name=markdown_text(self.name)),
-                translated(hass, "needs_start_title", name=self.name),
-                notification,
-            )
-        elif not asking:
-            persistent_notification.async_dismiss(hass, notification)
-        self._asking_for_start = asking

@@ -159,7 +159,8 @@ class Search:
         if relaxed is None:
             return
         solution = relaxed
-        for _ in range(_REPAIRS):
+        # Mending one device may break another, so each may need a round of its own.
+        for _ in range(_REPAIRS + len(self._continuous)):
             if not self._beats(solution):
                 return
             if (bounds := self._repaired(solution)) is None:
