@@ -287,13 +287,10 @@ def test_a_real_trace_is_scheduled_at_the_cheapest_start_of_a_real_day(demo):
         skip_trial=True,
     )
     demo.wait_for_state("sensor.real_status", "idle", 60)
-    demo.act(
-        "loadflex.set_prices",
-        prices=[
-            {"start": start.isoformat(), "price": price}
-            for start, price in prices.items()
-        ],
-    )
+    # Brute force knows only the prices, so the sun and the battery must not count.
+    demo.act("select.select_option", entity_id="select.battery_mode", option="observe")
+    rows = [{"start": at.isoformat(), "price": price} for at, price in prices.items()]
+    demo.act("loadflex.set_prices", prices=rows, export_prices=rows)
 
     demo.act("button.press", entity_id="button.simulated_real_start")
     wait_until_held(demo, "real")

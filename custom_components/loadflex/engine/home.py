@@ -16,7 +16,7 @@ from .devices.base import Device
 from .errors import RefusedError
 from .grid import SLICE, slice_start
 from .meter import Meter
-from .planning.needs import Need
+from .planning.needs import InterruptionNeed, Need, ThermalNeed
 from .planning.outlook import Outlook
 from .planning.problem import Problem
 from .planning_round import Answers, Round
@@ -174,6 +174,8 @@ class Home:
             key: [*each.power_kw[passed:], *[0.0] * passed]
             for key, each in answers.plan.allocations.items()
             if type(needs.get(key)) is type(answers.problem.needs[key])
+            # Their power drifts with the temperature, and an old one is no goal.
+            and not isinstance(needs[key], InterruptionNeed | ThermalNeed)
         }
 
     def _book_savings(self, now: datetime, device: Device[Any]) -> None:
