@@ -16,7 +16,7 @@ from .devices.base import Device
 from .errors import RefusedError
 from .grid import SLICE, slice_start
 from .meter import Meter
-from .planning.needs import InterruptionNeed, Need, ThermalNeed
+from .planning.needs import InterruptionNeed, Need, StoreNeed, ThermalNeed
 from .planning.outlook import Outlook
 from .planning.problem import Problem
 from .planning_round import Answers, Round
@@ -170,12 +170,15 @@ class Home:
         if (answers := self.answers) is None or now < answers.problem.outlook.now:
             return {}
         passed = answers.problem.outlook.index(now)
+        # These drift from any plan, so their old power is no goal.
+        drifting: tuple[type, ...] = InterruptionNeed, ThermalNeed
+        if not (self.base_load or self.solar):
+            drifting += (StoreNeed,)
         return {
             key: [*each.power_kw[passed:], *[0.0] * passed]
             for key, each in answers.plan.allocations.items()
             if type(needs.get(key)) is type(answers.problem.needs[key])
-            # Their power drifts with the temperature, and an old one is no goal.
-            and not isinstance(needs[key], InterruptionNeed | ThermalNeed)
+            and not isinstance(needs[key], drifting)
         }
 
     def _book_savings(self, now: datetime, device: Device[Any]) -> None:

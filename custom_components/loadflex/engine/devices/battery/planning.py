@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Final, NamedTuple
 
+from ...connection import Connection
 from ...daily import DailyWindow
 from ...grid import HOUR, slice_start
 from ...planning.needs import StoreNeed
@@ -107,8 +108,12 @@ class Helm:
         moves, kwh, before = [], store.kwh, state.forced_kw
         for index, planned in enumerate(power_kw):
             power = round(planned, 3) if abs(planned) > NOISE_KW / 2 else 0.0
-            moves.append(_Move(power, self._grip(outlook, index, power, kwh, before)))
+            grip = self._grip(outlook, index, power, kwh, before)
             kwh += store.hardware.stored(planned * outlook.hours[index])
+            if power > 0 and grip is not Grip.FREE and self._tops_up(outlook, kwh):
+                charge = store.hardware.forced_charge
+                power = charge.most_kw if charge else power
+            moves.append(_Move(power, grip))
             before = moves[-1].forced_kw
 
         start, old = outlook.now, state.course
@@ -124,6 +129,18 @@ class Helm:
             start=start,
             power_kw=[each.power_kw for each in moves],
             grip=[each.grip for each in moves],
+        )
+
+    def _tops_up(self, outlook: Outlook, kwh_after: float) -> bool:
+        """Return whether full power would do, as it stops at the top by itself.
+
+        That spares two writes, where nothing is known that a lower power could serve.
+        """
+        store = self._store
+        return (
+            store.max_kwh - kwh_after < RELEASE * store.hardware.capacity_kwh
+            and store.balance.forecast_kw(outlook.now) is None
+            and outlook.connection == Connection()
         )
 
     def _carry_on(
