@@ -62,7 +62,6 @@ class Reason(StrEnum):
     DID_NOT_START = "did_not_start"
     NORMAL_OPERATION = "normal_operation"
     DEAR_TIME = "dear_time"
-    MAKING_UP = "making_up"
     CHANGED_BY_HAND = "changed_by_hand"
     TOO_COLD = "too_cold"
     TOO_WARM = "too_warm"
