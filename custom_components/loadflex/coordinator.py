@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
@@ -40,6 +41,7 @@ class HomeView(NamedTuple):
     planned_power_kw: float
     savings: float
     agenda: Mapping[str, list[Appointment]]
+    from_feeds: Mapping[str, float | None]
 
 
 class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
@@ -96,10 +98,14 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         for runner in self.runners.values():
             runner.async_start()
         self._listen()
+        self._unsubscribe += [
+            runner.async_add_listener(partial(self._device_changed, key))
+            for key, runner in self.runners.items()
+        ]
         for feed in self.feeds.values():
             feed.async_start()
             feed.async_spawn(feed.async_refresh)
-        self._show()
+        self.async_show()
         self._unsubscribe.append(self.planning.async_start())
 
     async def async_stop(self, *, for_good: bool = False) -> None:
@@ -130,7 +136,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     async def _async_state_changed(self) -> None:
         for feed in self.feeds.values():
             feed.async_home_changed()
-        self._show()
+        self.async_show()
         self.planning.async_request()
         await self.async_save()
         await self.planning.async_wait()
@@ -158,7 +164,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             self.config_entry,
             home=self.home,
             runners=self.runners,
-            on_planned=self._show,
+            on_planned=self._planned,
         )
         self.feeds = {name: feed(self) for name, feed in FEEDS.items()}
         await asyncio.gather(*(each.async_load() for each in self.feeds.values()))
@@ -196,7 +202,19 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
                 await runner.async_save()
 
     @callback
-    def _show(self) -> None:
+    def _device_changed(self, key: str) -> None:
+        for feed in self.feeds.values():
+            feed.async_device_changed(key)
+
+    @callback
+    def _planned(self) -> None:
+        for feed in self.feeds.values():
+            feed.async_planned()
+        self.async_show()
+
+    @callback
+    def async_show(self) -> None:
+        """Bring the home's entities up to date."""
         now, home = dt_util.utcnow(), self.home
         if self.data and home.state.savings != self.data.savings:
             self.config_entry.async_create_task(self.hass, self.async_save())
@@ -209,6 +227,11 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             planned_power_kw=round(sum(each[0] for each in planned.values()), 3),
             savings=home.state.savings,
             agenda=home.agenda(now),
+            from_feeds={
+                key: value
+                for feed in self.feeds.values()
+                for key, value in feed.shown.items()
+            },
         )
         if view != self.data:
             self.async_set_updated_data(view)

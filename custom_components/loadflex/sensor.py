@@ -1,5 +1,7 @@
 """What the home and each device are doing, and what that has saved."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Final, override
 
@@ -8,12 +10,12 @@ from homeassistant.components.sensor import (
     SensorEntity,
     SensorStateClass,
 )
-from homeassistant.const import UnitOfPower
+from homeassistant.const import UnitOfEnergy, UnitOfPower
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
-from .coordinator import LoadFlexConfigEntry
+from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .descriptions import LoadFlexSensorDescription
 from .engine.status import Status
 from .entity import LoadFlexDeviceEntity, LoadFlexHomeEntity, add_device_entities
@@ -29,6 +31,12 @@ SAVINGS: Final = LoadFlexSensorDescription(
     money_unit="{}",
     value_fn=lambda source: round(source.data.savings, 4),
 )
+
+
+def _from_feed(key: str) -> Callable[[LoadFlexCoordinator], float | None]:
+    return lambda home: home.data.from_feeds.get(key)
+
+
 HOME_SENSORS: Final = (
     LoadFlexSensorDescription(
         key="price",
@@ -47,6 +55,29 @@ HOME_SENSORS: Final = (
         value_fn=lambda home: home.data.planned_power_kw,
     ),
     SAVINGS,
+    *(
+        LoadFlexSensorDescription(
+            key=key,
+            device_class=SensorDeviceClass.POWER,
+            state_class=SensorStateClass.MEASUREMENT,
+            native_unit_of_measurement=UnitOfPower.KILO_WATT,
+            suggested_display_precision=1,
+            value_fn=_from_feed(key),
+        )
+        for key in ("flexibility_up", "flexibility_down")
+    ),
+    # No device class: this is not energy that the Energy dashboard should count.
+    *(
+        LoadFlexSensorDescription(
+            key=key,
+            state_class=SensorStateClass.TOTAL,
+            native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+            suggested_display_precision=1,
+            value_fn=_from_feed(key),
+        )
+        for key in ("offered_flexibility", "activated_flexibility")
+    ),
+    replace(SAVINGS, key="reward", value_fn=_from_feed("reward")),
 )
 DEVICE_SENSORS: Final = (
     LoadFlexSensorDescription(

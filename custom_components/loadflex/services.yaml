@@ -1,7 +1,7 @@
 get_offers:
   fields:
     device_id:
-      selector: &device
+      selector:
         device:
           integration: loadflex
           entity:
@@ -20,18 +20,22 @@ set_schedule:
       selector:
         text:
     device_id:
-      selector: *device
+      selector:
+        device:
+          integration: loadflex
+          entity:
+            domain: event
     start:
       required: true
-      example: "2027-03-01 13:00:00"
+      example: '2027-03-01 13:00:00'
       selector:
         datetime:
     energy_kwh:
-      example: "[0.4, 0.1, 0.3]"
+      example: '[0.4, 0.1, 0.3]'
       selector:
         object:
     temperature:
-      example: "[21.5, 21.5, 20]"
+      example: '[21.5, 21.5, 20]'
       selector:
         object:
 
@@ -46,13 +50,21 @@ cancel_schedule:
   fields:
     device_id:
       required: true
-      selector: *device
+      selector:
+        device:
+          integration: loadflex
+          entity:
+            domain: event
 
 request_run:
   fields:
     device_id:
       required: true
-      selector: *device
+      selector:
+        device:
+          integration: loadflex
+          entity:
+            domain: event
     finish_by:
       selector:
         datetime:

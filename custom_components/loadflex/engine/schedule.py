@@ -42,6 +42,8 @@ class Schedule(DataClassDictMixin):
     start: datetime
     steps: tuple[Step, ...] = ()
     source: Source = Source.OUTSIDE
+    sender: str | None = None
+    """Which part of LoadFlex passed it in from outside, if no action did."""
 
     @property
     def duration(self) -> timedelta:

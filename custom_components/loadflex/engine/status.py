@@ -86,6 +86,10 @@ class Reason(StrEnum):
     NO_FUEL_COST = "no_fuel_cost"
     POWER_LIMIT = "power_limit"
     SOLAR_SURPLUS = "solar_surplus"
+    COST_PROFILE = "cost_profile"
+    FAIL_SAFE = "fail_safe"
+    FLEXIBILITY_EVENT = "flexibility_event"
+    LOAD_CONTROL_EVENT = "load_control_event"
 
 
 class ActivityType(StrEnum):

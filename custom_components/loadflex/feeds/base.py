@@ -30,6 +30,9 @@ class FeedHost(Protocol):
     def async_request_plan(self) -> None:
         """Plan again soon."""
 
+    def async_show(self) -> None:
+        """Bring the home's entities up to date."""
+
     async def async_save(self) -> None:
         """Store the home's state."""
 
@@ -44,6 +47,8 @@ class Feed:
         self.host = host
         self.hass = host.hass
         self.settings: Mapping[str, Any] = host.config_entry.data
+        self.shown: Mapping[str, float | None] = {}
+        """Its values for the home's sensors, by their keys."""
         self._unsubscribe: list[CALLBACK_TYPE] = []
         self._failing: dict[str, tuple[datetime, str | None]] = {}
         self._busy: set[Callable[..., object]] = set()
@@ -62,6 +67,17 @@ class Feed:
     @callback
     def async_home_changed(self) -> None:
         """Act on the master switch, typed prices or a power limit."""
+
+    @callback
+    def async_device_changed(self, key: str) -> None:
+        """Note that a device's status, offer, schedule or limits have changed.
+
+        The device is in the middle of that change, so any input to it must wait.
+        """
+
+    @callback
+    def async_planned(self) -> None:
+        """Note that a round of planning is over."""
 
     async def async_stop(self) -> None:
         """Stop following the sources."""
@@ -98,6 +114,11 @@ class Feed:
         self.host.config_entry.async_create_background_task(
             self.hass, run(), f"{DOMAIN} {type(self).__name__}"
         )
+
+    def _show(self, values: Mapping[str, float | None]) -> None:
+        if values != self.shown:
+            self.shown = values
+            self.host.async_show()
 
     def _on_stop(self, unsubscribe: CALLBACK_TYPE) -> None:
         self._unsubscribe.append(unsubscribe)

@@ -1,0 +1,1 @@
+"""SmartCoDe: devices that plan for themselves against a cost profile."""

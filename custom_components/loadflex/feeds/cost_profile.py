@@ -1,0 +1,7 @@
+"""Runs the energy management unit."""
+
+from .base import Feed
+
+
+class CostProfileFeed(Feed):
+    """Runs the energy management unit."""

@@ -1,0 +1,56 @@
+"""What all actions share: their form, and what a call is addressed to."""
+
+from collections.abc import Callable, Coroutine
+from typing import Any, Final, NamedTuple
+
+from homeassistant.const import ATTR_DEVICE_ID
+from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+import probatio
+
+from .. import fields
+from ..const import DOMAIN
+from ..coordinator import LoadFlexCoordinator
+from ..runners import DeviceRunner
+from ..text import refusal
+
+ATTR_DURATION: Final = "duration"
+ATTR_FORMAT: Final = "format"
+ATTR_OFFER_ID: Final = "offer_id"
+ATTR_START: Final = "start"
+
+
+class Action(NamedTuple):
+    """One of LoadFlex's actions."""
+
+    handler: Callable[[ServiceCall], Coroutine[Any, Any, ServiceResponse]]
+    schema: probatio.Schema
+    response: SupportsResponse = SupportsResponse.NONE
+
+
+def home_of(call: ServiceCall) -> LoadFlexCoordinator:
+    """Return the home, which must be loaded."""
+    for entry in call.hass.config_entries.async_loaded_entries(DOMAIN):
+        coordinator: LoadFlexCoordinator = entry.runtime_data
+        return coordinator
+    raise refusal("not_loaded")
+
+
+def runner_of(call: ServiceCall) -> DeviceRunner[Any]:
+    """Return the device that a call names, by its own id or by its offer's."""
+    device_id, offer_id = (
+        fields.text(call, field) if field in call.data else None
+        for field in (ATTR_DEVICE_ID, ATTR_OFFER_ID)
+    )
+    runners = list(home_of(call).runners.values())
+    if device_id is None and offer_id is None:
+        raise refusal("no_target")
+    if device_id is not None:
+        runners = [each for each in runners if each.device_id == device_id]
+        if not runners:
+            raise refusal("unknown_device", device_id=device_id)
+    if offer_id is None:
+        return runners[0]
+    for runner in runners:
+        if (offer := runner.device.state.offer) and offer.id == offer_id:
+            return runner
+    raise refusal("unknown_offer", offer_id=offer_id)
