@@ -6,7 +6,6 @@ from typing import Any, Final, override
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntry,
-    ConfigFlow,
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
@@ -22,12 +21,13 @@ from probatio import Optional, Schema
 
 from . import settings as keys
 from .const import DOMAIN
-from .flows import FLOWS
+from .flows import FLOWS, LINK_FLOWS
 from .flows.candidates import Candidate, find_candidates, sharing_a_sensor
 from .flows.home import summary
 from .flows.home.checks import POWER_KEYS, Fault, async_price_fault, sensor_fault
 from .flows.home.forms import Form, prices_form, sensors_form, without_blanks
 from .flows.home.prefill import async_suggest_settings
+from .flows.reauth import ReauthSteps
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
 
@@ -36,7 +36,7 @@ DEVICES: Final = "devices"
 _PRICE_KEYS: Final = {keys.PRICE_ENTITY, keys.FIXED_PRICE, keys.TARIFF}
 
 
-class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
+class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
     """The home's dialog. Nothing is saved before its last step."""
 
     _dashboard: EnergyDashboard
@@ -53,7 +53,7 @@ class LoadFlexConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return FLOWS
+        return {**FLOWS, **LINK_FLOWS}
 
     @override
     async def async_step_user(

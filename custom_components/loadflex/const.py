@@ -8,6 +8,7 @@ LOGGER: Final = logging.getLogger(__package__)
 
 CONF_APPLIANCE_TYPE: Final = "appliance_type"
 CONF_CONTROL_ENTITY: Final = "control_entity"
+CONF_DEVICES: Final = "devices"
 CONF_OFF_ENTITY: Final = "off_control_entity"
 CONF_OFF_OPTION: Final = "off_option"
 CONF_ON_OPTION: Final = "on_option"
@@ -15,3 +16,4 @@ CONF_POWER_ENTITY: Final = "power_entity"
 CONF_READY_ENTITY: Final = "ready_entity"
 CONF_REMOTE_START: Final = "remote_start"
 CONF_SKIP_TRIAL: Final = "skip_trial"
+CONF_SUBENTRY_ID: Final = "subentry_id"

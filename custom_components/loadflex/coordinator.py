@@ -24,6 +24,7 @@ from .engine.home import Home
 from .engine.series import Series
 from .engine.status import Status
 from .feeds import FEEDS, Feed
+from .links import LINK_TYPES, Link, async_link_class
 from .planning import Planning
 from .runners import RUNNERS, DeviceRunner
 from .settings import BATTERY_POWER_ENTITIES, WEATHER_ENTITY
@@ -56,6 +57,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
         self.runners: dict[str, DeviceRunner[Any]] = {}
         self.feeds: dict[str, Feed] = {}
+        self.links: dict[str, Link] = {}
         self._store = home_store(hass)
         self._record = HomeRecord()
         self._unsubscribe: list[CALLBACK_TYPE] = []
@@ -89,6 +91,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         self.runners = {
             subentry_id: RUNNERS[subentry.subentry_type](self, subentry, controls)
             for subentry_id, subentry in entry.subentries.items()
+            if subentry.subentry_type in RUNNERS
         }
         try:
             await self._async_load()
@@ -107,11 +110,15 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             feed.async_spawn(feed.async_refresh)
         self.async_show()
         self._unsubscribe.append(self.planning.async_start())
+        for link in self.links.values():
+            link.async_start()
 
     async def async_stop(self, *, for_good: bool = False) -> None:
         """Stop planning and acting, and store everything."""
         while self._unsubscribe:
             self._unsubscribe.pop()()
+        # No schedule may arrive while the devices give back.
+        await asyncio.gather(*(link.async_stop() for link in self.links.values()))
         await asyncio.gather(
             *(runner.async_stop(for_good=for_good) for runner in self.runners.values()),
             *(feed.async_stop() for feed in self.feeds.values()),
@@ -149,9 +156,12 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     async def _async_load(self) -> None:
         record = await self._store.async_read(HomeRecord.from_dict) or HomeRecord()
         await asyncio.gather(*(each.async_load() for each in self.runners.values()))
-        for removed in set(record.device_ids) - set(self.runners):
+        subentry_ids = list(
+            dict.fromkeys([*self.runners, *self.config_entry.subentries])
+        )
+        for removed in set(record.device_ids) - set(subentry_ids):
             await device_store(self.hass, removed).async_remove()
-        record.device_ids = list(self.runners)
+        record.device_ids = subentry_ids
         self._record = record
         self.home = Home(
             record.state, {key: each.device for key, each in self.runners.items()}
@@ -168,7 +178,17 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         )
         self.feeds = {name: feed(self) for name, feed in FEEDS.items()}
         await asyncio.gather(*(each.async_load() for each in self.feeds.values()))
+        await self._async_load_links()
         await self.async_save()
+
+    async def _async_load_links(self) -> None:
+        entry = self.config_entry
+        for key, subentry in list(entry.subentries.items()):
+            if subentry.subentry_type in LINK_TYPES:
+                link = await async_link_class(self.hass, subentry.subentry_type)
+                if key in entry.subentries:
+                    self.links[key] = link(self, subentry, self.device_id)
+                    await self.links[key].async_load()
 
     def _listen(self) -> None:
         hass = self.hass
@@ -205,11 +225,16 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     def _device_changed(self, key: str) -> None:
         for feed in self.feeds.values():
             feed.async_device_changed(key)
+        for link in self.links.values():
+            if key in link.shared:
+                link.async_device_changed(key)
 
     @callback
     def _planned(self) -> None:
         for feed in self.feeds.values():
             feed.async_planned()
+        for link in self.links.values():
+            link.async_planned()
         self.async_show()
 
     @callback

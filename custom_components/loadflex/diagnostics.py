@@ -39,6 +39,10 @@ async def async_get_config_entry_diagnostics(
             }
             for runner in coordinator.runners.values()
         ],
+        "links": [
+            {"kind": link.subentry.subentry_type, **link.diagnostics()}
+            for link in coordinator.links.values()
+        ],
         "plan": plan_response(coordinator),
         "case": answers and case_from_problem(answers.problem),
     }

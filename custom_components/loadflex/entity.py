@@ -13,6 +13,7 @@ from homeassistant.helpers.update_coordinator import (
 
 from .const import DOMAIN
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
+from .links import Link
 from .runners import DeviceRunner
 
 
@@ -49,6 +50,13 @@ class LoadFlexDeviceEntity(LoadFlexEntity[DeviceRunner[Any]]):
         super().__init__(runner, runner.subentry.subentry_id, description)
 
 
+class LoadFlexLinkEntity(LoadFlexEntity[Link]):
+    """An entity of one link."""
+
+    def __init__(self, link: Link, description: EntityDescription) -> None:
+        super().__init__(link, link.subentry.subentry_id, description)
+
+
 class LoadFlexLimitEntity(LoadFlexDeviceEntity):
     """One of a device's limits, which has the same name as the entity's key."""
 
@@ -81,3 +89,14 @@ def add_device_entities[T: EntityDescription](
             [make(runner, each) for each in (*common, *own)],
             config_subentry_id=subentry_id,
         )
+
+
+def add_link_entities(
+    entry: LoadFlexConfigEntry,
+    add_entities: AddConfigEntryEntitiesCallback,
+    make: Callable[[Link], list[Entity]],
+) -> None:
+    """Give each link its entities of a platform."""
+    for subentry_id, link in entry.runtime_data.links.items():
+        if subentry_id in entry.subentries:
+            add_entities(make(link), config_subentry_id=subentry_id)

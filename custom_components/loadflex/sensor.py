@@ -18,7 +18,13 @@ from homeassistant.helpers.typing import StateType
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .descriptions import LoadFlexSensorDescription
 from .engine.status import Status
-from .entity import LoadFlexDeviceEntity, LoadFlexHomeEntity, add_device_entities
+from .entity import (
+    LoadFlexDeviceEntity,
+    LoadFlexHomeEntity,
+    LoadFlexLinkEntity,
+    add_device_entities,
+    add_link_entities,
+)
 
 PARALLEL_UPDATES: Final = 0
 
@@ -112,6 +118,11 @@ async def async_setup_entry(
         LoadFlexSensorDescription,
         DEVICE_SENSORS,
     )
+    add_link_entities(
+        entry,
+        async_add_entities,
+        lambda link: [LoadFlexLinkSensor(link, each) for each in link.entities],
+    )
 
 
 class LoadFlexSensor(SensorEntity):
@@ -145,3 +156,7 @@ class LoadFlexHomeSensor(LoadFlexSensor, LoadFlexHomeEntity):
 
 class LoadFlexDeviceSensor(LoadFlexSensor, LoadFlexDeviceEntity):
     """A sensor of a device."""
+
+
+class LoadFlexLinkSensor(LoadFlexSensor, LoadFlexLinkEntity):
+    """A sensor of a link."""

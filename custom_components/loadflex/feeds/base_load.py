@@ -86,7 +86,7 @@ class BaseLoadFeed(Feed):
         if not any(balance.grid):
             self._read_all = None
             self._report(set(), stale=False)
-            self._show(Series())
+            self._forecast_from(Series())
             return
         end = slice_start(now)
         for key in self._meters:
@@ -99,7 +99,7 @@ class BaseLoadFeed(Feed):
         lacking = set(balance.lacking([*self._statistics, *self._diaries]))
         self._report(lacking, stale=not fresh and not lacking)
         if series:
-            self._show(series)
+            self._forecast_from(series)
 
     @override
     async def async_stop(self) -> None:
@@ -158,7 +158,7 @@ class BaseLoadFeed(Feed):
         else:
             self._works(_SOURCE)
 
-    def _show(self, series: Series) -> None:
+    def _forecast_from(self, series: Series) -> None:
         if series != self.host.home.base_load:
             self.host.home.base_load = series
             self.host.async_request_plan()

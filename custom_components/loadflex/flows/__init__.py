@@ -9,6 +9,7 @@ from .battery import BatteryFlow
 from .charger import ChargerFlow
 from .curtailable import CurtailableFlow
 from .generator import GeneratorFlow
+from .link import LinkFlow
 from .runtime import RuntimeFlow
 from .thermostatic import ThermostaticFlow
 
@@ -22,3 +23,4 @@ FLOWS: Final[dict[str, type[ConfigSubentryFlow]]] = {
     "generator": GeneratorFlow,
 }
 """By subentry type."""
+LINK_FLOWS: Final[dict[str, type[LinkFlow]]] = {}

@@ -27,7 +27,32 @@ type Problem = tuple[str, str]
 """A field, and the key of the message about it."""
 
 
-class DeviceFlow(ConfigSubentryFlow, ABC):
+class NamedFlow(ConfigSubentryFlow):
+    """Adds or changes a subentry whose title is its field `name`."""
+
+    @property
+    def _reconfiguring(self) -> bool:
+        return self.source == SOURCE_RECONFIGURE
+
+    def _saved(self) -> dict[str, Any]:
+        if not self._reconfiguring:
+            return {}
+        subentry = self._get_reconfigure_subentry()
+        return {**subentry.data, CONF_NAME: subentry.title}
+
+    def _save(self, settings: dict[str, Any]) -> SubentryFlowResult:
+        title = settings.pop(CONF_NAME).strip()
+        if self._reconfiguring:
+            return self.async_update_and_abort(
+                self._get_entry(),
+                self._get_reconfigure_subentry(),
+                title=title,
+                data=settings,
+            )
+        return self.async_create_entry(title=title, data=settings)
+
+
+class DeviceFlow(NamedFlow, ABC):
     """Adds or changes a device. A subclass for each kind gives the fields."""
 
     control_domains: ClassVar[tuple[str, ...]]
@@ -162,27 +187,6 @@ class DeviceFlow(ConfigSubentryFlow, ABC):
             return "own_entity"
         taken = any(entity_id in _driven(each).values() for each in self._others())
         return "already_wrapped" if taken else None
-
-    @property
-    def _reconfiguring(self) -> bool:
-        return self.source == SOURCE_RECONFIGURE
-
-    def _saved(self) -> dict[str, Any]:
-        if not self._reconfiguring:
-            return {}
-        subentry = self._get_reconfigure_subentry()
-        return {**subentry.data, CONF_NAME: subentry.title}
-
-    def _save(self, settings: dict[str, Any]) -> SubentryFlowResult:
-        title = settings.pop(CONF_NAME).strip()
-        if self._reconfiguring:
-            return self.async_update_and_abort(
-                self._get_entry(),
-                self._get_reconfigure_subentry(),
-                title=title,
-                data=settings,
-            )
-        return self.async_create_entry(title=title, data=settings)
 
 
 def _driven(settings: Mapping[str, Any]) -> dict[str, str]:

@@ -1,0 +1,193 @@
+"""What every link has in common: its devices, its sensor, and trying again."""
+
+from abc import ABC, abstractmethod
+import asyncio
+from collections.abc import Callable, Coroutine, Mapping
+from datetime import datetime, timedelta
+from random import SystemRandom
+from typing import Any, ClassVar, Final, NamedTuple
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_DEVICES, CONF_SUBENTRY_ID, DOMAIN, LOGGER
+from ..engine.grid import MINUTE
+from ..feeds.base import GRACE, FeedHost
+from ..issues import async_clear_issue, async_raise_issue
+from ..runners import DeviceRunner
+from ..storage import device_store
+from .errors import LinkError, Trouble
+
+FIRST_WAIT: Final = timedelta(seconds=2)
+LONGEST_WAIT: Final = 5 * MINUTE
+# Trying a refused password more often could lock the account.
+WAIT_AFTER_REFUSAL: Final = 30 * MINUTE
+_STEADY: Final = MINUTE
+_ISSUES: Final = {
+    Trouble.CANNOT_CONNECT: "link_down",
+    Trouble.BAD_CERTIFICATE: "link_untrusted",
+    Trouble.BAD_ANSWER: "link_bad_answer",
+}
+
+
+class LinkView(NamedTuple):
+    """What a link's entities show."""
+
+    connected: bool
+    values: Mapping[str, Any]
+
+
+class Link(DataUpdateCoordinator[LinkView], ABC):
+    """A connection to one peer, which reaches only the devices shared with it."""
+
+    config_entry: ConfigEntry
+    model: ClassVar[str]
+    entities: ClassVar[tuple[EntityDescription, ...]] = ()
+    """Its own sensors, which read `data.values`."""
+
+    def __init__(
+        self, host: FeedHost, subentry: ConfigSubentry, via_device_id: str
+    ) -> None:
+        super().__init__(
+            host.hass, LOGGER, config_entry=host.config_entry, name=subentry.title
+        )
+        self.host = host
+        self.subentry = subentry
+        self.settings = subentry.data
+        self.sender = subentry.subentry_id
+        """What marks the schedules that came through it."""
+        self.shared: dict[str, DeviceRunner[Any]] = {
+            key: runner
+            for key, runner in host.runners.items()
+            if key in self.settings.get(CONF_DEVICES, ())
+        }
+        self.store = device_store(self.hass, subentry.subentry_id)
+        self.data = LinkView(connected=False, values={})
+        dr.async_get(self.hass).async_get_or_create(
+            config_entry_id=self.config_entry.entry_id,
+            config_subentry_id=subentry.subentry_id,
+            entry_type=dr.DeviceEntryType.SERVICE,
+            identifiers={(DOMAIN, subentry.subentry_id)},
+            manufacturer="LoadFlex",
+            model=self.model,
+            name=subentry.title,
+            via_device_id=via_device_id,
+        )
+        self._tasks: list[asyncio.Task[None]] = []
+        self._up_since: dict[str, datetime | None] = {}
+        self._down_since: dict[str, datetime] = {}
+        self._issue: str | None = None
+
+    @classmethod
+    @abstractmethod
+    async def async_test(cls, hass: HomeAssistant, settings: Mapping[str, Any]) -> None:
+        """Sign in once with some settings, or raise `LinkError`."""
+
+    @callback
+    @abstractmethod
+    def async_start(self) -> None:
+        """Connect in the background, with `_keep_up`."""
+
+    async def async_load(self) -> None:
+        """Restore what was stored."""
+
+    @callback
+    def async_device_changed(self, key: str) -> None:
+        """Note a change in a shared device, to which any input must wait."""
+
+    @callback
+    def async_planned(self) -> None:
+        """Note that a round of planning is over."""
+
+    async def async_stop(self) -> None:
+        """End its connections."""
+        tasks, self._tasks = self._tasks, []
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what helps to find a fault, without address or credentials."""
+        return {"connected": self.data.connected, "devices": len(self.shared)}
+
+    @callback
+    def async_connected(self, connection: str = "") -> None:
+        """Note that the peer has taken one of its connections."""
+        if self._up_since[connection] is None:
+            self._up_since[connection] = dt_util.utcnow()
+            self._show_connection()
+
+    @callback
+    def async_show(self, **values: Any) -> None:  # noqa: ANN401
+        """Give its sensors new values."""
+        self._update(self.data._replace(values={**self.data.values, **values}))
+
+    def _keep_up(
+        self, session: Callable[[], Coroutine[Any, Any, None]], connection: str = ""
+    ) -> None:
+        """Run a session again whenever it ends, waiting longer each time."""
+        self._up_since[connection] = None
+        self._tasks.append(
+            self.config_entry.async_create_background_task(
+                self.hass,
+                self._async_repeat(session, connection),
+                f"{DOMAIN} {self.subentry.subentry_type}",
+                eager_start=False,
+            )
+        )
+
+    async def _async_repeat(
+        self, session: Callable[[], Coroutine[Any, Any, None]], connection: str
+    ) -> None:
+        wait = FIRST_WAIT
+        while True:
+            trouble = await self._async_trouble_of(session)
+            now, up_since = dt_util.utcnow(), self._up_since[connection]
+            # A peer that takes a connection and drops it at once is still down.
+            if up_since and now - up_since >= _STEADY:
+                wait, self._down_since[connection] = FIRST_WAIT, now
+            self._up_since[connection] = None
+            self._show_connection()
+            self._report(trouble, now - self._down_since.setdefault(connection, now))
+            pause = WAIT_AFTER_REFUSAL if trouble is Trouble.INVALID_AUTH else wait
+            # Homes that lost the same peer must not all return in the same second.
+            await asyncio.sleep(pause.total_seconds() * SystemRandom().uniform(0.7, 1))
+            wait = min(2 * wait, LONGEST_WAIT)
+
+    async def _async_trouble_of(
+        self, session: Callable[[], Coroutine[Any, Any, None]]
+    ) -> Trouble:
+        try:
+            await session()
+        except LinkError as error:
+            return error.trouble
+        except Exception:  # noqa: BLE001
+            LOGGER.exception("The link %s failed, and is tried again", self.name)
+            return Trouble.BAD_ANSWER
+        return Trouble.CANNOT_CONNECT
+
+    def _report(self, trouble: Trouble, down_for: timedelta) -> None:
+        if trouble is Trouble.INVALID_AUTH:
+            self.config_entry.async_start_reauth(
+                self.hass, data={CONF_SUBENTRY_ID: self.subentry.subentry_id}
+            )
+        elif down_for >= GRACE and self._issue is None:
+            self._issue = _ISSUES[trouble]
+            LOGGER.warning("Doing without the link %s: %s", self.name, trouble)
+            async_raise_issue(self.hass, self._issue, self.sender, name=self.name)
+
+    def _show_connection(self) -> None:
+        connected = all(self._up_since.values())
+        if connected and self._issue:
+            LOGGER.info("The link %s works again", self.name)
+            async_clear_issue(self.hass, self._issue, self.sender)
+            self._issue = None
+        self._update(self.data._replace(connected=connected))
+
+    def _update(self, view: LinkView) -> None:
+        if view != self.data:
+            self.async_set_updated_data(view)

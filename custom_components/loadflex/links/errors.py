@@ -1,0 +1,31 @@
+"""Why a link has no connection."""
+
+from enum import StrEnum
+import ssl
+
+from aiohttp import ClientConnectorCertificateError, ClientSSLError
+
+
+class Trouble(StrEnum):
+    """Each is the key of a dialog's error."""
+
+    CANNOT_CONNECT = "cannot_connect"
+    BAD_CERTIFICATE = "bad_certificate"
+    INVALID_AUTH = "invalid_auth"
+    BAD_ANSWER = "bad_answer"
+
+
+class LinkError(Exception):
+    """A connection has failed. It holds no text, which could hold a credential."""
+
+    def __init__(self, trouble: Trouble) -> None:
+        super().__init__(trouble)
+        self.trouble = trouble
+
+
+def connection_error(cause: BaseException) -> LinkError:
+    """Return the error for a library's failure to reach a peer."""
+    untrusted = isinstance(
+        cause, ssl.SSLError | ClientSSLError | ClientConnectorCertificateError
+    )
+    return LinkError(Trouble.BAD_CERTIFICATE if untrusted else Trouble.CANNOT_CONNECT)
