@@ -303,7 +303,9 @@ class Battery(SteeredDevice[BatteryState]):
         if not offered:
             check_schedule(self.store, self.window, schedule)
         elif offer and not schedule.steps:
-            schedule = replace(offer.baseline, start=schedule.start)
+            schedule = replace(
+                offer.baseline, start=schedule.start, sender=schedule.sender
+            )
         self.state.promised_kwh = self.store.kwh
         return schedule
 
