@@ -25,6 +25,17 @@ PEAK_PRICE: Final = "peak_price"
 IMPORT_LIMIT_KW: Final = "import_limit_kw"
 EXPORT_LIMIT_KW: Final = "export_limit_kw"
 
+# What a flexibility contract pays. Each is "reward_" and the name of a rate.
+REWARD_MONTHLY_FEE: Final = "reward_monthly_fee"
+REWARD_TIME_FLEXIBILITY: Final = "reward_time_flexibility"
+REWARD_ENERGY_FLEXIBILITY: Final = "reward_energy_flexibility"
+REWARD_ACTIVATION: Final = "reward_activation"
+REWARD_START_DEVIATION: Final = "reward_start_deviation"
+REWARD_ENERGY_DEVIATION: Final = "reward_energy_deviation"
+
+# The group that a utility addresses the home's messages to. 0 takes every group's.
+ENROLMENT_GROUP: Final = "enrolment_group"
+
 # Power sensors, each list summed, with the Energy dashboard's signs: import,
 # production and discharge are positive.
 GRID_POWER_ENTITIES: Final = "grid_power_entities"

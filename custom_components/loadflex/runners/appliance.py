@@ -18,7 +18,7 @@ from ..const import (
     CONF_SKIP_TRIAL,
 )
 from ..controls.on_off import PRESSED_DOMAINS
-from ..descriptions import flag, minutes, time_of_day
+from ..descriptions import amount, flag, minutes, time_of_day
 from ..engine.appliance_type import ApplianceType
 from ..engine.commands import Command, RemoteStart, Switch
 from ..engine.devices.appliance import (
@@ -53,6 +53,8 @@ class ApplianceRunner(JobRunner[Appliance]):
         flag("use_quiet_hours"),
         time_of_day("quiet_start"),
         time_of_day("quiet_end"),
+        amount("max_pauses_per_run", 0, 10),
+        minutes("max_pause_duration", 1, 180),
     )
 
     @property

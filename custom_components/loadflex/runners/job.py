@@ -79,7 +79,8 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
 
     @override
     def _details(self) -> tuple[object, ...]:
-        return (self.device.state.resumption,)
+        state = self.device.state
+        return (state.resumption, *(state.job.pauses if state.job else ()))
 
     @override
     def _changed(self) -> None:

@@ -12,15 +12,14 @@ from ..grid import HOUR, MINUTE
 from ..learning.run import RunStarted
 from ..offer import OfferState
 from ..status import ActivityType, Reason
-from .base import Limits
 from .job import JobDevice
 from .job_offer import JobTerms
-from .job_state import WAITING, Job, JobState, Phase
-from .plug_job import PlugJobDevice
+from .job_pause import PauseLimits, PausingJobDevice, PausingState
+from .job_state import WAITING, Job, Phase
 
 
 @dataclass(frozen=True, kw_only=True)
-class ApplianceLimits(Limits):
+class ApplianceLimits(PauseLimits):
     """How long a run may wait."""
 
     max_start_delay: timedelta = 4 * HOUR
@@ -33,7 +32,7 @@ class ApplianceLimits(Limits):
 
 
 @dataclass(kw_only=True)
-class ApplianceState(JobState):
+class ApplianceState(PausingState):
     """What an appliance remembers."""
 
     limits: ApplianceLimits
@@ -67,12 +66,17 @@ class Appliance(JobDevice[ApplianceState]):
         )
 
 
-class PlugAppliance(Appliance, PlugJobDevice[ApplianceState]):
+class PlugAppliance(Appliance, PausingJobDevice[ApplianceState]):
     """An appliance on a smart plug."""
 
 
 class RemoteAppliance(Appliance):
     """An appliance that waits, with its power on, to be told to start."""
+
+    @property
+    @override
+    def adjustable(self) -> frozenset[str]:
+        return super().adjustable - {"max_pauses_per_run", "max_pause_duration"}
 
     @property
     @override
@@ -85,8 +89,7 @@ class RemoteAppliance(Appliance):
     def request(self, now: datetime, finish_by: datetime | None = None) -> None:
         """Take on a run that is loaded and ready."""
         self.advance(now)
-        if self.hands_off is not Reason.NO_COST_PROFILE:
-            self._require_control()
+        self._require_control()
         if (job := self.state.job) and job.phase is not Phase.NEEDS_START:
             raise RefusedError("run_under_way")
         if finish_by and finish_by <= now:

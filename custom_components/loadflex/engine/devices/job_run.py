@@ -34,9 +34,7 @@ LONGEST_STEP_BACK: Final = 6 * HOUR
 BY_A_PERSON: Final = frozenset(
     {Reason.RUN_NOW, Reason.STARTED_BY_HAND, Reason.SWITCHED_OFF}
 )
-_HANDS_OFF: Final = frozenset(
-    {Reason.DISABLED, Reason.OBSERVING, Reason.NO_COST_PROFILE}
-)
+_HANDS_OFF: Final = frozenset({Reason.DISABLED, Reason.OBSERVING})
 
 type Timer = tuple[datetime, Callable[[datetime, Job], None]]
 
@@ -67,6 +65,11 @@ class RunDevice[StateT: JobState](Device[StateT]):
     @abstractmethod
     def _stop_waiting(self, now: datetime, job: Job) -> None:
         """Let a waiting run go, since its times mean nothing any more."""
+
+    @property
+    def power_kw(self) -> float | None:
+        """The last power reading, if the power is known."""
+        return self._power_kw
 
     @property
     def _drawing(self) -> bool:
@@ -252,8 +255,9 @@ class RunDevice[StateT: JobState](Device[StateT]):
         if job.held_at:
             job.holds.append(Period(job.held_at, now))
             job.held_at = None
+        resumed, job.resuming = job.resuming, False
         if job.phase is Phase.RELEASED:
-            self._report(ActivityType.STARTED)
+            self._report(ActivityType.RESUMED if resumed else ActivityType.STARTED)
 
     def _on_resume(self, now: datetime, job: Job) -> None:
         was_silent = job.phase is Phase.NEEDS_START
@@ -279,7 +283,9 @@ class RunDevice[StateT: JobState](Device[StateT]):
 
     def _next_timer(self) -> Timer | None:
         job = self.state.job
-        if job is None or job.phase in (Phase.RUNNING, Phase.SWITCHED_OFF):
+        if job is None or job.phase is Phase.SWITCHED_OFF:
+            return None
+        if job.phase is Phase.RUNNING and not job.pauses:
             return None
         return min(self._timers(job), key=lambda timer: timer[0], default=None)
 

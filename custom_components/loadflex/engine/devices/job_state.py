@@ -26,6 +26,8 @@ class Phase(StrEnum):
     """Told to go, and not yet seen to work."""
     NEEDS_START = "needs_start"
     RUNNING = "running"
+    PAUSED = "paused"
+    """Cut in the middle of the run, for the first of its pauses."""
     SWITCHED_OFF = "switched_off"
     """A person took the power away in the middle of the run."""
 
@@ -41,6 +43,17 @@ class Resumption(StrEnum):
     FORGETS = "forgets"
     REMIND = "remind"
     """It forgets, and its owner wants it held anyway."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pause:
+    """A time for which a run is to stand still."""
+
+    start: datetime
+    end: datetime
+    reason: Reason
+    asked_for: datetime
+    """The start that was asked for, which may have passed by then."""
 
 
 @dataclass(kw_only=True)
@@ -66,6 +79,14 @@ class Job:
     held_at: datetime | None = None
     powered_at: datetime | None = None
     holds: list[Period] = field(default_factory=list)
+    """When it stood still because of LoadFlex, its pauses included."""
+    pauses: list[Pause] = field(default_factory=list)
+    """Those that are booked or under way, in order."""
+    pauses_taken: int = 0
+    ran_from: datetime | None = None
+    """When it was let run, once a pause has made `powered_at` later than that."""
+    resuming: bool = False
+    """It had started before its pause, and does not have its power back yet."""
     was_cut: bool = False
     unseen: bool = False
     """Its release was not watched, so silence says nothing about the machine."""

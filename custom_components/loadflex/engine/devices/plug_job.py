@@ -18,11 +18,11 @@ LAST_SAFE_CUT: Final = 5 * MINUTE
 PASS_LASTS: Final = 15 * MINUTE
 
 _CUT: Final = Switch(on=False)
-_CUTTING: Final = frozenset({Phase.TRIAL, Phase.HELD})
+_CUTTING: Final = frozenset({Phase.TRIAL, Phase.HELD, Phase.PAUSED})
 
 
 class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
-    """Sees a start in the plug's power, and pauses the machine by switching off."""
+    """Sees a start in the plug's power, and holds the machine by switching off."""
 
     skip_trial = False
 
@@ -105,7 +105,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
     def _hold(self, now: datetime, job: Job) -> None:
         on_trial = (
             self.state.resumption is Resumption.UNTESTED
-            and self.state.limits.mode is Mode.OPTIMIZE
+            and self.state.limits.mode is not Mode.EXTERNAL
             and not self.skip_trial
             and not job.holds
         )
@@ -192,5 +192,6 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         self.state.schedule = None
         job.enter(Phase.SWITCHED_OFF, now)
         job.reason, job.disturbed, job.warned = Reason.SWITCHED_OFF, True, True
+        job.resuming = False
         self._detector.pause(now)
         self._report(ActivityType.OVERRIDDEN)

@@ -99,6 +99,17 @@ def prices_form(currency: str) -> Form:
                 keys.IMPORT_LIMIT_KW: _number(kw, 0.1),
                 keys.EXPORT_LIMIT_KW: _number(kw, 0),
             },
+            "flexibility": {
+                keys.REWARD_MONTHLY_FEE: _number(currency, 0),
+                keys.REWARD_TIME_FLEXIBILITY: _number(currency, 0),
+                keys.REWARD_ENERGY_FLEXIBILITY: _number(per_kwh, 0),
+                keys.REWARD_ACTIVATION: _number(currency, 0),
+                keys.REWARD_START_DEVIATION: _number(currency, 0),
+                keys.REWARD_ENERGY_DEVIATION: _number(per_kwh, 0),
+                keys.ENROLMENT_GROUP: NumberSelector(
+                    NumberSelectorConfig(min=0, max=255, mode=NumberSelectorMode.BOX)
+                ),
+            },
         },
     )
 
