@@ -26,6 +26,7 @@ from ..descriptions import (
 )
 from ..engine.commands import Command, Switch
 from ..engine.devices.thermostatic import (
+    CyclingThermostatic,
     HoldTemperature,
     PlugThermostatic,
     SetpointThermostatic,
@@ -155,7 +156,7 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
             self._thermostat = SetpointDriver(control, cools=hardware.traits.cools)
             return SetpointThermostatic(*parts)
         self._switcher = switcher_for(settings, self._use, normally_on=True)
-        return PlugThermostatic(*parts)
+        return CyclingThermostatic(*parts)
 
     @callback
     @override

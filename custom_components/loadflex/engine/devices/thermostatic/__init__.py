@@ -1,5 +1,6 @@
 """Heating, cooling, hot water, fridges and freezers."""
 
+from .cycling import CyclingThermostatic
 from .device import Thermostatic
 from .learner import Learner, Readings
 from .limits import Hardware, ThermostaticLimits
@@ -8,6 +9,7 @@ from .setpoint import HoldTemperature, SetpointThermostatic, Thermostat
 from .state import Learned, ThermostaticState
 
 __all__ = [
+    "CyclingThermostatic",
     "Hardware",
     "HoldTemperature",
     "Learned",

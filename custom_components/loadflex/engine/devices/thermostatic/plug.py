@@ -200,6 +200,8 @@ class PlugThermostatic(Thermostatic):
 
     def _is_satisfied(self, now: datetime, aim: Aim) -> bool:
         """Return whether a thermostat at the aim's temperature would be off."""
+        if aim.powered is not None:
+            return not aim.powered
         band, temperature = self.band, self.learner.readings.temperature_at(now)
         paused = self._paused(now)
         if band is None or temperature is None or not (self.owner_on or paused):
@@ -213,11 +215,16 @@ class PlugThermostatic(Thermostatic):
                 return False
             # A person gets power at once, up to the household's own limit.
             target = band.full if paused else band.usual
+        on_at, off_at = self._switches_at(band, target)
+        level = band.beyond(temperature, band.empty)
+        return level > on_at if self.state.cut else level >= off_at
+
+    def _switches_at(self, band: Band, target: float) -> tuple[float, float]:
+        """Return how far from the band's empty end it goes on, and off."""
         width, swing = band.high - band.low, self.traits.swing
         on_at = min(band.beyond(target, band.empty) - swing / 2, width - swing)
         on_at = max(on_at, 0.0)
-        level = band.beyond(temperature, band.empty)
-        return level > on_at if self.state.cut else level >= min(on_at + swing, width)
+        return on_at, min(on_at + swing, width)
 
     def _switch(self, now: datetime, *, cut: bool) -> None:
         if cut != self.state.cut:

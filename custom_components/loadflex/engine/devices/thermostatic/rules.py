@@ -27,6 +27,8 @@ class Aim:
     reason: Reason
     interrupt: bool = False
     temperature: float | None = None
+    powered: bool | None = None
+    """Whether a plug is on, where a plan of its own cycle says so."""
 
 
 class ThermostaticRules(SteeredDevice[ThermostaticState]):
@@ -118,7 +120,7 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
             self._offer_due(),
         )
         until = min((each for each in due if each and each > now), default=None)
-        return replace(decision, until=until, next_start=ends)
+        return replace(decision, until=until, next_start=ends or decision.next_start)
 
     @property
     def _normal_status(self) -> Status:

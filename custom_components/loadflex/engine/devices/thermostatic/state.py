@@ -6,6 +6,7 @@ from datetime import datetime
 from mashumaro import DataClassDictMixin
 
 from ...learning.thermal import ThermalMemory
+from ...smartcode.thermal import CycleMemory
 from ..steered import SteeredState
 from .hot_cycle import HotCycle
 from .interruptions import InterruptionLog
@@ -30,6 +31,7 @@ class ThermostaticState(SteeredState):
 
     limits: ThermostaticLimits
     learned: Learned = field(default_factory=Learned)
+    cycles: CycleMemory = field(default_factory=CycleMemory)
     interruptions: InterruptionLog = field(default_factory=InterruptionLog)
     offered: InterruptionLog = field(default_factory=InterruptionLog)
     """Offers count as interruptions, whatever their answer, for the next offer."""

@@ -1,0 +1,61 @@
+"""A fridge that plans its own cycles, through Home Assistant."""
+
+from datetime import datetime, timedelta
+
+from loadflex_cli.simulation.thermal import Fridge
+
+from .house import HOUR, MINUTE
+from .thermostatic_hardware import Rig, on_plug, report
+
+
+async def test_a_fridge_learns_commits_remembers_and_fails_safe(house):
+    plug, device = await on_plug(
+        house, "fridge", temperature=4.5, runs_when_powered=True
+    )
+    twin = Fridge(setpoint=-10, air=4.5)
+    Rig(house, twin, plug)
+    await device.set(mode="cost_profile")
+
+    async def send(levels, minutes, **data):
+        steps = [{"level": level, "minutes": minutes} for level in levels]
+        await house.call("set_cost_profile", start=house.now, steps=steps, **data)
+
+    async def plans():
+        return (await house.ask("get_load_plans", device_id=device.id))["plans"]
+
+    async def committed(within):
+        end = house.now + within
+        while not (device.next_start and not plug.relay):
+            assert house.now < end
+            await house.wait(5 * MINUTE)
+        (plan,) = await plans()
+        return plan
+
+    await send([1], 24 * 60)
+    assert (device.reason, await plans()) == ("learning", [])
+    usual = await committed(8 * HOUR)
+    assert device.reason == "cost_profile"
+    assert [step["power_kw"] for step in usual["steps"]] == [0, 0.09, 0, 0.09]
+
+    early = device.next_start
+    await send(range(100, 0, -1), 5, device_id=device.id)
+    (plan,) = await plans()
+    start = device.next_start
+    stop = start + timedelta(minutes=plan["steps"][1]["minutes"])
+    assert start > early
+    assert datetime.fromisoformat(str(plan["committed_until"])) == stop
+    await house.until(stop + MINUTE)
+    assert plug.switched[-2:] == [(start, True), (stop, False)]
+
+    await house.restart(house.now + 10 * MINUTE)
+    assert device.reason != "learning"
+    await committed(2 * HOUR)
+    await house.wait(5 * MINUTE)
+    assert not plug.relay
+    report(house, "sensor.room", 9, "°C")
+    await house.settle()
+    assert (plug.relay, device.reason, await plans()) == (True, "fail_safe", [])
+
+    await house.wait(24 * HOUR)
+    assert (device.reason, await plans()) == ("no_cost_profile", [])
+    assert 3 < twin.temperature < 6
