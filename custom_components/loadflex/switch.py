@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
-from .descriptions import LoadFlexSwitchDescription
+from .descriptions import LoadFlexSwitchDescription, flag
 from .entity import LoadFlexHomeEntity, LoadFlexLimitEntity, add_device_entities
 
 PARALLEL_UPDATES: Final = 0
@@ -23,7 +23,11 @@ async def async_setup_entry(
     """Add the switches."""
     async_add_entities([LoadFlexMasterSwitch(entry.runtime_data, ENABLED)])
     add_device_entities(
-        entry, async_add_entities, LoadFlexLimitSwitch, LoadFlexSwitchDescription
+        entry,
+        async_add_entities,
+        LoadFlexLimitSwitch,
+        LoadFlexSwitchDescription,
+        [flag("offer_flexibility")],
     )
 
 

@@ -60,7 +60,8 @@ class Surplus:
                 or self._worth[key] <= self._export_price(now)
             ):
                 self._stop(now, key)
-        if nudges.underway.change_kw:
+        # What an activation frees or takes is no change in the sun.
+        if nudges.underway.change_kw or self._home.standstill.runs(now):
             return
         holds = nudges.held_for(Reason.SOLAR_SURPLUS)
         for key in sorted(holds, key=self._worth.__getitem__):

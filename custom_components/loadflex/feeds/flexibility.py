@@ -1,7 +1,195 @@
 """Keeps the flexibility matrix, and carries out activations."""
 
-from .base import Feed
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from math import inf
+from typing import Final, cast, override
+
+from homeassistant.core import CALLBACK_TYPE, HassJob, callback
+from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.util import dt as dt_util
+
+from ..engine.flexibility.activation import Activation, Activations, ActivationsState
+from ..engine.flexibility.resource import NOTHING_KW, Direction, Event
+from ..engine.flexibility.snapshot import snapshot
+from ..engine.flexibility.survey import Matrix, Survey
+from ..engine.grid import SLICE, next_boundary
+from ..storage import RecordStore
+from .base import Feed, FeedHost
+from .rewards import RewardFeed
+
+STARTS: Final = 4
+DURATIONS: Final = 5
+_COPIED_AT_ONCE: Final = 10
 
 
 class FlexibilityFeed(Feed):
-    """Keeps the flexibility matrix, and carries out activations."""
+    """Its methods raise `RefusedError`. Listeners hear of each change in a result."""
+
+    store_name = "flexibility"
+
+    def __init__(self, host: FeedHost) -> None:
+        super().__init__(host)
+        self.matrix: Matrix | None = None
+        """The latest, of the default size."""
+        self._store = RecordStore(self.hass, "flexibility")
+        self._engine = Activations(host.home, ActivationsState())
+        self._stored = self._engine.state.to_dict()
+        self._listeners: list[Callable[[], None]] = []
+        self._choosing = asyncio.Lock()
+        self._timer: CALLBACK_TYPE | None = None
+        self._live = False
+
+    @property
+    def activations(self) -> list[Activation]:
+        """The coming, the present and the last few, the oldest first."""
+        return self._engine.state.activations
+
+    @callback
+    def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
+        """Call back when `matrix` or an activation changes, and return how to stop."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
+
+    async def async_matrix(self, starts: int, durations: int) -> Matrix:
+        """Return a fresh matrix of any size."""
+        last = next_boundary(dt_util.utcnow()) + (starts + durations) * SLICE
+        survey = await self._async_survey(last)
+        return await self.hass.async_add_executor_job(survey.matrix, starts, durations)
+
+    async def async_sheddable(self, start: datetime, hours: int) -> list[float]:
+        """Return the plan's sheddable energy in each hour from a start."""
+        survey = await self._async_survey(start)
+        return await self.hass.async_add_executor_job(survey.sheddable, start, hours)
+
+    async def async_activate(self, event: Event, power_kw: float | None) -> Activation:
+        """Promise a power, or with None the whole firm entry, and hold the devices."""
+        async with self._choosing:
+            self._engine.checked(dt_util.utcnow(), event)
+            survey = await self._async_survey(event.end)
+            event = self._engine.checked(survey.now, event)
+            choice = await self.hass.async_add_executor_job(
+                survey.choose, event, inf if power_kw is None else power_kw
+            )
+            activation = self._engine.begin(dt_util.utcnow(), event, choice, power_kw)
+            await self._async_sync()
+        return activation
+
+    async def async_end(self) -> None:
+        """End every activation, and drop those that have not begun."""
+        async with self._choosing:
+            self._engine.end(dt_util.utcnow())
+            await self._async_sync()
+
+    @override
+    async def async_load(self) -> None:
+        if state := await self._store.async_read(ActivationsState.from_dict):
+            self._engine = Activations(self.host.home, state)
+            self._stored = state.to_dict()
+
+    @callback
+    @override
+    def async_start(self) -> None:
+        self._live = True
+        self.async_spawn(self._async_advance)
+
+    @override
+    async def async_stop(self) -> None:
+        self._live = False
+        self._wake_at(None)
+        await super().async_stop()
+
+    @callback
+    @override
+    def async_device_changed(self, key: str) -> None:
+        if self._engine.wake_at:
+            self.async_spawn(self._async_advance)
+
+    @callback
+    @override
+    def async_planned(self) -> None:
+        # A round follows every change of a device or a limit, and begins each slice.
+        if self._live:
+            self.async_spawn(self._async_renew)
+
+    async def _async_survey(self, until: datetime) -> Survey:
+        home, copies = self.host.home, []
+        for count, device in enumerate(list(home.devices.values()), 1):
+            copies.append(snapshot(device))
+            if count % _COPIED_AT_ONCE == 0:
+                await asyncio.sleep(0)
+        now = dt_util.utcnow()
+
+        def catch_up() -> None:
+            for each in copies:
+                each.advance(now)
+
+        await self.hass.async_add_executor_job(catch_up)
+        return Survey(home, now, until, copies)
+
+    async def _async_renew(self, _now: datetime) -> None:
+        matrix = await self.async_matrix(STARTS, DURATIONS)
+        if self._live and matrix != self.matrix:
+            self.matrix = matrix
+            self._show({f"flexibility_{x}": matrix.plain[x][0][0] for x in Direction})
+            self._tell()
+
+    async def _async_advance(self, _now: datetime) -> None:
+        await asyncio.sleep(0)  # a device that has changed is still in the middle of it
+        async with self._choosing:
+            if not self._live:
+                return
+            self._engine.advance(dt_util.utcnow())
+            for activation in self._engine.open:
+                if activation.short:
+                    activation.short = False
+                    await self._async_make_up(activation)
+            await self._async_sync()
+
+    async def _async_make_up(self, activation: Activation) -> None:
+        if (lacking_kw := activation.lacking_kw) < NOTHING_KW:
+            return
+        survey = await self._async_survey(activation.event.end)
+        event = replace(activation.event, start=max(activation.event.start, survey.now))
+        if event.start < event.end:
+            choice = await self.hass.async_add_executor_job(
+                survey.choose, event, lacking_kw, set(activation.parts)
+            )
+            self._engine.add(dt_util.utcnow(), activation, event, choice)
+
+    async def _async_sync(self) -> None:
+        """Bring the devices' runners, the timer and the file in line."""
+        engine = self._engine
+        if self._live:
+            self._wake_at(engine.wake_at)
+        while engine.delivered_kwh:
+            rewards = cast("RewardFeed", self.host.feeds["rewards"])
+            rewards.async_count_activation(engine.delivered_kwh.pop())
+            self.host.async_request_plan()
+        if (data := engine.state.to_dict()) == self._stored:
+            return
+        self._stored = data
+        for key in {key for each in self.activations for key in each.parts}:
+            if runner := self.host.runners.get(key):
+                runner.async_sync()
+        self._tell()
+        await self._store.async_save(data)
+
+    def _tell(self) -> None:
+        for listener in list(self._listeners):
+            listener()
+
+    def _wake_at(self, due: datetime | None) -> None:
+        if self._timer:
+            self._timer()
+        job = HassJob(self._wake, cancel_on_shutdown=True)
+        self._timer = (
+            async_track_point_in_utc_time(self.hass, job, due) if due else None
+        )
+
+    @callback
+    def _wake(self, _due: datetime) -> None:
+        self._timer = None
+        self.async_spawn(self._async_advance)

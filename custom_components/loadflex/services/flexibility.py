@@ -1,7 +1,109 @@
-"""The actions on the flexibility matrix."""
+"""The actions on the flexibility matrix. No response tells which devices there are."""
 
-from typing import Final
+from typing import Any, Final, cast
 
-from .calls import Action
+from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.util import dt as dt_util
 
-ACTIONS: Final[dict[str, Action]] = {}
+from .. import fields
+from ..engine.errors import RefusedError
+from ..engine.flexibility.activation import Activation
+from ..engine.flexibility.resource import Direction, Event
+from ..engine.flexibility.survey import MOST_SLICES
+from ..engine.formats.native import local_time
+from ..engine.grid import HOUR, MINUTE, SLICE
+from ..feeds.flexibility import DURATIONS, STARTS, FlexibilityFeed
+from ..text import refusal
+from .calls import ATTR_DURATION, ATTR_START, Action, home_of
+
+ATTR_DIRECTION: Final = "direction"
+ATTR_DURATIONS: Final = "durations"
+ATTR_POWER: Final = "power_kw"
+ATTR_STARTS: Final = "starts"
+_HOURS: Final = 24
+
+
+async def _planned_feed(call: ServiceCall) -> FlexibilityFeed:
+    home = home_of(call)
+    await home.planning.async_wait()
+    return cast("FlexibilityFeed", home.feeds["flexibility"])
+
+
+def _count(call: ServiceCall, field: str, default: int) -> int:
+    count = fields.number(call, field) if field in call.data else default
+    if count != int(count) or not 1 <= count <= MOST_SLICES:
+        raise refusal("invalid_matrix_size", field=field, limit=MOST_SLICES)
+    return int(count)
+
+
+def _report(activation: Activation) -> dict[str, Any]:
+    event, zone = activation.event, dt_util.get_default_time_zone()
+    state = "running" if event.start <= dt_util.utcnow() else "scheduled"
+    if activation.over:
+        state = "done" if event.start < event.end else "cancelled"
+    measured_kw, least_kw = activation.measured_kw, activation.least_kw
+    return {
+        "direction": str(event.direction),
+        "start": local_time(event.start, zone),
+        "end": local_time(event.end, zone),
+        "state": state,
+        "power_kw": activation.promised_kw,
+        "measured_kw": measured_kw and round(measured_kw, 2),
+        "least_kw": least_kw and round(least_kw, 2),
+        "delivered_kwh": round(activation.delivered_kwh, 3),
+    }
+
+
+async def _get_flexibility(call: ServiceCall) -> ServiceResponse:
+    starts = _count(call, ATTR_STARTS, STARTS)
+    durations = _count(call, ATTR_DURATIONS, DURATIONS)
+    feed, zone = await _planned_feed(call), dt_util.get_default_time_zone()
+    matrix = await feed.async_matrix(starts, durations)
+    this_hour = dt_util.now().replace(minute=0, second=0, microsecond=0)
+    next_hour = dt_util.as_utc(this_hour) + HOUR
+    response: dict[str, Any] = {
+        "starts": [local_time(each, zone) for each in matrix.starts],
+        "durations": [(index + 1) * SLICE // MINUTE for index in range(durations)],
+        **{str(each): matrix.plain[each] for each in Direction},
+        **{f"firm_{each}": matrix.firm[each] for each in Direction},
+        "sheddable_start": local_time(next_hour, zone),
+        "sheddable": await feed.async_sheddable(next_hour, _HOURS),
+        "activations": [_report(each) for each in feed.activations],
+    }
+    return response
+
+
+async def _activate_flexibility(call: ServiceCall) -> ServiceResponse:
+    direction = fields.text(call, ATTR_DIRECTION)
+    if direction not in Direction:
+        raise refusal("invalid_direction")
+    start = fields.instant(call, ATTR_START)
+    end = start + fields.duration(call, ATTR_DURATION)
+    power_kw = fields.number(call, ATTR_POWER) if ATTR_POWER in call.data else None
+    if power_kw is not None and power_kw <= 0:
+        raise refusal("activation_without_power")
+    feed = await _planned_feed(call)
+    try:
+        event = Event(Direction(direction), start, end)
+        return _report(await feed.async_activate(event, power_kw))
+    except RefusedError as error:
+        raise refusal(error.code, **error.details) from error
+
+
+async def _end_activation(call: ServiceCall) -> None:
+    await (await _planned_feed(call)).async_end()
+
+
+ACTIONS: Final = {
+    "get_flexibility": Action(
+        _get_flexibility,
+        fields.schema(optional=(ATTR_STARTS, ATTR_DURATIONS)),
+        SupportsResponse.ONLY,
+    ),
+    "activate_flexibility": Action(
+        _activate_flexibility,
+        fields.schema((ATTR_DIRECTION, ATTR_START, ATTR_DURATION), (ATTR_POWER,)),
+        SupportsResponse.OPTIONAL,
+    ),
+    "end_activation": Action(_end_activation, fields.schema()),
+}

@@ -3,9 +3,10 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
-from typing import Final, override
+from typing import Final, Self, override
 
 from ..commands import Command
 from ..daily import next_occurrence
@@ -173,6 +174,22 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
                 self._mark_offer(OfferState.ASSIGNED)
         self._report(ActivityType.SCHEDULED)
         return schedule
+
+    def allows(self, now: datetime, schedule: Schedule) -> bool:
+        """Return whether a schedule keeps its limits. This changes nothing."""
+        try:
+            self._require_control()
+            check_steps(schedule)
+            self._stand_in()._check(now, schedule)  # noqa: SLF001
+        except RefusedError:
+            return False
+        return True
+
+    def _stand_in(self) -> Self:
+        """Return a copy that shares nothing of what `_check` changes."""
+        other = copy(self)
+        other.state, other.shifts = copy(self.state), []
+        return other
 
     @override
     def reject(self, now: datetime) -> None:

@@ -1,9 +1,10 @@
 """A charger: who decides, and what it does then."""
 
+from copy import copy
 from dataclasses import replace
 from datetime import datetime, timedelta
 from math import floor
-from typing import Final, override
+from typing import Final, Self, override
 
 from ...daily import next_occurrence
 from ...errors import RefusedError
@@ -198,6 +199,16 @@ class Charger(SplitCharging):
         latest = next_boundary(visit.asked_at) + self.state.limits.start_charging_in
         charged = visit.tally.seconds / 60 * MINUTE
         return latest + charged - (MINUTE if self._limit_kw is None else timedelta())
+
+    def setting_kw(self, power_kw: float, demand: Demand) -> float:
+        """Return the most that it draws in a step of the plan with a power."""
+        return self._as_planned(power_kw, demand).power_kw or self.rated_kw
+
+    @override
+    def _stand_in(self) -> Self:
+        other = super()._stand_in()
+        other.state.visit = copy(self.state.visit)
+        return other
 
     @override
     def _check(self, now: datetime, schedule: Schedule) -> Schedule:

@@ -1,0 +1,304 @@
+"""Carries out activations, and measures them against their promise."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any, Final
+
+from mashumaro import DataClassDictMixin
+
+from ..daily import Period
+from ..devices.base import Device
+from ..devices.job_pause import PausingJobDevice
+from ..devices.steered import SteeredDevice
+from ..errors import RefusedError
+from ..grid import DAY, HOUR, MINUTE, SLICE
+from ..home import Home
+from ..schedule import Schedule
+from ..status import Reason
+from ..validation import LATE_ARRIVAL
+from .holding import measured_kw
+from .resource import NOTHING_KW, Direction, Event, steady, takes_part
+from .survey import LONGEST_TAIL, STAGGER, Choice
+
+KEPT: Final = 10
+FURTHEST_START: Final = DAY + SLICE
+LONGEST: Final = DAY
+_HALF: Final = MINUTE / 2
+_OVERRULED: Final = frozenset(
+    {
+        Reason.TOO_COLD,
+        Reason.TOO_WARM,
+        Reason.HOT_CYCLE,
+        Reason.FAIL_SAFE,
+        Reason.KEPT_ON,
+        Reason.DEADLINE_NEAR,
+        Reason.TARGET_OUT_OF_REACH,
+        Reason.SENSOR_UNAVAILABLE,
+    }
+)
+
+
+@dataclass(kw_only=True)
+class Part(DataClassDictMixin):
+    """One device's part."""
+
+    firm_kw: float
+    since: datetime
+    usual_kw: list[float]
+    """What it would have drawn in each minute from then."""
+    held_until: datetime | None
+    """None once it is handed back, and if it was never held."""
+    paused: bool = False
+    displaced: Schedule | None = None
+    """The schedule from an action that it goes back to."""
+
+
+@dataclass(kw_only=True)
+class Activation(DataClassDictMixin):
+    """An event that was promised, and what has come of it."""
+
+    event: Event
+    promised_kw: float
+    parts: dict[str, Part] = field(default_factory=dict)
+    counted_until: datetime
+    measured_hours: float = 0.0
+    delivered_kwh: float = 0.0
+    least_kw: float | None = None
+    short: bool = False
+    """A device has dropped out, and no others have been sought yet."""
+    over: bool = False
+
+    @property
+    def measured_kw(self) -> float | None:
+        """The mean change so far, once any of it has been measured."""
+        hours = self.measured_hours
+        return self.delivered_kwh / hours if hours else None
+
+    @property
+    def lacking_kw(self) -> float:
+        """What the devices that are left do not make sure of."""
+        return self.promised_kw - sum(each.firm_kw for each in self.parts.values())
+
+
+@dataclass(kw_only=True)
+class ActivationsState(DataClassDictMixin):
+    """The coming, the present and the last few."""
+
+    activations: list[Activation] = field(default_factory=list)
+
+
+class Activations:
+    """Call `advance` at `wake_at` and when a device changes."""
+
+    def __init__(self, home: Home, state: ActivationsState) -> None:
+        self.state = state
+        self.delivered_kwh: list[float] = []
+        """Of each activation that has ended, until the host takes it."""
+        self._home = home
+        self._stand_still()
+
+    @property
+    def open(self) -> list[Activation]:
+        """Those that have not ended."""
+        return [each for each in self.state.activations if not each.over]
+
+    @property
+    def wake_at(self) -> datetime | None:
+        """When `advance` must next be called."""
+        due = [part.held_until for _, _, part in self._held()]
+        due += [min(x.counted_until + _HALF, x.event.end) for x in self.open]
+        return min(filter(None, due), default=None)
+
+    def checked(self, now: datetime, event: Event) -> Event:
+        """Return an event that begins no sooner than now, or refuse it."""
+        if event.start < now - LATE_ARRIVAL or event.end <= now:
+            raise RefusedError("activation_has_passed", start=event.start)
+        if event.start > now + FURTHEST_START:
+            raise RefusedError("activation_too_far", limit=now + FURTHEST_START)
+        if event.end - event.start > LONGEST:
+            raise RefusedError("activation_too_long", limit=LONGEST / HOUR)
+        if len(self.open) >= KEPT:
+            raise RefusedError("too_many_activations", limit=KEPT)
+        for other in (each.event for each in self.open):
+            overlaps = other.start < event.end and event.start < other.end
+            if overlaps and other.direction is not event.direction:
+                raise RefusedError(
+                    "activation_opposed", start=other.start, end=other.end
+                )
+        return replace(event, start=max(event.start, now))
+
+    def begin(
+        self, now: datetime, event: Event, choice: Choice, power_kw: float | None
+    ) -> Activation:
+        """Promise a power, or with None all that is firm, and hold the devices."""
+        held = any(
+            each.hold.schedule or each.hold.first_kw > NOTHING_KW
+            for each in choice.shares.values()
+        )
+        if power_kw is None and not held:
+            raise RefusedError("no_flexibility", start=event.start)
+        if power_kw is not None and power_kw > choice.firm_kw + 1e-9:
+            raise RefusedError(
+                "not_enough_flexibility", power=power_kw, available=choice.firm_kw
+            )
+        activation = Activation(
+            event=event,
+            promised_kw=choice.firm_kw if power_kw is None else power_kw,
+            counted_until=event.start,
+        )
+        activations = self.state.activations
+        if len(activations) >= KEPT and (old := [x for x in activations if x.over]):
+            activations.remove(old[0])
+        activations.append(activation)
+        self.add(now, activation, event, choice)
+        return activation
+
+    def add(
+        self, now: datetime, activation: Activation, event: Event, choice: Choice
+    ) -> None:
+        """Hold more devices for an activation, or for what is left of it."""
+        for key, (hold, until, usual_kw) in choice.shares.items():
+            device, known = self._home.devices[key], activation.parts.get(key)
+            if known:
+                known.firm_kw = min(known.firm_kw, known.firm_kw + hold.firm_kw)
+                continue
+            part = activation.parts[key] = Part(
+                firm_kw=hold.firm_kw,
+                since=event.start,
+                usual_kw=usual_kw,
+                held_until=None,
+            )
+            before = (
+                device.state.schedule if isinstance(device, SteeredDevice) else None
+            )
+            try:
+                if hold.schedule:
+                    device.accept(now, hold.schedule)
+                    part.held_until = max(until, hold.schedule.end)
+                    part.displaced = before
+                elif isinstance(device, PausingJobDevice):
+                    device.book_pause(now, event.start, until, Reason.FLEXIBILITY_EVENT)
+                    part.held_until, part.paused = until, True
+            except RefusedError:
+                # It has changed since it was chosen.
+                part.firm_kw, activation.short = 0.0, True
+        self._stand_still()
+
+    def end(self, now: datetime) -> None:
+        """End all activations, and hand their devices back one after another."""
+        for activation in self.open:
+            event, turn = activation.event, 0
+            for part in activation.parts.values():
+                if part.held_until:
+                    tail = min(turn * STAGGER, LONGEST_TAIL) * (event.start < now)
+                    part.held_until, turn = min(part.held_until, now + tail), turn + 1
+            activation.event = replace(
+                event, start=min(event.start, now), end=min(event.end, now)
+            )
+        self.advance(now)
+
+    def advance(self, now: datetime) -> None:
+        """Measure, let go of what has dropped out, and hand back what is due."""
+        for activation in self.open:
+            self._measure(now, activation)
+            if now >= activation.event.end:
+                activation.over, activation.short = True, False
+                self.delivered_kwh.append(activation.delivered_kwh)
+                for part in activation.parts.values():
+                    part.usual_kw = []
+                self._stand_still()
+        for activation, key, part in list(self._held()):
+            device = self._home.devices.get(key)
+            if device is None or self._dropped_out(now, device, activation, part):
+                part.firm_kw, activation.short = 0.0, not activation.over
+            elif part.held_until and now < part.held_until:
+                continue
+            self._hand_back(now, device, activation, part)
+
+    def _held(self) -> Iterator[tuple[Activation, str, Part]]:
+        for activation in self.state.activations:
+            for key, part in activation.parts.items():
+                if part.held_until:
+                    yield activation, key, part
+
+    def _dropped_out(
+        self, now: datetime, device: Device[Any], activation: Activation, part: Part
+    ) -> bool:
+        event, schedule = activation.event, device.state.schedule
+        if part.paused and isinstance(device, PausingJobDevice):
+            ours = any(x.reason is Reason.FLEXIBILITY_EVENT for x in device.pauses)
+        else:
+            ours = schedule is not None and schedule.sender == event.sender
+        overruled = now >= event.start and device.reason in _OVERRULED
+        # A control that is out of reach may be back in time, as after a restart.
+        waits = now < event.start and device.reason is Reason.CONTROL_UNAVAILABLE
+        return not ours or overruled or not (takes_part(device) or waits)
+
+    def _hand_back(
+        self,
+        now: datetime,
+        device: Device[Any] | None,
+        activation: Activation,
+        part: Part,
+    ) -> None:
+        displaced, part.held_until, part.displaced = part.displaced, None, None
+        if device is None:
+            return
+        if part.paused and isinstance(device, PausingJobDevice):
+            device.cancel_pause(now, Reason.FLEXIBILITY_EVENT)
+            return
+        schedule = device.state.schedule
+        if schedule and schedule.sender != activation.event.sender:
+            return
+        if schedule:
+            device.cancel_schedule(now)
+        if displaced and displaced.end > now:
+            with suppress(RefusedError):
+                device.accept(now, _rest_of(displaced, now))
+
+    def _measure(self, now: datetime, activation: Activation) -> None:
+        """Let a reading in the middle of a minute stand for all of it."""
+        event = activation.event
+        if not activation.counted_until + _HALF <= now < event.end:
+            return
+        since = max(activation.counted_until, now - _HALF)
+        activation.counted_until = min(since + MINUTE, event.end)
+        change_kw = 0.0
+        for key, part in activation.parts.items():
+            index = (now - part.since.replace(second=0, microsecond=0)) // MINUTE
+            device = self._home.devices.get(key)
+            power_kw = measured_kw(device) if device else None
+            if power_kw is not None and 0 <= index < len(part.usual_kw):
+                change_kw += event.direction.sign * (power_kw - part.usual_kw[index])
+        hours = (activation.counted_until - since) / HOUR
+        activation.measured_hours += hours
+        activation.delivered_kwh += change_kw * hours
+        least_kw = activation.least_kw
+        activation.least_kw = (
+            change_kw if least_kw is None else min(least_kw, change_kw)
+        )
+
+    def _stand_still(self) -> None:
+        standstill, events = self._home.standstill, [each.event for each in self.open]
+        standstill.events = [Period(each.start, each.end) for each in events]
+        standstill.sheds = [
+            Period(x.start, x.end) for x in events if x.direction is Direction.UP
+        ]
+        devices = self._home.devices
+        standstill.limits = {key: each.state.limits for key, each in devices.items()}
+
+
+def _rest_of(schedule: Schedule, now: datetime) -> Schedule:
+    """Return what is left of a schedule."""
+    steps = []
+    for start, step in schedule.timed_steps():
+        if (length := start + step.duration - max(start, now)).total_seconds() > 0:
+            held = step.temperature is not None
+            steps.append(
+                replace(step, duration=length)
+                if held
+                else steady(step.power_kw, length)
+            )
+    return replace(schedule, start=max(schedule.start, now), steps=tuple(steps))

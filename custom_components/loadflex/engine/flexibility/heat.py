@@ -1,0 +1,211 @@
+"""A thermostatic device, whose model says how long it runs and how long it can rest."""
+
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from itertools import accumulate
+from typing import Final, override
+
+import numpy as np
+
+from ..devices.thermostatic import SetpointThermostatic, Thermostatic
+from ..devices.thermostatic.band import Band
+from ..devices.thermostatic.interruptions import is_off
+from ..grid import MINUTE, SLICE
+from ..learning.thermal.dynamics import Dynamics
+from ..leeway import Harm
+from ..schedule import Schedule, Step
+from .resource import (
+    NO_TIME,
+    Course,
+    Direction,
+    Event,
+    Hold,
+    Minutes,
+    Powers,
+    Resource,
+    steady,
+)
+from .snapshot import allows
+
+_STEADY_DUTY: Final = 0.9
+_FASTER: Final = 2.5
+"""How much faster than the model's a temperature may move: air outruns walls."""
+_SURE_FOR: Final = 3 * SLICE
+_ON_KWH: Final = 1.0
+"""Any energy in a step means normal operation."""
+
+
+class Heat(Resource[Thermostatic]):
+    """Is interrupted or left to coast, or is driven to the full end of its band."""
+
+    harm = Harm.TEMPERATURE
+
+    def __init__(self, device: Thermostatic, minutes: Minutes) -> None:
+        super().__init__(device, minutes)
+        learner = device.learner
+        self._band = device.band
+        self._temperature = learner.readings.temperature_at(self.now)
+        self._power_kw = learner.working_kw
+        if learner.working:
+            self._power_kw = learner.power_kw or 0.0
+        self._temperatures: list[float] = []
+        self._reach: dict[tuple[int, bool], tuple[int, int]] = {}
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        learner, edges = self.device.learner, self.minutes.edges
+        readings, count = learner.readings, self.minutes.count
+        outdoor = None if readings.outdoor is None else [readings.outdoor] * count
+        return learner.model.dynamics(edges, outdoor, None, readings.neighbours)
+
+    def _next(self, index: int, temperature: float, *, on: bool) -> float:
+        steps = self._dynamics
+        duty = on * min(self._power_kw / self.device.learner.working_kw, 1.0)
+        return (
+            steps.keep[index] * temperature
+            + steps.gain[index] * duty
+            + steps.drift[index]
+        )
+
+    @cached_property
+    def _steps(self) -> list[Step | None]:
+        """What it is told in each minute."""
+        state = self.device.state
+        steps: list[Step | None] = [None] * self.minutes.count
+        for schedule in filter(None, (state.plan, state.schedule)):
+            for start, step in schedule.timed_steps():
+                span = self.minutes.span(start, start + step.duration)
+                steps[span] = [step] * len(steps[span])
+        return steps
+
+    @cached_property
+    @override
+    def course(self) -> Course:
+        device, band, learner = self.device, self._band, self.device.learner
+        if not device.owner_on:
+            return Course(*np.zeros((3, self.minutes.count)))
+        off = np.array([bool(each and is_off(each)) for each in self._steps])
+        high = np.where(off & (not device.can_boost), 0.0, learner.working_kw)
+        if band and self._temperature is not None:
+            usual, sure = self._cycles(band, self._temperature)
+            if device.can_boost or learner.model.trusted:
+                low = np.where(sure, usual, 0.0)
+                return Course(usual, low, np.where(sure, usual, high))
+        # Its own thermostat's switching cannot be foreseen.
+        usual = np.array([learner.usual_kw(each) for each in self.minutes.edges[:-1]])
+        running = learner.working and self._power_kw
+        low = np.where(usual >= _STEADY_DUTY * learner.working_kw, running, 0.0)
+        low = np.minimum(low, usual)
+        if learner.power_kw is not None:
+            usual[0] = learner.power_kw
+        return Course(usual * ~off, low * ~off, high)
+
+    def _cycles(self, band: Band, temperature: float) -> tuple[Powers, list[bool]]:
+        """Return a thermostat's power, and while it is sure not to have switched."""
+        device, powers, sure = self.device, [], []
+        on = first_on = device.learner.working
+        first, swing = temperature, device.traits.swing
+        # Taps open at any time.
+        known = device.learner.power_kw is not None and not device.is_tank
+        for index, step in enumerate(self._steps):
+            target = band.usual
+            if step and step.temperature is not None:
+                target = band.clip(step.temperature)
+            elif step and is_off(step):
+                target = band.empty
+            on = band.beyond(temperature, target) < (swing if on else -swing) / 2
+            if step and is_off(step) and not isinstance(device, SetpointThermostatic):
+                on = False
+            self._temperatures.append(temperature)
+            temperature = self._next(index, temperature, on=on)
+            hasty = band.beyond(first + (temperature - first) * _FASTER, target)
+            known &= on == first_on and (hasty < 0) == on and index * MINUTE < _SURE_FOR
+            powers.append(self._power_kw * on)
+            sure.append(known)
+        return np.array(powers), sure
+
+    def _lasts(
+        self, start: datetime, until: datetime, *, on: bool
+    ) -> tuple[bool, bool]:
+        """Return whether it stays inside its band: as expected, and for sure."""
+        band, span = self._band, self.minutes.span(start, until)
+        if band is None or not self._temperatures:
+            return not on, not on
+        if (span.start, on) not in self._reach:
+            first = self._temperatures[span.start]
+            path = np.array(
+                list(
+                    accumulate(
+                        range(span.start, self.minutes.count),
+                        lambda value, index: self._next(index, value, on=on),
+                        initial=first,
+                    )
+                )
+            )
+            end, sign = (band.full, -1) if on else (band.empty, 1)
+            # To start at once, a thermostat must be clear of its setpoint.
+            clear = sign * band.beyond(first, end) > on * self.device.traits.swing / 2
+            doubt = (
+                abs(first - self._temperatures[0]) / 2 + self.device.traits.swing / 4
+            )
+            room = sign * band.beyond(first, end) * clear
+            used = sign * (1 - 2 * band.cools) * (first - path)
+            self._reach[span.start, on] = (
+                _minutes_until(used >= room),
+                _minutes_until(used * _FASTER >= room - doubt),
+            )
+        expected, sure = self._reach[span.start, on]
+        return span.stop - span.start < expected, span.stop - span.start < sure
+
+    @override
+    def held_down(self, event: Event, share: float) -> Schedule | None:
+        return self._schedule(event, steady(0.0, event.end - event.start))
+
+    @override
+    def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
+        device, band = self.device, self._band
+        on, length = event.direction is Direction.DOWN, until - event.start
+        if on == bool(self.course.usual[self.minutes.index(event.start)]):
+            return None
+        lasts, sure = self._lasts(event.start, until, on=on)
+        if not lasts or (device.state.spent and not on):
+            return None
+        if on:
+            if not (band and device.can_boost):
+                return None
+            schedule = self._schedule(event, Step(length, temperature=band.full))
+        else:
+            schedule = self._schedule(event, steady(0.0, length))
+            coasts = band and self._temperatures and device.learner.model.trusted
+            if band and coasts and not allows(device, self.now, schedule):
+                schedule = self._schedule(event, Step(length, temperature=band.empty))
+        hold = self._at(event, schedule, device.learner.working_kw * on)
+        return hold if sure else hold._replace(firm_kw=0.0)
+
+    def _schedule(self, event: Event, last: Step) -> Schedule:
+        """Return its temperatures until the event, with no interruption, and a step."""
+        state, steps, at = self.device.state, [], self.now
+        plan = state.schedule or state.plan
+
+        def add(until: datetime, temperature: float | None) -> None:
+            nonlocal at
+            if (length := min(until, event.start) - at) > NO_TIME:
+                step = Step(length, temperature=temperature)
+                if temperature is None:
+                    step = replace(step, energy_kwh=_ON_KWH)
+                steps.append(step)
+                at += length
+
+        for start, step in plan.timed_steps() if plan else ():
+            if step.temperature is not None and start < event.start:
+                add(start, None)
+                add(start + step.duration, step.temperature)
+        if not steps:
+            return Schedule(event.start, (last,), sender=event.sender)
+        add(event.start, None)
+        return Schedule(self.now, (*steps, last), sender=event.sender)
+
+
+def _minutes_until(reached: np.ndarray) -> int:
+    return int(reached.argmax()) if reached.any() else len(reached)

@@ -1,0 +1,78 @@
+"""Runs that move as a whole: an appliance's, or a charge without Ready by."""
+
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from typing import Any, Final, override
+
+import numpy as np
+
+from ..devices.base import Device
+from ..devices.job import JobDevice
+from ..devices.job_pause import PausingJobDevice
+from ..grid import slice_start
+from ..offer import Offer
+from ..schedule import Schedule, energy_steps
+from .resource import Course, Direction, Event, Hold, Resource
+
+_SPREADS: Final = 2
+"""By how many standard deviations a slice may differ from the learned one."""
+
+
+class Movable(Resource[Device[Any]]):
+    """A run that is held starts after the event, or with it. One under way pauses."""
+
+    @cached_property
+    @override
+    def course(self) -> Course:
+        expected, offer = self.device.expected, self.device.state.offer
+        if expected and offer and offer.is_open:
+            return self._run_from(offer, expected.start)
+        usual = self.minutes.sample(expected)
+        return Course(usual, usual * 0, usual)
+
+    @override
+    def held_down(self, event: Event, share: float) -> Schedule | None:
+        offer, expected = self.device.open_offer, self.device.expected
+        if not offer or not expected:
+            return None
+        if expected.start >= event.end or expected.end <= event.start:
+            return None
+        return Schedule(offer.start_from(event.end), sender=event.sender)
+
+    @override
+    def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
+        up, offer = event.direction is Direction.UP, self.device.open_offer
+        if offer and not up:
+            moved = self._run_from(offer, event.start)
+            span = self.minutes.span(event.start, event.end)
+            schedule = Schedule(event.start, sender=event.sender)
+            usual, low, high = (self._at(event, schedule, x[span]) for x in moved)
+            return usual._replace(firm_kw=low.firm_kw, most_kw=high.most_kw)
+        if offer and (start := offer.start_from(until)) >= until:
+            return self._at(event, Schedule(start, sender=event.sender), 0.0)
+        device = self.device
+        if not up or not isinstance(device, PausingJobDevice):
+            return None
+        if (paused := device.pause_power(self.now, event.start, until)) is None:
+            return None
+        return Hold(None, paused.expected_kw, paused.firm_kw, paused.expected_kw)
+
+    def _run_from(self, offer: Offer, start: datetime) -> Course:
+        """Return the run from a start. Only a learned one is sure to draw anything."""
+        device = self.device
+        guessed = isinstance(device, JobDevice) and not device.profile.runs
+        usual = [each.max_kwh for each in offer.slices]
+        spreads = [_SPREADS * each.spread_kwh for each in offer.slices]
+        low = np.maximum(np.subtract(usual, spreads), 0.0) * (not guessed)
+        high = np.add(usual, spreads)
+        if start != slice_start(start):
+            # A slice's mean says nothing of its parts, so its neighbours count too.
+            low = np.minimum(low, np.minimum([0.0, *low[:-1]], [*low[1:], 0.0]))
+        run = Schedule(start)
+        return Course(
+            *(
+                self.minutes.sample(replace(run, steps=energy_steps(each)))
+                for each in (usual, low.tolist(), high.tolist())
+            )
+        )

@@ -1,0 +1,180 @@
+"""A home battery, which adds to an event or, left to follow the home, undoes it."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import cached_property
+from math import copysign, inf
+from typing import override
+
+import numpy as np
+
+from ..devices.battery import Battery
+from ..devices.battery.model import Grip
+from ..devices.battery.store import RELEASE
+from ..grid import HOUR
+from ..leeway import Harm
+from ..schedule import Schedule, Source
+from .resource import (
+    NO_TIME,
+    NOTHING_KW,
+    Course,
+    Direction,
+    Event,
+    Hold,
+    Minutes,
+    Powers,
+    Resource,
+    steady,
+)
+from .snapshot import allows
+
+
+class Storage(Resource[Battery]):
+    """Its arrays have a row each for the home's usual, least and most load."""
+
+    harm = Harm.STORAGE
+
+    def __init__(self, device: Battery, minutes: Minutes, load: Course) -> None:
+        super().__init__(device, minutes)
+        self._store, self._load = device.store, np.array(load)
+        self._forced = self._told()
+        self._drawn, self._kwh = self._flow(self._wish(self._forced, self._load))
+
+    @cached_property
+    @override
+    def course(self) -> Course:
+        drawn = self._drawn
+        return Course(drawn[0], drawn.min(axis=0), drawn.max(axis=0))
+
+    def _told(self) -> Powers:
+        """Return the power that is forced in each minute, or NaN where none is."""
+        state, minutes = self.device.state, self.minutes
+        forced = np.full(minutes.count, np.nan)
+        if (course := state.course) and not self.device.hands_off:
+            for index, grip in enumerate(course.grip):
+                if grip is not Grip.FREE:
+                    span = minutes.span(course.edge(index), course.edge(index + 1))
+                    forced[span] = course.power_kw[index]
+        if schedule := state.schedule:
+            span = minutes.span(schedule.start, schedule.end)
+            own = schedule.source is Source.DEVICE
+            forced[span] = np.nan if own else minutes.sample(schedule)[span]
+        return forced
+
+    def _wish(self, forced: Powers | float, load: Powers) -> Powers:
+        """Return its power beside a load, were it neither full nor empty."""
+        hardware, limits = self._store.hardware, self.device.state.limits
+        own = np.clip(-load, -hardware.discharge_kw, hardware.charge_kw)
+        own *= hardware.follows_home
+        barred = np.isnan(forced) | np.zeros(load.shape, bool)
+        if not limits.allow_grid_export:
+            barred |= (forced < 0) & (load + forced < 0)
+        if not limits.allow_grid_charging:
+            barred |= (forced > 0) & (load + forced > 0)
+        return np.where(barred, own, forced)
+
+    def _flow(self, wish: Powers) -> tuple[Powers, Powers]:
+        """Return the power and the charge, as far as the reserve and the top allow."""
+        store, drawn, held = self._store, wish.tolist(), []
+        least, most = store.min_kwh, store.max_kwh
+        for row in drawn:
+            levels = [store.kwh]
+            for index, power in enumerate(row):
+                after = levels[-1] + store.hardware.stored(power / 60)
+                if after > most if power > 0 else after < least:
+                    row[index], after = 0.0, levels[-1]
+                levels.append(after)
+            held.append(levels)
+        return np.array(drawn), np.array(held)
+
+    @override
+    def held_down(self, event: Event, share: float) -> Schedule | None:
+        follows = self._store.hardware.follows_home
+        return self._schedule(event, np.nan if follows else 0.0, event.end)
+
+    def respond(
+        self,
+        event: Event,
+        others: Hold,
+        want_kw: float = inf,
+        tail: timedelta = NO_TIME,
+    ) -> Hold:
+        """Return its part beside the other devices', which may be less than nothing."""
+        span, until = self.minutes.span(event.start, event.end), event.end + tail
+        best = alone = self._outcome(event, others, self._forced[span], None)
+        if not self.available or alone.firm_kw >= want_kw:
+            return alone
+        for forced in self._settings(event, others, until):
+            schedule = self._schedule(event, forced, until)
+            hold = self._outcome(event, others, forced, schedule)
+            if (spare := hold.firm_kw - want_kw) > NOTHING_KW and not np.isnan(forced):
+                less = self._settable(forced - event.direction.sign * spare, forced)
+                schedule = self._schedule(event, less, until)
+                hold = self._outcome(event, others, less, schedule)
+            better = (hold.firm_kw - best.firm_kw, hold.first_kw - best.first_kw)
+            gains = better[0] > NOTHING_KW or (
+                better[0] >= 0 and better[1] > NOTHING_KW
+            )
+            enough = best is not alone and best.firm_kw >= want_kw - NOTHING_KW
+            if gains and not enough and allows(self.device, self.now, schedule):
+                best = hold
+        return best
+
+    def _settings(self, event: Event, others: Hold, until: datetime) -> Iterator[float]:
+        """Yield the strongest power that lasts, a hold, and normal operation."""
+        store, span = self._store, self.minutes.span(event.start, event.end)
+        hardware, sign = store.hardware, event.direction.sign
+        charges = [store.kwh, *self._kwh[:, span.start]]
+        # The sensor shows whole per cents.
+        doubt = RELEASE * hardware.capacity_kwh
+        if event.direction is Direction.UP:
+            energy = (min(charges) - store.min_kwh - doubt) * hardware.efficiency
+        else:
+            energy = (store.max_kwh - max(charges) - doubt) / hardware.efficiency
+        if powers := hardware.forcible(sign):
+            size = min(powers.most_kw, energy / ((until - event.start) / HOUR))
+            if not store.may_use_grid(charging=sign > 0):
+                spare = (-sign * self._load[:, span]).min() - others.most_kw
+                size = min(size, spare)
+            if size >= max(powers.least_kw, NOTHING_KW):
+                yield sign * float(size)
+        if hardware.can_hold:
+            yield 0.0
+        if hardware.follows_home:
+            yield np.nan
+
+    def _settable(self, power_kw: float, otherwise: float) -> float:
+        """Return a power, as near as the controls can set it in a direction."""
+        powers = self._store.hardware.forcible(otherwise)
+        if powers is None or not otherwise or power_kw * otherwise <= 0:
+            return 0.0 if self._store.hardware.can_hold else otherwise
+        return copysign(max(abs(power_kw), powers.least_kw), otherwise)
+
+    def _outcome(
+        self,
+        event: Event,
+        others: Hold,
+        forced: Powers | float,
+        schedule: Schedule | None,
+    ) -> Hold:
+        store, sign = self._store, event.direction.sign
+        span = self.minutes.span(event.start, event.end)
+
+        def change(others_kw: float) -> Powers:
+            wish = self._wish(forced, self._load[:, span] + sign * others_kw)
+            efficiency = store.hardware.efficiency
+            gained = np.where(wish > 0, wish * efficiency, wish / efficiency) / 60
+            kwh = self._kwh[:, span.start, None] + gained.cumsum(axis=1)
+            stopped = np.where(wish > 0, kwh > store.max_kwh, kwh < store.min_kwh)
+            drawn: Powers = np.where(stopped, 0.0, wish)
+            return sign * (drawn - self._drawn[:, span])
+
+        firm = change(others.firm_kw)
+        first = firm if others.first_kw == others.firm_kw else change(others.first_kw)
+        return Hold(schedule, float(first[0, 0]), float(firm.min()), float(firm.max()))
+
+    def _schedule(self, event: Event, forced: float, until: datetime) -> Schedule:
+        own, length = np.isnan(forced), until - event.start
+        step = steady(0.0 if own else forced, length)
+        source = Source.DEVICE if own else Source.OUTSIDE
+        return Schedule(event.start, (step,), source, event.sender)

@@ -1,0 +1,242 @@
+"""The flexibility matrix and its activations, through Home Assistant."""
+
+from homeassistant.exceptions import ServiceValidationError
+import pytest
+
+from .charger_hardware import add_wallbox
+from .hardware import Plug
+from .house import MINUTE, at
+from .thermostatic_hardware import Valve, report
+
+PAPER = [
+    [12.8, 12.8, 11, 11, 11],
+    [12.24, 12.24, 10.45, 10.45, 10.45],
+    [10, 10, 8.2, 8.2, 8.2],
+    [6.6, 6.6, 6.6, 6.6, 6.6],
+]
+
+
+class HeatPump:
+    """Draws 1.8 kW while its room is below the setpoint."""
+
+    next_change = None
+
+    def __init__(self, house, valve):
+        self.house, self.valve = house, valve
+        house.hardware.append(self)
+        self.tick(house.now)
+
+    @property
+    def power_kw(self):
+        return 1.8 * (self.valve.current_temperature < self.valve.target_temperature)
+
+    def tick(self, _now):
+        report(self.house, "sensor.heat_power", self.power_kw, "kW")
+
+
+def load(name, plug, kind="curtailable", power=1.0):
+    return kind, {
+        "name": name,
+        "control_entity": plug.entity_id,
+        "rated_power_kw": power,
+    }
+
+
+def car(box):
+    return "charger", {
+        "name": "Car",
+        "control_entity": box.plug.entity_id,
+        "power_entity": "sensor.wallbox_power",
+        "soc_entity": "sensor.car_soc",
+        "plugged_in_entity": "binary_sensor.car_plug",
+        "capacity_kwh": 58,
+        "max_power_kw": 11,
+    } | ({"power_control_entity": box.setting.entity_id} if box.setting else {})
+
+
+@pytest.fixture
+async def paper(house):
+    """The published case at 20:45."""
+    house.freezer.move_to(at("20:45"))
+    box = await add_wallbox(house)
+    pump = HeatPump(house, await Valve.add(house, current_temperature=20.65))
+    heat = {
+        "name": "Heat",
+        "control_entity": pump.valve.entity_id,
+        "thermostatic_type": "heating",
+        "power_entity": "sensor.heat_power",
+    }
+    await house.install(car(box), ("thermostatic", heat))
+    await house.device("Car").set(target_soc=100)
+    await box.arrive(0.72)
+    return box, pump
+
+
+async def activate(house, start, minutes=30, direction="up", **data):
+    return await house.ask(
+        "activate_flexibility",
+        direction=direction,
+        start=at(start),
+        duration={"minutes": minutes},
+        **data,
+    )
+
+
+async def last_report(house):
+    return (await house.ask("get_flexibility"))["activations"][-1]
+
+
+@pytest.mark.usefixtures("paper")
+async def test_the_published_matrix_comes_out_of_the_device_models(house):
+    matrix = await house.ask("get_flexibility")
+    assert matrix["starts"][0] == "2026-06-15T21:00:00+02:00"
+    assert matrix["durations"] == [15, 30, 45, 60, 75]
+    assert matrix["up"] == [pytest.approx(row, abs=0.2) for row in PAPER]
+    assert matrix["firm_up"][0][4] < matrix["firm_up"][0][2] < 11
+    assert float(house.device("LoadFlex")["flexibility_up"]) == 12.8
+    assert house.device("Car").id not in str(matrix)
+
+
+async def test_an_activation_sheds_and_hands_back_in_turn(house, paper):
+    box, pump = paper
+    firm_kw = (await house.ask("get_flexibility"))["firm_up"][0][1]
+    assert (await activate(house, "21:00"))["power_kw"] == firm_kw
+    await house.until("20:59:59")
+    before_kw = box.car.power_kw + pump.power_kw
+    await house.until("21:00")
+    assert before_kw - box.car.power_kw - pump.power_kw == pytest.approx(12.8, abs=0.05)
+    assert house.device("Car").reason == "flexibility_event"
+    await house.until("21:10")
+    assert (await last_report(house))["state"] == "running"
+    await house.until("21:31")
+    assert (pump.power_kw, box.plug.relay) == (1.8, False)
+    await house.until("21:33")
+    assert box.plug.relay
+    done = await last_report(house)
+    assert done["state"] == "done"
+    assert firm_kw <= done["least_kw"] < done["measured_kw"] < 12.8
+    counted = float(house.device("LoadFlex")["activated_flexibility"])
+    assert counted == pytest.approx(done["measured_kw"] / 2, abs=0.05)
+    await house.until("02:00", 1)
+    assert box.car.soc >= 0.99
+
+
+@pytest.mark.usefixtures("paper")
+async def test_more_than_is_firm_is_refused_with_the_figure(house):
+    firm_kw = (await house.ask("get_flexibility"))["firm_up"][0][1]
+    with pytest.raises(ServiceValidationError, match=f"{firm_kw:g} kW is available"):
+        await activate(house, "21:00", power_kw=firm_kw + 0.01)
+    assert (await house.ask("get_flexibility"))["activations"] == []
+    assert (await activate(house, "21:00", power_kw=firm_kw))["power_kw"] == firm_kw
+
+
+async def test_an_activation_survives_a_restart_and_can_be_ended(house, paper):
+    box, _ = paper
+    await activate(house, "20:45", 40, power_kw=5)
+    await house.until("20:50")
+    await house.restart()
+    await house.until("20:55")
+    assert (box.plug.relay, house.device("Heat").status) == (False, "running")
+    await house.call("end_activation")
+    assert box.plug.relay
+    done = await last_report(house)
+    assert (done["state"], done["end"]) == ("done", "2026-06-15T20:55:00+02:00")
+    assert done["measured_kw"] == pytest.approx(11, abs=0.1)
+
+
+@pytest.mark.usefixtures("paper")
+async def test_an_owner_keeps_a_device_out(house):
+    before = await house.ask("get_flexibility")
+    await house.device("Car").set(offer_flexibility=False)
+    after = await house.ask("get_flexibility")
+    assert after["up"][0][:3] == [1.8, 1.8, 0]
+    assert before["sheddable"][0] - after["sheddable"][0] == pytest.approx(
+        8.44, abs=0.05
+    )
+    assert float(house.device("LoadFlex")["flexibility_up"]) == 1.8
+    await house.device("Heat").set(mode="observe")
+    with pytest.raises(ServiceValidationError, match="0 kW is available"):
+        await activate(house, "21:00")
+
+
+async def test_others_make_up_for_a_device_that_a_person_takes(house):
+    box, heater = await add_wallbox(house), await Plug.add(house, "Heater")
+    await house.install(car(box), load("Heater", heater, power=2.0))
+    await box.arrive(0.3)
+    await activate(house, "12:00", power_kw=2)
+    assert (box.plug.relay, heater.relay) == (False, True)
+    await house.until("12:10")
+    await house.device("Car").run_now()
+    assert (box.plug.relay, heater.relay) == (True, False)
+    await house.until("12:30")
+    assert heater.relay
+    assert (await last_report(house))["least_kw"] == pytest.approx(2, abs=0.05)
+
+
+async def test_more_load_stays_under_a_power_limit(house):
+    box = await add_wallbox(house, "A")
+    await house.install(car(box))
+    await house.set_prices(night=(at("01:00", 1), at("05:00", 1), 0.1))
+    await box.arrive(0.3)
+    assert (await house.ask("get_flexibility"))["firm_down"][0][0] == 11.04
+    await house.call("set_power_limit", limit_kw=7)
+    promised = await activate(house, "12:15", direction="down")
+    await house.until("12:25")
+    assert 5 < promised["power_kw"] <= round(box.car.power_kw, 2) <= 7
+
+
+async def test_the_planner_moves_nothing_into_a_shed(house):
+    box, heater = await add_wallbox(house), await Plug.add(house, "Heater")
+    await house.install(car(box), load("Heater", heater))
+    await house.set_prices(night=(at("01:00", 1), at("05:00", 1), 0.2))
+    await box.arrive(0.3)
+    await activate(house, "12:15")
+    await house.set_prices(now=("12:15", "13:00", 0.01))
+    await house.until("12:44")
+    assert (box.plug.relay, heater.relay) == (False, False)
+    await house.until("12:46")
+    assert (box.plug.relay, heater.relay) == (True, True)
+
+
+async def test_a_schedule_from_an_action_goes_on_after_the_event(house):
+    box = await add_wallbox(house)
+    await house.install(car(box))
+    await house.device("Car").set(mode="external")
+    await box.arrive(0.3)
+    await house.device("Car").schedule("12:00", energy_kwh=[2.75] * 4)
+    assert (await activate(house, "12:15", 15))["power_kw"] == 11
+    await house.until("13:10")
+    assert box.kwh(at("12:15"), at("12:30")) < 0.01
+    assert box.kwh(at("12:00"), house.now) == pytest.approx(8.25, abs=0.05)
+
+
+async def test_a_generator_is_started_for_its_shortest_run(house):
+    plug = await Plug.add(house, "Generator")
+    await house.call("switch.turn_off", entity_id=plug.entity_id)
+    await house.install(load("Generator", plug, "generator", 3.0))
+    assert (await house.ask("get_flexibility"))["up"][0][0] == 0
+    await house.device("Generator").set(fuel_cost=0.5)
+    assert (await activate(house, "12:07", 10))["power_kw"] == 3
+    await house.until("12:40")
+    assert plug.times[-2:] == [at("12:07"), at("12:07") + 30 * MINUTE]
+
+
+@pytest.mark.parametrize(
+    ("action", "data", "key"),
+    [
+        ("get_flexibility", {"starts": 97}, "invalid_matrix_size"),
+        ("get_flexibility", {"durations": 1.5}, "invalid_matrix_size"),
+        ("activate_flexibility", {"direction": "left"}, "invalid_direction"),
+        ("activate_flexibility", {"power_kw": 0}, "activation_without_power"),
+        ("activate_flexibility", {"start": at("11:00")}, "activation_has_passed"),
+        ("activate_flexibility", {"start": at("12:00", 2)}, "activation_too_far"),
+        ("activate_flexibility", {"duration": {"days": 2}}, "activation_too_long"),
+    ],
+)
+async def test_bad_input_names_its_cause(house, action, data, key):
+    await house.install()
+    if action == "activate_flexibility":
+        data = {"direction": "up", "start": at("12:15"), "duration": "00:15"} | data
+    with pytest.raises(ServiceValidationError) as error:
+        await house.ask(action, **data)
+    assert error.value.translation_key == key
