@@ -9,11 +9,10 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ..devices.base import Device
-from ..devices.generator import Generator
-from ..devices.job_run import RunDevice
 from ..devices.steered import SteeredDevice
 from ..offer import Offer
 from ..status import Mode, Reason, Status
+from .holding import measured_kw
 from .rewards_contract import Contract, Quantities, Rates
 from .rewards_watch import Watch
 
@@ -123,7 +122,7 @@ class Ledger:
         """Take the power of a device, if its schedule is being watched."""
         if watch := self.state.watches.get(device.id):
             obeying = not _taken_over(device) and device.reason not in _NOT_OBEYING
-            watch.read(now, _power_kw(device), obeying=obeying)
+            watch.read(now, measured_kw(device), obeying=obeying)
 
     def count_activation(self, now: datetime, sender: str, energy_kwh: float) -> None:
         """Count an activation of the whole home by the energy that it delivered."""
@@ -225,11 +224,3 @@ class Ledger:
 
 def _taken_over(device: Device[Any]) -> bool:
     return device.status in (Status.OVERRIDDEN, Status.NEEDS_START)
-
-
-def _power_kw(device: Device[Any]) -> float | None:
-    """Return a device's measured power, with the sign that its schedules have."""
-    power_kw = (
-        device.power_kw if isinstance(device, SteeredDevice | RunDevice) else None
-    )
-    return -power_kw if power_kw and isinstance(device, Generator) else power_kw
