@@ -8,9 +8,11 @@ from .appliance import ApplianceFlow
 from .battery import BatteryFlow
 from .charger import ChargerFlow
 from .curtailable import CurtailableFlow
+from .flexoffer_manager import FlexOfferManagerFlow
 from .generator import GeneratorFlow
 from .link import LinkFlow
 from .runtime import RuntimeFlow
+from .s2 import S2Flow
 from .thermostatic import ThermostaticFlow
 
 FLOWS: Final[dict[str, type[ConfigSubentryFlow]]] = {
@@ -23,4 +25,7 @@ FLOWS: Final[dict[str, type[ConfigSubentryFlow]]] = {
     "generator": GeneratorFlow,
 }
 """By subentry type."""
-LINK_FLOWS: Final[dict[str, type[LinkFlow]]] = {}
+LINK_FLOWS: Final[dict[str, type[LinkFlow]]] = {
+    "flexoffer_manager": FlexOfferManagerFlow,
+    "s2": S2Flow,
+}
