@@ -1,7 +1,184 @@
 """Carries out Load Control Events."""
 
-from .base import Feed
+import asyncio
+from collections.abc import Callable
+from datetime import datetime
+from random import random
+from typing import Any, override
+
+from homeassistant.const import Platform
+from homeassistant.core import CALLBACK_TYPE, HassJob, callback, split_entity_id
+from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_CONTROL_ENTITY
+from ..engine.formats.load_control import Message
+from ..engine.grid import MINUTE
+from ..engine.load_control import (
+    Cancellation,
+    EventBook,
+    EventStatus,
+    Report,
+    is_for_group,
+)
+from ..engine.load_control_devices import (
+    Demand,
+    classes_of,
+    own_schedule,
+    steer,
+    takes_part,
+    was_taken_back,
+)
+from ..settings import ENROLMENT_GROUP
+from ..storage import RecordStore
+from .base import Feed, FeedHost
 
 
 class LoadControlFeed(Feed):
-    """Carries out Load Control Events."""
+    """Keeps the events, and asks each device again for as long as one lasts."""
+
+    store_name = "load_control"
+
+    def __init__(self, host: FeedHost) -> None:
+        super().__init__(host)
+        self._store = RecordStore(self.hass, self.store_name)
+        self._book = EventBook()
+        self._saved = self._book.to_dict()
+        self._held_until: dict[str, datetime] = {}
+        self._changed: set[str] = set()
+        self._listeners: list[Callable[[], None]] = []
+        self._told: dict[int, Report] = {}
+        self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
+        self._live = False
+
+    @property
+    def reports(self) -> dict[int, Report]:
+        """How each event stands that has not run out, by its id."""
+        now = dt_util.utcnow()
+        return {each.event.event_id: each.report(now) for each in self._book.bookings}
+
+    @callback
+    def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
+        """Call a function whenever `reports` has changed, and return how to stop."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
+
+    def is_for_home(self, group: int) -> bool:
+        """Return whether a message to an enrolment group is meant for this home."""
+        return is_for_group(group, int(self.settings.get(ENROLMENT_GROUP) or 0))
+
+    async def async_receive(self, message: Message) -> Report:
+        """Take an event or a cancellation, and return its status."""
+        now = dt_util.utcnow()
+        if not self.is_for_home(message.group):
+            return Report(EventStatus.REJECTED, reason="other_group")
+        if isinstance(message, Cancellation):
+            report = self._book.cancel(now, message, random)
+        else:
+            devices = [
+                runner.device
+                for key, runner in self.host.runners.items()
+                if self._classes(key) & message.device_class
+            ]
+            if not devices:
+                return Report(EventStatus.REJECTED, reason="no_such_device")
+            report = self._book.receive(now, message, random)
+            going = report.status in (EventStatus.RECEIVED, EventStatus.STARTED)
+            if going and not any(map(takes_part, devices)):
+                report = report._replace(status=EventStatus.OPTED_OUT)
+        await self._async_steer_all(now)
+        return report
+
+    @override
+    async def async_load(self) -> None:
+        if book := await self._store.async_read(EventBook.from_dict):
+            self._book, self._saved = book, book.to_dict()
+
+    @callback
+    @override
+    def async_start(self) -> None:
+        self._live = True
+        self.async_spawn(self._async_steer_all)
+
+    @callback
+    @override
+    def async_device_changed(self, key: str) -> None:
+        if not self._book.bookings:
+            return
+        if not self._changed:
+            # This comes before the planner, which might let a fresh start go ahead.
+            self.host.config_entry.async_create_task(
+                self.hass, self._async_steer_changed(), eager_start=False
+            )
+        self._changed.add(key)
+
+    @override
+    async def async_stop(self) -> None:
+        self._live = False
+        await super().async_stop()
+        if self._timer:
+            self._timer[1]()
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return self._book.to_dict()
+
+    def _classes(self, key: str) -> int:
+        runner = self.host.runners[key]
+        domain, _ = split_entity_id(runner.settings[CONF_CONTROL_ENTITY])
+        return classes_of(runner.device, is_light=domain == Platform.LIGHT)
+
+    async def _async_steer_changed(self) -> None:
+        keys, self._changed = self._changed, set()
+        await self._async_steer(list(keys))
+
+    async def _async_steer_all(self, now: datetime) -> None:
+        self._book.forget_past(now)
+        self._wake_at(self._book.next_change(now))
+        await self._async_steer(list(self.host.runners))
+
+    async def _async_steer(self, keys: list[str]) -> None:
+        for count, key in enumerate(keys, 1):
+            if not self._live:
+                return
+            self._steer(key)
+            if count % 5 == 0:
+                await asyncio.sleep(0)
+        if (reports := self.reports) != self._told:
+            self._told = reports
+            for listener in list(self._listeners):
+                listener()
+        if (data := self._book.to_dict()) != self._saved:
+            self._saved = data
+            await self._store.async_save(data)
+
+    def _steer(self, key: str) -> None:
+        runner, classes = self.host.runners[key], self._classes(key)
+        device, demand = runner.device, None
+        with runner.acting() as now:
+            held_until = self._held_until.pop(key, now)
+            booking = self._book.in_force(now, classes)
+            if booking and takes_part(device) and key not in booking.opted_out:
+                # Limits change without notice, as a distance passes or a day begins.
+                self._wake_at(now + MINUTE)
+                if was_taken_back(device, now, held_until):
+                    booking.opted_out.append(key)
+                else:
+                    end = booking.end_for(classes)
+                    demand = Demand(booking.event, booking.start, end)
+            self._wake_at(steer(device, now, demand))
+            if own := own_schedule(device):
+                self._held_until[key] = own.end if own.start <= now else own.start
+
+    def _wake_at(self, due: datetime | None) -> None:
+        if due is None or not self._live or (self._timer and self._timer[0] <= due):
+            return
+        if self._timer:
+            self._timer[1]()
+        job = HassJob(self._wake, cancel_on_shutdown=True)
+        self._timer = due, async_track_point_in_utc_time(self.hass, job, due)
+
+    @callback
+    def _wake(self, _due: datetime) -> None:
+        self._timer = None
+        self.async_spawn(self._async_steer_all)

@@ -1,7 +1,152 @@
 """The action that takes a message in another's format."""
 
-from typing import Final
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+from datetime import datetime
+from reprlib import repr as brief
+from typing import Any, Final, cast
 
-from .calls import Action
+from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.helpers.json import json_bytes
+from homeassistant.util import dt as dt_util
+from homeassistant.util.json import JsonObjectType, json_loads_object
 
-ACTIONS: Final[dict[str, Action]] = {}
+from .. import fields
+from ..coordinator import LoadFlexCoordinator
+from ..engine.errors import RefusedError
+from ..engine.formats import load_control
+from ..engine.formats.native import local_time
+from ..engine.formats.pasted import from_hex
+from ..engine.formats.smartcode import CLASSES_OF_KIND, ApplianceClass, CostMessage
+from ..engine.status import Mode
+from ..feeds.cost_profile import CostProfileFeed
+from ..feeds.load_control import LoadControlFeed
+from ..sources.times import parse_instant
+from ..text import refusal
+from .calls import ATTR_FORMAT, Action, home_of
+
+ATTR_MESSAGE: Final = "message"
+MAX_BYTES: Final = 256 * 1024
+_MOST_BITS: Final = 8192
+"""More than any binary message has, and less than Python will print."""
+
+type Message = Mapping[Any, Any] | str
+"""An object, which may have come as JSON, or any other text."""
+type Receiver = Callable[[LoadFlexCoordinator, Message], Awaitable[JsonObjectType]]
+"""Acts on a message and returns the reply. It may raise the engine's refusal."""
+
+
+async def _cost_profile(home: LoadFlexCoordinator, given: Message) -> JsonObjectType:
+    if not isinstance(given, str):
+        raise refusal("cost_profile_is_hex")
+    message = CostMessage.from_bytes(from_hex(given))
+    profile = message.profile(dt_util.utcnow())
+    if not _load_control(home).is_for_home(message.group):
+        return {"status": "rejected", "reason": "other_group"}
+    keys: list[str | None] = [None]
+    if message.appliance_class != ApplianceClass.ALL:
+        keys = [
+            key
+            for key, each in home.runners.items()
+            if message.appliance_class in CLASSES_OF_KIND[each.subentry.subentry_type]
+            and each.device.state.limits.mode is Mode.COST_PROFILE
+        ]
+    if not keys:
+        return {"status": "rejected", "reason": "no_such_device"}
+    feed = cast("CostProfileFeed", home.feeds["cost_profile"])
+    for key in keys:
+        await feed.async_set_profile(profile, key, break_commitment=False)
+    await home.planning.async_wait()
+    return {"status": "received"} | _times(start=profile.start, end=profile.end)
+
+
+async def _load_control_event(
+    home: LoadFlexCoordinator, given: Message
+) -> JsonObjectType:
+    if isinstance(given, str):
+        message = load_control.from_bytes(from_hex(given))
+    else:
+        message = load_control.from_object(given, _start)
+    report = await _load_control(home).async_receive(message)
+    return {
+        "event_id": message.event_id,
+        "status": report.status.name.lower(),
+        "status_code": int(report.status),
+        **({"reason": report.reason} if report.reason else {}),
+        **_times(start=report.start, end=report.end),
+    }
+
+
+FORMATS: Final[dict[str, Receiver]] = {
+    "cost_profile": _cost_profile,
+    "load_control_event": _load_control_event,
+}
+
+
+def _load_control(home: LoadFlexCoordinator) -> LoadControlFeed:
+    return cast("LoadControlFeed", home.feeds["load_control"])
+
+
+def _start(value: object) -> datetime:
+    try:
+        return parse_instant(value, dt_util.get_default_time_zone())
+    except ValueError:
+        raise refusal("invalid_time", field="start", value=brief(value)) from None
+
+
+def _times(**instants: datetime | None) -> JsonObjectType:
+    zone = dt_util.get_default_time_zone()
+    return {name: local_time(each, zone) for name, each in instants.items() if each}
+
+
+def _as_sent(value: object) -> Message:
+    """Undo what a template has made of text that looked like a number or a list."""
+    if isinstance(value, Mapping | str):
+        return value
+    if isinstance(rendered := getattr(value, "render_result", None), str):
+        return rendered
+    if type(value) is int and value >= 0 and value.bit_length() <= _MOST_BITS:
+        return str(value)
+    if isinstance(value, bytes | list | tuple):
+        with suppress(TypeError, ValueError):
+            return bytes(value).hex()
+    raise refusal("invalid_message", kind=type(value).__name__)
+
+
+def _message(value: object) -> Message:
+    message = _as_sent(value)
+    if isinstance(message, str):
+        size = len(message.encode(errors="replace"))
+    else:
+        try:
+            size = len(json_bytes(dict(message)))
+        except TypeError as error:
+            raise refusal("message_not_json", error=str(error)) from None
+    if size > MAX_BYTES:
+        raise refusal("message_too_large", found=size, limit=MAX_BYTES)
+    if not isinstance(message, str):
+        return message
+    text = message.removeprefix("\ufeff").strip()
+    try:
+        return json_loads_object(text) if text.startswith("{") else text
+    except ValueError as error:
+        raise refusal("message_not_json", error=str(error)) from None
+
+
+async def _receive_message(call: ServiceCall) -> ServiceResponse:
+    name = fields.text(call, ATTR_FORMAT)
+    if name not in FORMATS:
+        raise refusal("unknown_format", format=name, known=", ".join(FORMATS))
+    try:
+        return await FORMATS[name](home_of(call), _message(call.data[ATTR_MESSAGE]))
+    except RefusedError as error:
+        raise refusal(error.code, **error.details) from error
+
+
+ACTIONS: Final = {
+    "receive_message": Action(
+        _receive_message,
+        fields.schema((ATTR_FORMAT, ATTR_MESSAGE)),
+        SupportsResponse.OPTIONAL,
+    ),
+}
