@@ -266,3 +266,13 @@ async def test_a_car_keeps_a_duty_cycle(house):
     await event(house, duty_cycle=50)
     await house.until("13:20")
     assert box.plug.times == times("12:15", "12:30", "12:45", "13:00")
+
+
+async def test_a_call_for_more_load_starts_a_waiting_car(house):
+    box, _ = await install_car(house)
+    await house.set_prices(cheap=("20:00", "23:00", 0.1))
+    await box.arrive(0.4)
+    await house.until("12:10")
+    await event(house, duration=20, load_adjustment=50)
+    await house.until("12:40")
+    assert box.plug.times[1:] == times("12:10", "12:30")
