@@ -4,7 +4,7 @@ from homeassistant.exceptions import ServiceValidationError
 import pytest
 
 from .charger_hardware import add_wallbox
-from .hardware import Plug
+from .hardware import Plug, install_machine
 from .house import MINUTE, at
 from .thermostatic_hardware import Valve, report
 
@@ -221,11 +221,54 @@ async def test_a_generator_is_started_for_its_shortest_run(house):
     assert plug.times[-2:] == [at("12:07"), at("12:07") + 30 * MINUTE]
 
 
+@pytest.fixture
+async def held(house):
+    """A washing machine that has learned its run, and is to start at 13:00."""
+    house.freezer.move_to(at("07:00"))
+    machine, device = await install_machine(house)
+    await device.set(mode="external", max_pauses_per_run=1, max_pause_duration=30)
+    machine.start()
+    await house.until("12:11")
+    machine.start()
+    await house.until("12:12")
+    await device.schedule("13:00")
+    return machine, device
+
+
+@pytest.mark.parametrize(
+    ("direction", "start", "starts"),
+    [("up", "13:00", "13:15"), ("down", "12:30", "12:30")],
+)
+async def test_a_held_run_starts_later_or_earlier(
+    house, held, direction, start, starts
+):
+    machine, device = held
+    promised = await activate(house, start, 15, direction)
+    assert (device.next_start, device.reason) == (at(starts), "flexibility_event")
+    await house.until("13:20")
+    assert machine.plug.times[-1] == at(starts)
+    assert 0 < promised["power_kw"] <= (await last_report(house))["measured_kw"]
+
+
+async def test_a_run_pauses_only_where_its_owner_allows(house, held):
+    machine, device = held
+    await house.until("13:05")
+    await device.set(max_pauses_per_run=0)
+    assert (await house.ask("get_flexibility"))["up"][0] == [0] * 5
+    await device.set(max_pauses_per_run=1)
+    row = (await house.ask("get_flexibility"))["up"][0]
+    assert [each > 0 for each in row] == [True, True, False, False, False]
+    await activate(house, "13:15", 15)
+    await house.until("13:40")
+    assert machine.plug.times[-2:] == [at("13:15"), at("13:30")]
+
+
 @pytest.mark.parametrize(
     ("action", "data", "key"),
     [
         ("get_flexibility", {"starts": 97}, "invalid_matrix_size"),
         ("get_flexibility", {"durations": 1.5}, "invalid_matrix_size"),
+        ("get_flexibility", {"starts": 96, "durations": 25}, "matrix_too_large"),
         ("activate_flexibility", {"direction": "left"}, "invalid_direction"),
         ("activate_flexibility", {"power_kw": 0}, "activation_without_power"),
         ("activate_flexibility", {"start": at("11:00")}, "activation_has_passed"),

@@ -22,7 +22,7 @@ from .rewards import RewardFeed
 
 STARTS: Final = 4
 DURATIONS: Final = 5
-_COPIED_AT_ONCE: Final = 10
+_COPIED_AT_ONCE: Final = 5
 
 
 class FlexibilityFeed(Feed):
@@ -55,13 +55,11 @@ class FlexibilityFeed(Feed):
 
     async def async_matrix(self, starts: int, durations: int) -> Matrix:
         """Return a fresh matrix of any size."""
-        last = next_boundary(dt_util.utcnow()) + (starts + durations) * SLICE
-        survey = await self._async_survey(last)
-        return await self.hass.async_add_executor_job(survey.matrix, starts, durations)
+        return await self._async_matrix(starts, durations, catch_up=True)
 
     async def async_sheddable(self, start: datetime, hours: int) -> list[float]:
         """Return the plan's sheddable energy in each hour from a start."""
-        survey = await self._async_survey(start)
+        survey = await self._async_survey(start, catch_up=False)
         return await self.hass.async_add_executor_job(survey.sheddable, start, hours)
 
     async def async_activate(self, event: Event, power_kw: float | None) -> Activation:
@@ -93,6 +91,7 @@ class FlexibilityFeed(Feed):
     @override
     def async_start(self) -> None:
         self._live = True
+        self._engine.resume(dt_util.utcnow())
         self.async_spawn(self._async_advance)
 
     @override
@@ -114,23 +113,27 @@ class FlexibilityFeed(Feed):
         if self._live:
             self.async_spawn(self._async_renew)
 
-    async def _async_survey(self, until: datetime) -> Survey:
-        home, copies = self.host.home, []
-        for count, device in enumerate(list(home.devices.values()), 1):
-            copies.append(snapshot(device))
+    async def _async_survey(self, until: datetime, *, catch_up: bool = True) -> Survey:
+        copies = []
+        for count, runner in enumerate(list(self.host.runners.values()), 1):
+            if catch_up:
+                with runner.acting() as now:
+                    runner.device.advance(now)
+            copies.append(snapshot(runner.device))
             if count % _COPIED_AT_ONCE == 0:
                 await asyncio.sleep(0)
-        now = dt_util.utcnow()
+        return Survey(self.host.home, dt_util.utcnow(), until, copies)
 
-        def catch_up() -> None:
-            for each in copies:
-                each.advance(now)
-
-        await self.hass.async_add_executor_job(catch_up)
-        return Survey(home, now, until, copies)
+    async def _async_matrix(
+        self, starts: int, durations: int, *, catch_up: bool
+    ) -> Matrix:
+        last = next_boundary(dt_util.utcnow()) + (starts + durations) * SLICE
+        survey = await self._async_survey(last, catch_up=catch_up)
+        return await self.hass.async_add_executor_job(survey.matrix, starts, durations)
 
     async def _async_renew(self, _now: datetime) -> None:
-        matrix = await self.async_matrix(STARTS, DURATIONS)
+        # The round has just advanced the devices. Doing so again might ask for another.
+        matrix = await self._async_matrix(STARTS, DURATIONS, catch_up=False)
         if self._live and matrix != self.matrix:
             self.matrix = matrix
             self._show({f"flexibility_{x}": matrix.plain[x][0][0] for x in Direction})

@@ -9,7 +9,7 @@ from .. import fields
 from ..engine.errors import RefusedError
 from ..engine.flexibility.activation import Activation
 from ..engine.flexibility.resource import Direction, Event
-from ..engine.flexibility.survey import MOST_SLICES
+from ..engine.flexibility.survey import MOST_ENTRIES, MOST_SLICES
 from ..engine.formats.native import local_time
 from ..engine.grid import HOUR, MINUTE, SLICE
 from ..feeds.flexibility import DURATIONS, STARTS, FlexibilityFeed
@@ -57,6 +57,8 @@ def _report(activation: Activation) -> dict[str, Any]:
 async def _get_flexibility(call: ServiceCall) -> ServiceResponse:
     starts = _count(call, ATTR_STARTS, STARTS)
     durations = _count(call, ATTR_DURATIONS, DURATIONS)
+    if starts * durations > MOST_ENTRIES:
+        raise refusal("matrix_too_large", limit=MOST_ENTRIES)
     feed, zone = await _planned_feed(call), dt_util.get_default_time_zone()
     matrix = await feed.async_matrix(starts, durations)
     this_hour = dt_util.now().replace(minute=0, second=0, microsecond=0)

@@ -13,7 +13,7 @@ from ..devices.base import Device
 from ..devices.job_pause import PausingJobDevice
 from ..devices.steered import SteeredDevice
 from ..errors import RefusedError
-from ..grid import DAY, HOUR, MINUTE, SLICE
+from ..grid import DAY, EPOCH, HOUR, MINUTE, SLICE
 from ..home import Home
 from ..schedule import Schedule
 from ..status import Reason
@@ -26,6 +26,8 @@ KEPT: Final = 10
 FURTHEST_START: Final = DAY + SLICE
 LONGEST: Final = DAY
 _HALF: Final = MINUTE / 2
+_COMES_BACK_IN: Final = 5 * MINUTE
+_AWAY: Final = frozenset({Reason.CONTROL_UNAVAILABLE, Reason.SENSOR_UNAVAILABLE})
 _OVERRULED: Final = frozenset(
     {
         Reason.TOO_COLD,
@@ -35,7 +37,6 @@ _OVERRULED: Final = frozenset(
         Reason.KEPT_ON,
         Reason.DEADLINE_NEAR,
         Reason.TARGET_OUT_OF_REACH,
-        Reason.SENSOR_UNAVAILABLE,
     }
 )
 
@@ -97,6 +98,7 @@ class Activations:
         self.delivered_kwh: list[float] = []
         """Of each activation that has ended, until the host takes it."""
         self._home = home
+        self._patient_until = EPOCH
         self._stand_still()
 
     @property
@@ -110,6 +112,10 @@ class Activations:
         due = [part.held_until for _, _, part in self._held()]
         due += [min(x.counted_until + _HALF, x.event.end) for x in self.open]
         return min(filter(None, due), default=None)
+
+    def resume(self, now: datetime) -> None:
+        """Note a restart, after which the devices' entities take a while to appear."""
+        self._patient_until = now + _COMES_BACK_IN
 
     def checked(self, now: datetime, event: Event) -> Event:
         """Return an event that begins no sooner than now, or refuse it."""
@@ -231,10 +237,10 @@ class Activations:
             ours = any(x.reason is Reason.FLEXIBILITY_EVENT for x in device.pauses)
         else:
             ours = schedule is not None and schedule.sender == event.sender
+        if ours and device.reason in _AWAY and device.state.limits.offer_flexibility:
+            return now >= max(event.start, self._patient_until)
         overruled = now >= event.start and device.reason in _OVERRULED
-        # A control that is out of reach may be back in time, as after a restart.
-        waits = now < event.start and device.reason is Reason.CONTROL_UNAVAILABLE
-        return not ours or overruled or not (takes_part(device) or waits)
+        return not ours or overruled or not takes_part(device)
 
     def _hand_back(
         self,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import cached_property
 from math import copysign, inf
-from typing import override
+from typing import Final, override
 
 import numpy as np
 
@@ -28,6 +28,9 @@ from .resource import (
 )
 from .snapshot import allows
 
+_TAPER_FROM: Final = 0.9
+"""Above this charge, many batteries take less than they are told to."""
+
 
 class Storage(Resource[Battery]):
     """Its arrays have a row each for the home's usual, least and most load."""
@@ -37,6 +40,9 @@ class Storage(Resource[Battery]):
     def __init__(self, device: Battery, minutes: Minutes, load: Course) -> None:
         super().__init__(device, minutes)
         self._store, self._load = device.store, np.array(load)
+        top = self._store.max_kwh
+        sure = min(top, _TAPER_FROM * self._store.hardware.capacity_kwh)
+        self._tops = top, top, sure
         self._forced = self._told()
         self._drawn, self._kwh = self._flow(self._wish(self._forced, self._load))
 
@@ -76,8 +82,8 @@ class Storage(Resource[Battery]):
     def _flow(self, wish: Powers) -> tuple[Powers, Powers]:
         """Return the power and the charge, as far as the reserve and the top allow."""
         store, drawn, held = self._store, wish.tolist(), []
-        least, most = store.min_kwh, store.max_kwh
-        for row in drawn:
+        least = store.min_kwh
+        for row, most in zip(drawn, self._tops, strict=True):
             levels = [store.kwh]
             for index, power in enumerate(row):
                 after = levels[-1] + store.hardware.stored(power / 60)
@@ -130,7 +136,8 @@ class Storage(Resource[Battery]):
         if event.direction is Direction.UP:
             energy = (min(charges) - store.min_kwh - doubt) * hardware.efficiency
         else:
-            energy = (store.max_kwh - max(charges) - doubt) / hardware.efficiency
+            top = min(store.max_kwh - doubt, *self._tops)
+            energy = (top - max(charges)) / hardware.efficiency
         if powers := hardware.forcible(sign):
             size = min(powers.most_kw, energy / ((until - event.start) / HOUR))
             if not store.may_use_grid(charging=sign > 0):
@@ -165,7 +172,8 @@ class Storage(Resource[Battery]):
             efficiency = store.hardware.efficiency
             gained = np.where(wish > 0, wish * efficiency, wish / efficiency) / 60
             kwh = self._kwh[:, span.start, None] + gained.cumsum(axis=1)
-            stopped = np.where(wish > 0, kwh > store.max_kwh, kwh < store.min_kwh)
+            full = kwh > np.array(self._tops)[:, None] + 1e-6
+            stopped = np.where(wish > 0, full, kwh < store.min_kwh)
             drawn: Powers = np.where(stopped, 0.0, wish)
             return sign * (drawn - self._drawn[:, span])
 

@@ -29,6 +29,7 @@ from .selection import Holds, Selection, total
 from .storage import Storage
 
 MOST_SLICES: Final = DAY // SLICE
+MOST_ENTRIES: Final = 24 * MOST_SLICES
 STAGGER: Final = 2 * MINUTE
 LONGEST_TAIL: Final = 10 * MINUTE
 _LOAD_DOUBT_KW: Final = 0.5

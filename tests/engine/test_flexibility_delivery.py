@@ -1,0 +1,168 @@
+"""Each entry of the firm matrix, against the same simulated home without the event."""
+
+from collections import Counter
+from copy import deepcopy
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from math import inf, pi, sin
+from random import Random
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from custom_components.loadflex.engine.bill import Bill
+from custom_components.loadflex.engine.connection import Connection
+from custom_components.loadflex.engine.flexibility.activation import (
+    Activations,
+    ActivationsState,
+)
+from custom_components.loadflex.engine.flexibility.resource import Direction, Event
+from custom_components.loadflex.engine.flexibility.survey import Survey
+from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
+from custom_components.loadflex.engine.series import Interval, Series
+from loadflex_cli.backtest.outcome import Control
+from loadflex_cli.backtest.replay import _Replay
+from loadflex_cli.backtest.scenario import HomeKind, Scenario
+
+# ruff: noqa: SLF001
+
+STARTS, DURATIONS = 4, 5
+# A state of charge comes in whole per cents, and a current in whole amperes.
+TOLERANCE_KW, TOLERANCE_SHARE = 0.05, 0.03
+
+
+class Life(_Replay):
+    """The backtest's home, which can be forked and can take an activation."""
+
+    def __init__(self, scenario):
+        super().__init__(scenario, Control.WITH)
+        self.now, self.home = scenario.start, self._home
+        self.activations = Activations(self.home, ActivationsState())
+        self.grid_kw = {}
+
+    def fork(self):
+        return deepcopy(self, {id(self._scenario): self._scenario})
+
+    def until(self, end):
+        scenario, outcome = self._scenario, self._outcome
+        while self.now < end:
+            if not (self.now - scenario.start) % scenario.replan_every:
+                self._site.wants_plan = True
+            before = outcome.import_kwh - outcome.export_kwh
+            self._live_slice(self.now)
+            energy = outcome.import_kwh - outcome.export_kwh - before
+            self.grid_kw[self.now] = energy / (SLICE / HOUR)
+            self.now += SLICE
+        return self
+
+    def survey(self):
+        self._site.wants_plan = True
+        index = self._scenario.index(self.now)
+        rest = self._scenario.load_kw[index] - self._scenario.actual.solar_kw[index]
+        self._act(self.now, rest, sunny=False)
+        return Survey(self.home, self.now, self.now + (STARTS + DURATIONS) * SLICE)
+
+    def activate(self, event, choice, power_kw):
+        activation = self.activations.begin(self.now, event, choice, power_kw)
+        self._site.wants_plan = True
+        return activation
+
+    def _act(self, now, unmanaged_kw, *, sunny):
+        if (due := self.activations.wake_at) and due <= now:
+            self.activations.advance(now)
+            later = self.activations.wake_at
+            self._site.wants_plan |= later is None
+            self._settle(now, unmanaged_kw, self.home.devices)
+        super()._act(now, unmanaged_kw, sunny=sunny)
+        if due := self.activations.wake_at:
+            self._rigs[0].due = min(self._rigs[0].due, due)
+
+
+def some_home(seed, days=1):
+    """Return a home at a moment when something is about to happen in it."""
+    random = Random(seed)
+    first = date(2026, 1, 5) + random.randrange(300) * DAY
+    origin = datetime.combine(first - DAY, datetime.min.time(), UTC)
+    phase = random.uniform(0, 24)
+    prices = (
+        Interval(
+            origin + hour * HOUR,
+            origin + (hour + 1) * HOUR,
+            0.25 + 0.1 * sin((hour + phase) * pi / 12) + random.uniform(-0.04, 0.04),
+        )
+        for hour in range(24 * (days + 6))
+    )
+    life = Life(
+        Scenario(
+            home=HomeKind.FULL if seed % 2 else HomeKind.FAMILY,
+            first_day=first,
+            last_day=first + (days + 2) * DAY,
+            prices=Series(tuple(prices)),
+            bill=Bill(zone=ZoneInfo("Europe/Berlin")),
+            replan_every=DAY / 2,
+        )
+    )
+    life.home.connection = Connection(import_limit_kw=random.choice((17.0, inf, inf)))
+    if battery := life.home.devices.get("battery"):
+        exports = random.random() < 0.5
+        battery.state.limits = replace(battery.state.limits, allow_grid_export=exports)
+    life.until(life.now + (days - 1) * DAY + random.randrange(40, 116) * SLICE)
+    return life, random
+
+
+def faults_of(seed, days=1, followed=3):
+    """Activate every firm entry, and return what went wrong and what was tried."""
+    life, random = some_home(seed, days)
+    survey = life.survey()
+    matrix = survey.matrix(STARTS, DURATIONS)
+    entries = [
+        (Event(direction, start, start + count * SLICE), power_kw)
+        for direction in Direction
+        for start, row in zip(matrix.starts, matrix.firm[direction], strict=True)
+        for count, power_kw in enumerate(row, 1)
+        if power_kw
+    ]
+    to_the_end = random.sample(entries, min(followed, len(entries)))
+    last = life.now + 18 * HOUR
+    without = life.fork().until(last)
+    faults, tried = [], Counter()
+    for event, power_kw in entries:
+        world, choice = life.fork(), survey.choose(event, power_kw)
+        activation = world.activate(event, choice, power_kw)
+        held = [key for key, part in activation.parts.items() if part.held_until]
+        tried.update([event.direction, *held])
+        world.until(event.end)
+        for at in (x for x in world.grid_kw if x >= event.start):
+            change = event.direction.sign * (world.grid_kw[at] - without.grid_kw[at])
+            if change < power_kw * (1 - TOLERANCE_SHARE) - TOLERANCE_KW:
+                faults.append((event, held, f"{change:.2f} of {power_kw} kW at {at}"))
+                break
+            limit_kw = max(world.home.connection.import_limit_kw, without.grid_kw[at])
+            if world.grid_kw[at] > limit_kw + TOLERANCE_KW:
+                faults.append((event, held, f"import of {world.grid_kw[at]} kW"))
+        if (event, power_kw) in to_the_end:
+            found, usual = world.until(last)._outcome, without._outcome
+            tried["followed"] += 1
+            if (
+                set(found.missed) - set(usual.missed)
+                or found.cold_showers > usual.cold_showers
+                or found.degree_hours > usual.degree_hours + 0.05
+            ):
+                harm = found.missed, found.cold_showers, found.degree_hours
+                faults.append((event, held, f"harm {harm}, {usual.degree_hours}"))
+    return faults, tried
+
+
+@pytest.mark.parametrize(
+    ("seed", "covers"),
+    [
+        (3, {"up", "down", "battery", "pump"}),
+        (5, {"down", "battery", "car"}),
+        (9, {"up", "car"}),
+        (10, {"up", "pump"}),
+    ],
+)
+def test_every_firm_entry_can_be_delivered(seed, covers):
+    faults, tried = faults_of(seed, followed=2)
+    assert not faults
+    assert covers <= set(tried)
