@@ -47,8 +47,11 @@ async def test_a_fridge_learns_commits_remembers_and_fails_safe(house):
     await house.until(stop + MINUTE)
     assert plug.switched[-2:] == [(start, True), (stop, False)]
 
-    await house.restart(house.now + 10 * MINUTE)
-    assert device.reason != "learning"
+    await committed(HOUR)
+    await house.until(device.next_start - 2 * MINUTE)
+    await house.restart()
+    assert (plug.relay, await plans()) == (True, [])
+    # Learning again would take more than three hours.
     await committed(2 * HOUR)
     await house.wait(5 * MINUTE)
     assert not plug.relay

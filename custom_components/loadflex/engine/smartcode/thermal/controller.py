@@ -130,7 +130,7 @@ class Controller:
         peak = self._peak(rest, off)
         error = normal.peak - peak
         next_off = normal.off * (1 + KP * error + KI * (memory.upper_sum + error))
-        trough = peak - self._fall * on if self._bounds.thermostat else normal.trough
+        trough = self._trough(peak, on) if self._bounds.thermostat else normal.trough
         # The level of a rest that rises steadily, and ends as the usual one does.
         level = normal.upper - normal.rise * normal.off + trough - normal.trough
         next_off, next_on = self._cheapest(
@@ -152,6 +152,10 @@ class Controller:
 
     def _peak(self, rest: Rest, off: float) -> float:
         return rest.level + self._normal.rise * (off - rest.elapsed) + self._overshoot
+
+    def _trough(self, peak: float, on: float) -> float:
+        normal = self._normal
+        return normal.trough + peak - normal.peak - self._fall * (on - normal.on)
 
     def _cheapest(self, rest: Rest, off: float, on: float) -> tuple[int, int]:
         """Return the multiple of a cycle, in whole minutes, whose kWh costs least."""
@@ -182,7 +186,8 @@ class Controller:
             off = max(min(round(off), longest), due, shortest)
             return off, max(round(normal.on * off / normal.off), 1)
         off = max(min(round(off), longest), shortest)
-        most_on = floor((self._peak(rest, off) - self._lowest) / self._fall)
+        room = self._trough(self._peak(rest, off), 0.0) - self._lowest
+        most_on = floor(room / self._fall)
         return off, max(min(round(on), most_on), ceil(bounds.least_on))
 
 

@@ -62,6 +62,11 @@ class CycleMemory(DataClassDictMixin):
         return len(self.cycles) >= _LEAST_CYCLES
 
     @property
+    def thermostat(self) -> tuple[float, float]:
+        """The levels at which it is usually switched off and on."""
+        return _median_of(self.cycles, "lower"), _median_of(self.cycles, "upper")
+
+    @property
     def normal(self) -> Cycle:
         """The usual cycle. Medians keep an opened door out of it."""
         usual = {

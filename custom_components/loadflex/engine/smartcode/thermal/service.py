@@ -104,8 +104,7 @@ class ThermalService:
         """Hand over to bang-bang control if the level is too far out, and back."""
         usual = bounds.thermostat
         if usual is None and self.memory.learned:
-            normal = self.memory.normal
-            usual = normal.lower, normal.upper
+            usual = self.memory.thermostat
         lower, upper = usual or (bounds.floor, bounds.ceiling)
         floor, ceiling = bounds.fail_safe(lower, upper)
         if level >= ceiling or (bounds.thermostat and level <= floor):
