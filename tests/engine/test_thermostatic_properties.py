@@ -140,7 +140,7 @@ class Watched:
     def check(self):
         device, now = self.device, self.now
         limits, command = device.state.limits, device.command
-        acts = limits.mode in (Mode.OPTIMIZE, Mode.EXTERNAL)
+        acts = limits.mode is not Mode.OBSERVE
         may_act = acts and device.window.is_open(now)
         assert may_act or command is None
         held = getattr(command, "temperature", WISH)
