@@ -70,7 +70,7 @@ def duration(call: ServiceCall, field: str) -> timedelta:
 
 def number(call: ServiceCall, field: str) -> float:
     """Return a field's number."""
-    return _number(field, call.data[field])
+    return finite(field, call.data[field])
 
 
 def numbers(call: ServiceCall, field: str) -> list[float]:
@@ -80,10 +80,11 @@ def numbers(call: ServiceCall, field: str) -> list[float]:
         values = [values]
     if not 0 < len(values) <= MAX_SLICES:
         raise refusal("invalid_count", field=field, limit=MAX_SLICES)
-    return [_number(field, value) for value in values]
+    return [finite(field, value) for value in values]
 
 
-def _number(field: str, value: object) -> float:
+def finite(field: str, value: object) -> float:
+    """Return a value as a number, or refuse it in the name of its field."""
     if isinstance(value, int | float | str) and not isinstance(value, bool):
         with suppress(OverflowError, ValueError):
             if isfinite(found := float(value)):

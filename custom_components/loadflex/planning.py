@@ -71,6 +71,9 @@ class Planning:
             self._task = None
 
     async def _async_round(self) -> None:
+        await self._async_turns()
+        if not self._live:
+            return
         asked = self._home.ask(dt_util.utcnow())
         self._sync()
         if asked:
@@ -84,6 +87,24 @@ class Planning:
             self._sync()
             self._report(answers.plan.failure)
         self._on_planned()
+
+    async def _async_turns(self) -> None:
+        """Let the devices in cost profile mode plan, one after another."""
+        members = self._home.members
+        for key in members.in_turn(dt_util.utcnow()):
+            runner = self._runners[key]
+            turn = members.ask(dt_util.utcnow(), key)
+            runner.async_sync(replan=False)
+            if turn is None:
+                await asyncio.sleep(0)
+            else:
+                seen = runner.data
+                answer = await self._hass.async_add_executor_job(turn.answer)
+                if self._live and runner.data is seen:
+                    members.adopt(dt_util.utcnow(), key, turn, answer)
+                    runner.async_sync(replan=False)
+            if not self._live:
+                return
 
     def _sync(self) -> None:
         for runner in self._runners.values():

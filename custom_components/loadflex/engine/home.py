@@ -14,6 +14,7 @@ from .agenda import Appointment, continued
 from .connection import Connection, PowerLimit
 from .devices.base import Device
 from .errors import RefusedError
+from .flexibility.standstill import Standstill
 from .grid import SLICE, slice_start
 from .meter import Meter
 from .planning.needs import InterruptionNeed, Need, StoreNeed, ThermalNeed
@@ -23,6 +24,7 @@ from .planning_round import Answers, Round
 from .prices import PriceBook
 from .savings import Books
 from .series import Series
+from .smartcode.members import Members
 
 PLAN_SLICES: Final = 192
 
@@ -59,17 +61,45 @@ class Home:
         self.solar = Series()
         self.outdoor = Series()
         self.sun = Series()
+        self.standstill = Standstill()
+        self.members = Members(self)
+        """The devices that plan for themselves, against cost profiles."""
         self._agenda: dict[str, list[Appointment]] = {}
 
     def outlook(self, now: datetime) -> Outlook | None:
         """Return what is expected from now on, or None if no price is known."""
         if (prices := self.state.prices.forecast(now, PLAN_SLICES)) is None:
             return None
-        return Outlook(
-            now=now,
+        return replace(
+            self._unpriced(now),
             buy=prices.buy,
             sell=prices.sell,
             estimated=prices.estimated,
+        )
+
+    def without(self, now: datetime, device: Device[Any]) -> Problem:
+        """Return the home around a device that plans alone, even with no prices."""
+        outlook = self._seen_by(device, self.outlook(now) or self._unpriced(now))
+        given = [[0.0] * len(outlook)]
+        cap = self._cap(outlook)
+        # The others only matter against a limit, and a battery has seen them already.
+        limited = cap or self.connection.import_limit_kw < inf or self.solar
+        if limited and not (device.reads_grid and (self.base_load or self.solar)):
+            others = (each for each in self.devices.values() if each is not device)
+            given += (outlook.power_of(each.expected) for each in others)
+        return Problem(
+            outlook=outlook,
+            needs={},
+            given_kw=[sum(each) for each in zip(*given, strict=True)],
+            import_cap_kw=cap,
+        )
+
+    def _unpriced(self, now: datetime) -> Outlook:
+        return Outlook(
+            now=now,
+            buy=[0.0] * PLAN_SLICES,
+            sell=[0.0] * PLAN_SLICES,
+            estimated=[True] * PLAN_SLICES,
             base_load_kw=_by_slice(self.base_load, now) or [0.0] * PLAN_SLICES,
             solar_kw=_by_slice(self.solar, now, gap=0.0) or [0.0] * PLAN_SLICES,
             connection=self.connection,
@@ -80,6 +110,9 @@ class Home:
 
     def plan(self, now: datetime) -> None:
         """Plan at once. A host that must not wait calls `ask` and `adopt` itself."""
+        for key in self.members.in_turn(now):
+            if turn := self.members.ask(now, key):
+                self.members.adopt(now, key, turn, turn.answer())
         if asked := self.ask(now):
             self.adopt(now, asked.answer())
 
@@ -91,13 +124,15 @@ class Home:
         if (outlook := self.outlook(now)) is None:
             self.answers = None
             for device in self.devices.values():
-                device.go_unplanned(now)
+                if not device.plans_itself:
+                    device.go_unplanned(now)
             return None
         needs: dict[str, Need] = {}
         observed: dict[str, Need] = {}
         given = [[0.0] * len(outlook)]
         for key, device in self.devices.items():
-            if need := device.need(self._seen_by(device, outlook)):
+            fixed = device.plans_itself or self.standstill.keeps(now, device)
+            if not fixed and (need := device.need(self._seen_by(device, outlook))):
                 (observed if device.hands_off else needs)[key] = need
             if key not in needs:
                 given.append(outlook.power_of(device.expected))
@@ -105,7 +140,7 @@ class Home:
             outlook=outlook,
             needs=needs,
             given_kw=[sum(each) for each in zip(*given, strict=True)],
-            import_cap_kw=self._import_cap(outlook),
+            import_cap_kw=self._cap(outlook),
             previous_kw=self._previous(now, needs),
         )
         return Round(problem, observed)
@@ -153,6 +188,10 @@ class Home:
         )
         loads = zip(outlook.base_load_kw, *others, strict=True)
         return replace(outlook, base_load_kw=[sum(each) for each in loads])
+
+    def _cap(self, outlook: Outlook) -> list[float] | None:
+        asked = self._import_cap(outlook)
+        return self.standstill.capped(outlook, self.devices.values(), asked)
 
     def _import_cap(self, outlook: Outlook) -> list[float] | None:
         limit = self.state.power_limit

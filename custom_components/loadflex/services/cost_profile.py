@@ -1,7 +1,157 @@
 """The actions on cost profiles and load plans."""
 
-from typing import Final
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import timedelta
+from reprlib import repr as brief
+from typing import Any, Final, cast
 
-from .calls import Action
+from homeassistant.const import ATTR_DEVICE_ID
+from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+import probatio
 
-ACTIONS: Final[dict[str, Action]] = {}
+from .. import fields
+from ..engine.errors import RefusedError
+from ..engine.formats.native import local_time
+from ..engine.formats.smartcode import CLASSES_OF_KIND, LoadMessage
+from ..engine.grid import MINUTE
+from ..engine.smartcode.profiles import CostProfile, CostStep, LoadPlan
+from ..engine.smartcode.unit import FURTHEST, LARGEST, MOST_STEPS
+from ..engine.status import Mode
+from ..feeds.cost_profile import CostProfileFeed
+from ..runners import DeviceRunner
+from ..settings import ENROLMENT_GROUP
+from ..text import refusal
+from .calls import ATTR_FORMAT, ATTR_START, Action, home_of, runner_of
+
+ATTR_COMMIT: Final = "commit"
+ATTR_STEPS: Final = "steps"
+ATTR_TARGET: Final = "target_kw"
+
+_FORMATS: Final = "native", "hex"
+
+
+def _feed_of(call: ServiceCall) -> CostProfileFeed:
+    return cast("CostProfileFeed", home_of(call).feeds["cost_profile"])
+
+
+def _step(number: int, row: object) -> CostStep:
+    if not isinstance(row, Mapping) or set(row) != {"level", "minutes"}:
+        raise refusal("profile_step", number=number, value=brief(row))
+    level, minutes = (
+        fields.finite(f"{ATTR_STEPS} {number}: {key}", row[key])
+        for key in ("level", "minutes")
+    )
+    if not 0 < minutes <= FURTHEST / MINUTE:
+        raise refusal("profile_minutes", number=number, days=FURTHEST.days)
+    return CostStep(level, timedelta(minutes=minutes))
+
+
+def _target(call: ServiceCall, profile: CostProfile) -> CostProfile | None:
+    if call.data.get(ATTR_TARGET) is None:
+        return None
+    given, steps = call.data[ATTR_TARGET], profile.steps
+    values = given if isinstance(given, list | tuple) else [given]
+    if len(values) not in (1, len(steps)):
+        raise refusal("target_count", given=len(values), expected=len(steps))
+    powers = [fields.finite(ATTR_TARGET, each) for each in values]
+    if (largest := max(powers, key=abs)) and abs(largest) > LARGEST:
+        raise refusal("invalid_number", field=ATTR_TARGET, value=largest)
+    pairs = zip(powers * (len(steps) // len(powers)), steps, strict=True)
+    return replace(profile, steps=tuple(CostStep(kw, x.duration) for kw, x in pairs))
+
+
+def _commits(call: ServiceCall) -> bool:
+    value = call.data.get(ATTR_COMMIT, True)
+    try:
+        return bool(cv.boolean(value))
+    except probatio.Invalid:
+        raise refusal("not_yes_or_no", field=ATTR_COMMIT, value=brief(value)) from None
+
+
+async def _set_cost_profile(call: ServiceCall) -> None:
+    key = None
+    if ATTR_DEVICE_ID in call.data:
+        key = runner_of(call).subentry.subentry_id
+        for field in (ATTR_TARGET, ATTR_COMMIT):
+            if field in call.data:
+                raise refusal("only_for_the_home", field=field)
+    rows = call.data[ATTR_STEPS]
+    rows = rows if isinstance(rows, tuple) else cv.ensure_list(rows)
+    if not 0 < len(rows) <= MOST_STEPS:
+        raise refusal("profile_step_count", limit=MOST_STEPS)
+    profile = CostProfile(
+        fields.instant(call, ATTR_START),
+        tuple(_step(*each) for each in enumerate(rows, 1)),
+    )
+    await _feed_of(call).async_set_profile(
+        profile, key, target=_target(call, profile), committing=_commits(call)
+    )
+    await home_of(call).planning.async_wait()
+
+
+def _native(plan: LoadPlan) -> dict[str, Any]:
+    zone = dt_util.get_default_time_zone()
+    return {
+        "start": local_time(plan.schedule.start, zone),
+        "committed_until": local_time(plan.committed_until, zone),
+        "steps": [
+            {"power_kw": round(x.power_kw, 4), "minutes": round(x.duration / MINUTE, 4)}
+            for x in plan.schedule.steps
+        ],
+    }
+
+
+def _row(runner: DeviceRunner[Any], plan: LoadPlan, wanted: str) -> dict[str, Any]:
+    row = {"device_id": runner.device_id, "name": runner.name, **_native(plan)}
+    if wanted == "hex":
+        group = int(runner.config_entry.data.get(ENROLMENT_GROUP, 0))
+        kind = CLASSES_OF_KIND[runner.subentry.subentry_type][0]
+        del row["steps"]
+        try:
+            row["hex"] = bytes(LoadMessage.of(plan, kind, group)).hex()
+        except RefusedError as error:
+            raise refusal(error.code, name=runner.name, **error.details) from error
+    return row
+
+
+async def _get_load_plans(call: ServiceCall) -> ServiceResponse:
+    wanted = fields.text(call, ATTR_FORMAT) if ATTR_FORMAT in call.data else "native"
+    if wanted not in _FORMATS:
+        raise refusal("unknown_format", format=wanted, known=", ".join(_FORMATS))
+    home, feed = home_of(call), _feed_of(call)
+    runners, named = list(home.runners.values()), ATTR_DEVICE_ID in call.data
+    if named:
+        runners = [runner := runner_of(call)]
+        if (mode := runner.device.state.limits.mode) is not Mode.COST_PROFILE:
+            raise refusal("not_in_cost_profile_mode", name=runner.name, mode=mode)
+    await home.planning.async_wait()
+    plans = feed.plans
+    response: dict[str, Any] = {
+        "plans": [
+            _row(each, plan, wanted)
+            for each in runners
+            if (plan := plans.get(each.subentry.subentry_id))
+        ]
+    }
+    if not named:
+        response["total"] = _native(total) if (total := feed.total) else None
+    return response
+
+
+ACTIONS: Final = {
+    "set_cost_profile": Action(
+        _set_cost_profile,
+        fields.schema(
+            (ATTR_START, ATTR_STEPS),
+            optional=(ATTR_DEVICE_ID, ATTR_TARGET, ATTR_COMMIT),
+        ),
+    ),
+    "get_load_plans": Action(
+        _get_load_plans,
+        fields.schema(optional=(ATTR_DEVICE_ID, ATTR_FORMAT)),
+        SupportsResponse.ONLY,
+    ),
+}

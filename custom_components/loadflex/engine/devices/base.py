@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, time, tzinfo
-from typing import Any
+from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
@@ -17,7 +17,17 @@ from ..planning.needs import Allocation, Need
 from ..planning.outlook import Outlook
 from ..savings import Shift
 from ..schedule import Schedule, Source
+from ..smartcode.unit import Unit
 from ..status import Activity, ActivityType, Mode, Reason, Status
+from .job_need import MovableRun
+
+_BY_COST_PROFILE: Final = {
+    Reason.CHEAPEST_TIME: Reason.COST_PROFILE,
+    Reason.CHEAPEST_ESTIMATE: Reason.COST_PROFILE,
+    Reason.PRICE_ABOVE_LIMIT: Reason.DEAR_TIME,
+    Reason.NO_PRICES: Reason.NO_COST_PROFILE,
+}
+_UNSTEERED: Final = Reason.READY, Reason.NORMAL_OPERATION, Reason.NO_PRICES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +37,8 @@ class Limits(DataClassDictMixin):
     mode: Mode = Mode.OPTIMIZE
     window_start: time = time.min
     window_end: time = time.min
+    offer_flexibility: bool = True
+    """If not, it takes no part in the matrix or in any event."""
 
     def check(self) -> None:
         """Refuse limits that contradict each other."""
@@ -63,6 +75,10 @@ class Device[StateT: DeviceState](ABC):
         self.enabled = True
         self.cheapest_because = Reason.CHEAPEST_TIME
         """What the planner says of its next run."""
+        self.unit = Unit()
+        """Its home's energy management unit, which knows it by its id."""
+        self.lacks: Reason | None = None
+        """What it would need to plan for itself, and does not have."""
         self.activities: list[Activity] = []
         """What has happened, until the host takes it."""
         self.shifts: list[list[Shift]] = []
@@ -159,7 +175,20 @@ class Device[StateT: DeviceState](ABC):
     def explanation(self) -> Reason:
         """Its reason, with what the planner adds to it."""
         reason = self.reason
+        if reason is Reason.OUTSIDE_SCHEDULE:
+            return self._outside_reason
+        if self.plans_itself:
+            lacks = self.lacks if reason in _UNSTEERED else None
+            return lacks or _BY_COST_PROFILE.get(reason, reason)
         return self.cheapest_because if reason is Reason.CHEAPEST_TIME else reason
+
+    @property
+    def _outside_reason(self) -> Reason:
+        """What an outside schedule is shown as: its event, if it is part of one."""
+        sender = self.state.schedule.sender if self.state.schedule else None
+        return (
+            Reason(sender) if sender and sender in Reason else Reason.OUTSIDE_SCHEDULE
+        )
 
     def agenda(self) -> list[Appointment]:
         """Return what it is planned or scheduled to do."""
@@ -178,9 +207,11 @@ class Device[StateT: DeviceState](ABC):
             and schedule
             and schedule.step_at(appointment.start)
         ):
-            return Reason.OUTSIDE_SCHEDULE
+            return self._outside_reason
         if appointment.doing in (Doing.DISCHARGES, Doing.PAUSES):
             return Reason.DEAR_TIME
+        if self.plans_itself:
+            return Reason.COST_PROFILE
         return self.cheapest_because if first else Reason.CHEAPEST_TIME
 
     @property
@@ -207,8 +238,23 @@ class Device[StateT: DeviceState](ABC):
             return Reason.DISABLED
         if self.state.limits.mode is Mode.OBSERVE:
             return Reason.OBSERVING
-        if self.state.limits.mode is Mode.COST_PROFILE:
-            return Reason.NO_COST_PROFILE
+        return None
+
+    @property
+    def plans_itself(self) -> bool:
+        """Whether it plans against cost profiles, and not with the others."""
+        return self.enabled and self.state.limits.mode is Mode.COST_PROFILE
+
+    @property
+    def plans_in_minutes(self) -> bool:
+        """Whether it asks the `unit` and publishes to it at moments of its own."""
+        return False
+
+    def break_commitment(self, now: datetime) -> None:  # noqa: B027
+        """If it plans in minutes, plan anew for a profile sent to it alone."""
+
+    def movable_run(self, now: datetime) -> MovableRun | None:  # noqa: ARG002
+        """Return the run that waits for a start, if its need is such a run."""
         return None
 
     @property

@@ -14,7 +14,7 @@ from ..schedule import Schedule, Source
 from ..status import Activity, ActivityType, Mode, Reason
 from ..validation import validated
 from .base import Limits
-from .job_need import candidate_starts, run_need
+from .job_need import MovableRun, candidate_starts, run_need
 from .job_offer import JobTerms, job_offer
 from .job_run import LATE, RunDevice, Timer
 from .job_state import WAITING, Job, JobState, Phase
@@ -57,13 +57,19 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         return run_need(outlook, offer, starts, incumbent)
 
     @override
+    def movable_run(self, now: datetime) -> MovableRun | None:
+        if (offer := self.offer_to_plan) is None:
+            return None
+        return MovableRun(offer, self.profile.high_kwh, self._incumbent_start(now))
+
+    @override
     def follow(self, now: datetime, outlook: Outlook, allocation: Allocation) -> None:
         if (offer := self.offer_to_plan) is None:
             return
         starts = candidate_starts(
             outlook.now, offer, self._incumbent_start(outlook.now)
         )
-        start = starts[allocation.option or 0]
+        start = allocation.start or starts[allocation.option or 0]
         first = outlook.index(start)
         if not offer.allows_start(start):
             self._advise(now, None, Reason.NO_GAIN)

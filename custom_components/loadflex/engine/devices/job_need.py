@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
-from typing import Final
+from typing import Final, NamedTuple
 
 from ..grid import SLICE, SLICE_HOURS, boundaries, slices_in
 from ..offer import Offer
@@ -12,6 +12,16 @@ from ..planning.outlook import Outlook
 # Less than this is not worth cutting a plug for, or moving a start that was announced.
 MIN_GAIN: Final = 0.01
 MIN_GAIN_SHARE: Final = 0.02
+
+
+class MovableRun(NamedTuple):
+    """A run that may start at any instant that its offer allows."""
+
+    offer: Offer
+    high_kwh: tuple[float, ...]
+    """Its worst case, in each slice from its start."""
+    incumbent: datetime | None
+    """The start that another has to beat, if there is one."""
 
 
 def candidate_starts(

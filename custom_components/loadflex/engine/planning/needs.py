@@ -6,6 +6,7 @@ unless it says otherwise, `end` is exclusive, and lengths of time are counted in
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from math import inf
 
 
@@ -179,6 +180,8 @@ class Allocation:
     power_kw: Sequence[float]
     option: int | None = None
     """For a run, which option."""
+    start: datetime | None = None
+    """For a run that was placed off the slices, its start in place of an option."""
     options: Sequence[int] | None = None
     """For a sequence, each part's option."""
     level: Sequence[float] | None = None

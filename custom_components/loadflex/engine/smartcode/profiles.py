@@ -1,10 +1,17 @@
 """The two SmartCoDe messages: what power costs, and what a device will draw."""
 
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import accumulate, pairwise
+from operator import mul
+from typing import Self
 
 from mashumaro import DataClassDictMixin
 
+from ..grid import HOUR
 from ..schedule import Schedule
 
 
@@ -16,17 +23,62 @@ class CostStep(DataClassDictMixin):
     duration: timedelta
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class CostProfile(DataClassDictMixin):
-    """Costs in steps of any length. Outside them nothing is known."""
+    """Costs in steps of any length.
+
+    Outside them the mean level counts, so that the unknown neither lures nor repels.
+    """
 
     start: datetime
     steps: tuple[CostStep, ...]
 
+    @classmethod
+    def between(cls, edges: list[datetime], levels: Iterable[float]) -> Self:
+        """Return the profile with a level between each two instants."""
+        steps = zip(levels, pairwise(edges), strict=True)
+        return cls(edges[0], tuple(CostStep(x, b - a) for x, (a, b) in steps))
+
+    @cached_property
+    def edges(self) -> list[datetime]:
+        """When each step starts, and when the last one ends."""
+        return list(accumulate((x.duration for x in self.steps), initial=self.start))  # type: ignore[arg-type]
+
     @property
     def end(self) -> datetime:
         """When its last step ends."""
-        return self.start + sum((step.duration for step in self.steps), timedelta())
+        return self.edges[-1]
+
+    @cached_property
+    def mean(self) -> float:
+        """Its level, averaged over time."""
+        hours = (self.end - self.start) / HOUR
+        return self._sums[-1] / hours if hours else 0.0
+
+    def timed_steps(self) -> Iterator[tuple[datetime, CostStep]]:
+        """Yield each step with its start."""
+        return zip(self.edges, self.steps, strict=False)
+
+    def level_at(self, instant: datetime) -> float:
+        """Return the level at an instant."""
+        index = bisect_right(self.edges, instant) - 1
+        return self.steps[index].level if 0 <= index < len(self.steps) else self.mean
+
+    def cost(self, start: datetime, end: datetime) -> float:
+        """Return what 1 kW costs over a period: the level's integral, in hours."""
+        return self.cost_until(end) - self.cost_until(start)
+
+    def cost_until(self, instant: datetime) -> float:
+        """Return the cost from its own start, which is negative before that."""
+        index = max(bisect_right(self.edges, instant) - 1, 0)
+        hours = (instant - self.edges[index]) / HOUR
+        return self._sums[index] + self.level_at(instant) * hours
+
+    @cached_property
+    def _sums(self) -> list[float]:
+        levels = (step.level for step in self.steps)
+        hours = (step.duration / HOUR for step in self.steps)
+        return list(accumulate(map(mul, levels, hours, strict=True), initial=0.0))
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,3 +88,5 @@ class LoadPlan(DataClassDictMixin):
     schedule: Schedule
     committed_until: datetime
     """What follows this is an estimate."""
+    repeats: bool = False
+    """Whether the device goes on like this afterwards, as a fridge does."""
