@@ -156,7 +156,7 @@ def faults_of(seed, days=1, followed=3):
 @pytest.mark.parametrize(
     ("seed", "covers"),
     [
-        (3, {"up", "down", "battery", "pump"}),
+        (3, {"up", "down", "battery"}),
         (5, {"down", "battery", "car"}),
         (9, {"up", "car"}),
         (10, {"up", "pump"}),

@@ -198,6 +198,16 @@ async def test_the_planner_moves_nothing_into_a_shed(house):
     assert (box.plug.relay, heater.relay) == (True, True)
 
 
+async def test_a_car_that_arrives_is_planned_around_a_shed(house):
+    box, heater = await add_wallbox(house), await Plug.add(house, "Heater")
+    await house.install(car(box), load("Heater", heater))
+    await house.set_prices(now=("12:15", "12:45", 0.01))
+    await activate(house, "12:15")
+    await box.arrive(0.3)
+    await house.until("12:45")
+    assert box.kwh(at("12:15"), at("12:45")) < 0.01
+
+
 async def test_a_schedule_from_an_action_goes_on_after_the_event(house):
     box = await add_wallbox(house)
     await house.install(car(box))

@@ -22,6 +22,7 @@ from .resource import (
     Event,
     Hold,
     Minutes,
+    Powers,
     Resource,
     steady,
 )
@@ -84,6 +85,13 @@ class Charging(Resource[Charger]):
             half = self._demands[0].missing_kwh / 2
             low[[each.missing_kwh < half for each in self._demands[1:]]] = 0.0
         return Course(usual, low, high)
+
+    @override
+    def expect_sun(self, spare_kw: Powers) -> None:
+        demand = self._demands[0]
+        usable = spare_kw >= (self.device.hardware.min_kw or demand.power_kw)
+        sunny = np.minimum(spare_kw, demand.power_kw) * usable
+        self._may_run_early(sunny, demand.missing_kwh - self._doubt_kwh)
 
     @override
     def held_down(self, event: Event, share: float) -> Schedule | None:

@@ -7,8 +7,9 @@ from ..devices.curtailable import Curtailable
 from ..devices.load import length, periods_of
 from ..devices.load_runs import StartedLoad
 from ..devices.runtime import PAUSE, RuntimeDevice
+from ..grid import HOUR
 from ..schedule import Schedule
-from .resource import Direction, Event, Hold, Minutes, Resource, steady
+from .resource import Direction, Event, Hold, Minutes, Powers, Resource, steady
 
 
 class Started(Resource[StartedLoad[Any]]):
@@ -17,6 +18,13 @@ class Started(Resource[StartedLoad[Any]]):
     def __init__(self, device: StartedLoad[Any], minutes: Minutes) -> None:
         super().__init__(device, minutes)
         self.harm = device.harm
+
+    @override
+    def expect_sun(self, spare_kw: Powers) -> None:
+        if isinstance(device := self.device, RuntimeDevice):
+            full_kw = device.full_kw
+            missing_kwh = full_kw * (device.remaining / HOUR)
+            self._may_run_early(full_kw * (spare_kw >= full_kw), missing_kwh)
 
     @override
     def held_down(self, event: Event, share: float) -> Schedule | None:

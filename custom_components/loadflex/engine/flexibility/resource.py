@@ -17,7 +17,7 @@ from ..grid import HOUR, MINUTE
 from ..leeway import Harm
 from ..schedule import Schedule, Step
 from ..series import Series
-from ..status import Reason, Status
+from ..status import Mode, Reason, Status
 from .snapshot import allows
 
 type Powers = NDArray[np.float64]
@@ -148,6 +148,17 @@ class Resource[DeviceT: Device[Any]]:
             return None
         kept = hold.schedule is None or allows(self.device, self.now, hold.schedule)
         return hold if kept else None
+
+    def expect_sun(self, spare_kw: Powers) -> None:
+        """Allow for the guard giving it spare solar power that the plan did not."""
+
+    def _may_run_early(self, sunny: Powers, missing_kwh: float) -> None:
+        """Widen the course for a power in the sun, which finishes its job sooner."""
+        if self.device.state.limits.mode is Mode.OPTIMIZE and sunny.any():
+            usual, low, high = self.course
+            high = np.maximum(high, sunny * (missing_kwh > 0))
+            done = (high.cumsum() / 60 >= missing_kwh) & ((high - usual).cumsum() > 0)
+            self.course = Course(usual, np.where(done, np.minimum(low, 0), low), high)
 
     def held_down(self, event: Event, share: float) -> Schedule | None:  # noqa: ARG002
         """Return a schedule for at most a share of its power, whatever it draws."""

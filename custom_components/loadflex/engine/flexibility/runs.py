@@ -66,9 +66,9 @@ class Movable(Resource[Device[Any]]):
         spreads = [_SPREADS * each.spread_kwh for each in offer.slices]
         low = np.maximum(np.subtract(usual, spreads), 0.0) * (not guessed)
         high = np.add(usual, spreads)
-        if start != slice_start(start):
-            # A slice's mean says nothing of its parts, so its neighbours count too.
-            low = np.minimum(low, np.minimum([0.0, *low[:-1]], [*low[1:], 0.0]))
+        # It was held some way into its run, so its slices blur into each other.
+        before = low if start == slice_start(start) else [0.0, *low[:-1]]
+        low = np.minimum(np.minimum(before, low), [*low[1:], 0.0])
         run = Schedule(start)
         return Course(
             *(

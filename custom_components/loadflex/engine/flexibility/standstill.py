@@ -9,6 +9,7 @@ from typing import Any
 from ..daily import Period
 from ..devices.base import Device, Limits
 from ..planning.outlook import Outlook
+from ..status import Reason
 
 
 class Standstill:
@@ -39,7 +40,13 @@ class Standstill:
         """Return import caps that leave no room for more load during a shed."""
         if all(each.end <= outlook.now for each in self.sheds):
             return caps
-        drawn = [outlook.power_of(each.expected) for each in devices]
+        # One that has only just asked for a plan is to be planned around the shed.
+        drawn = [
+            outlook.power_of(each.expected)
+            for each in devices
+            if each.reason is not Reason.PLANNING
+            or not each.state.limits.offer_flexibility
+        ]
         caps = list(caps or [inf] * len(outlook))
         for index, (start, end) in enumerate(pairwise(outlook.edges)):
             if any(each.start < end and start < each.end for each in self.sheds):

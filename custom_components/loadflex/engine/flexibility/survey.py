@@ -84,12 +84,20 @@ class Survey:
     def _loads(self) -> list[Resource[Any]]:
         """All but the batteries, the least harmful first."""
         loads = (x for x in self._devices if not isinstance(x, Battery))
-        found = (resource_of(each, self._minutes) for each in loads)
+        found = [resource_of(each, self._minutes) for each in loads]
+        for each in found:
+            each.expect_sun(np.maximum(-self._rest.low, 0.0))
         return sorted(found, key=lambda each: each.harm)
 
     @cached_property
     def _load(self) -> Course:
         """What the home draws beside its batteries."""
+        rows = np.array(self._rest)
+        return Course(*sum((np.array(each.course) for each in self._loads), rows))
+
+    @cached_property
+    def _rest(self) -> Course:
+        """What the home draws beside its devices, less its solar power."""
         rest_kw = 0.0
         if self._grid_kw is not None:
             rest_kw = self._grid_kw - sum(measured_kw(x) or 0.0 for x in self._devices)
@@ -102,7 +110,7 @@ class Survey:
             soon = self._minutes.span(self.now, self.now + HOUR)
             rows[1, soon] = np.minimum(rows[1, soon], rest_kw)
             rows[2, soon] = np.maximum(rows[2, soon], rest_kw)
-        return Course(*sum((np.array(x.course) for x in self._loads), rows))
+        return Course(*rows)
 
     @cached_property
     def _batteries(self) -> list[Storage]:
