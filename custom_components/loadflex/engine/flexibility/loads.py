@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import Any, override
 
+import numpy as np
+
 from ..devices.curtailable import Curtailable
 from ..devices.load import length, periods_of
 from ..devices.load_runs import StartedLoad
@@ -24,7 +26,9 @@ class Started(Resource[StartedLoad[Any]]):
         if isinstance(device := self.device, RuntimeDevice):
             full_kw = device.full_kw
             missing_kwh = full_kw * (device.remaining / HOUR)
-            self._may_run_early(full_kw * (spare_kw >= full_kw), missing_kwh)
+            self._may_run_early(
+                np.where(spare_kw >= full_kw, full_kw, 0.0), missing_kwh
+            )
 
     @override
     def held_down(self, event: Event, share: float) -> Schedule | None:

@@ -17,6 +17,8 @@ from .resource import Course, Direction, Event, Hold, Resource
 
 _SPREADS: Final = 2
 """By how many standard deviations a slice may differ from the learned one."""
+_HEATER_KW: Final = 2.3
+"""What a run under way may draw at any moment, whatever its mean."""
 
 
 class Movable(Resource[Device[Any]]):
@@ -29,7 +31,10 @@ class Movable(Resource[Device[Any]]):
         if expected and offer and offer.is_open:
             return self._run_from(offer, expected.start)
         usual = self.minutes.sample(expected)
-        return Course(usual, usual * 0, usual)
+        high = usual
+        if isinstance(self.device, JobDevice):
+            high = np.where(usual > 0, np.maximum(usual, _HEATER_KW), 0.0)
+        return Course(usual, usual * 0, high)
 
     @override
     def held_down(self, event: Event, share: float) -> Schedule | None:
