@@ -5,6 +5,7 @@ import logging
 import pytest
 
 from .house import House
+from .links import serve  # noqa: F401
 
 
 @pytest.fixture

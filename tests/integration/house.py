@@ -1,5 +1,6 @@
 """Drives LoadFlex through Home Assistant's states and actions, on a frozen clock."""
 
+import asyncio
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -19,6 +20,7 @@ from pytest_homeassistant_custom_component.common import (
 )
 
 from custom_components.loadflex.const import DOMAIN
+from custom_components.loadflex.links.base import TASK_NAME
 
 ZONE = ZoneInfo("Europe/Berlin")
 TODAY = date(2026, 6, 15)
@@ -48,12 +50,14 @@ class House:
         """Doubles with a `next_change` and a `tick`, which move with the clock."""
         self.expects_errors = False
         self.events = []
+        self._linked = False
 
     async def open(self):
         await self.hass.config.async_set_time_zone(ZONE.key)
         self.hass.config.currency = "EUR"
         self.freezer.move_to(at("12:00"))
         assert await async_setup_component(self.hass, "homeassistant", {})
+        self._leave_links_running()
 
         @callback
         def note(event):
@@ -74,7 +78,27 @@ class House:
         return dt_util.utcnow()
 
     async def settle(self):
-        await self.hass.async_block_till_done(wait_background_tasks=True)
+        """Wait until all work is done, and nothing is on its way over a socket."""
+        hass, loop = self.hass, self.hass.loop
+        await hass.async_block_till_done(wait_background_tasks=True)
+        calm = 0
+        while self._linked and calm < 2:
+            await hass.async_block_till_done(wait_background_tasks=True)
+            await asyncio.sleep(0)
+            # Loopback delivers at once, so what was sent is already readable.
+            calm = 0 if loop._ready or loop._selector.select(0) else calm + 1  # noqa: SLF001
+
+    def _leave_links_running(self):
+        """Keep a link's tasks, which never end, out of what is waited for."""
+        hass, create = self.hass, self.hass.async_create_background_task
+
+        def create_task(target, name, eager_start=True):
+            if not name.startswith(TASK_NAME):
+                return create(target, name, eager_start)
+            self._linked = True
+            return hass.loop.create_task(target, name=name)
+
+        hass.async_create_background_task = create_task
 
     async def install(self, *devices, **settings):
         """Set LoadFlex up with devices, each a subentry type and its settings."""

@@ -5,9 +5,7 @@ import asyncio
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, Final
 
-from homeassistant.config_entries import (
-    SubentryFlowResult,
-)
+from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, CONF_PASSWORD, CONF_TOKEN, CONF_URL
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import section
@@ -81,9 +79,10 @@ class LinkFlow(NamedFlow, ABC):
             yield CONF_NAME, "name_empty"
         try:
             url = URL(settings[CONF_URL])
+            host = url.host
         except ValueError:
-            url = URL()
-        if url.scheme not in self.schemes or not url.host:
+            url, host = URL(), None
+        if url.scheme not in self.schemes or not host:
             yield CONF_URL, "invalid_url"
         elif url.user or url.password:
             yield CONF_URL, "credentials_in_url"

@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Callable, Coroutine, Mapping
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from random import SystemRandom
 from typing import Any, ClassVar, Final, NamedTuple
 
-from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import EntityDescription
@@ -20,17 +21,19 @@ from ..feeds.base import GRACE, FeedHost
 from ..issues import async_clear_issue, async_raise_issue
 from ..runners import DeviceRunner
 from ..storage import device_store
-from .errors import LinkError, Trouble
+from .errors import LinkError, Trouble, without_text
 
+TASK_NAME: Final = f"{DOMAIN} link"
 FIRST_WAIT: Final = timedelta(seconds=2)
 LONGEST_WAIT: Final = 5 * MINUTE
 # Trying a refused password more often could lock the account.
 WAIT_AFTER_REFUSAL: Final = 30 * MINUTE
-_STEADY: Final = MINUTE
-_ISSUES: Final = {
+_STEADY_S: Final = 60
+_ISSUES: Final[dict[Trouble | None, str]] = {
     Trouble.CANNOT_CONNECT: "link_down",
     Trouble.BAD_CERTIFICATE: "link_untrusted",
     Trouble.BAD_ANSWER: "link_bad_answer",
+    Trouble.WRONG_VERSION: "link_bad_answer",
 }
 
 
@@ -39,6 +42,17 @@ class LinkView(NamedTuple):
 
     connected: bool
     values: Mapping[str, Any]
+
+
+@dataclass
+class _Connection:
+    """How one of a link's connections fares."""
+
+    up: asyncio.TimerHandle | None = None
+    """While it stands, the timer after which it counts as steady."""
+    wait: timedelta = FIRST_WAIT
+    trouble: Trouble | None = None
+    down_since: datetime | None = None
 
 
 class Link(DataUpdateCoordinator[LinkView], ABC):
@@ -78,8 +92,8 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
             via_device_id=via_device_id,
         )
         self._tasks: list[asyncio.Task[None]] = []
-        self._up_since: dict[str, datetime | None] = {}
-        self._down_since: dict[str, datetime] = {}
+        self._connections: dict[str, _Connection] = {}
+        self._fault_logged = False
         self._issue: str | None = None
 
     @classmethod
@@ -104,21 +118,36 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
         """Note that a round of planning is over."""
 
     async def async_stop(self) -> None:
-        """End its connections."""
+        """End its connections, and its hold on devices that are no longer shared."""
         tasks, self._tasks = self._tasks, []
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+        kept = self.config_entry.subentries.get(self.sender)
+        for key, runner in self.shared.items():
+            if kept and key in kept.data.get(CONF_DEVICES, ()):
+                continue
+            schedule = runner.device.state.schedule
+            if schedule and schedule.sender == self.sender:
+                with runner.acting() as now:
+                    runner.device.cancel_schedule(now)
+        if kept is None:
+            await self.store.async_remove()
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what helps to find a fault, without address or credentials."""
-        return {"connected": self.data.connected, "devices": len(self.shared)}
+        return {
+            "connected": self.data.connected,
+            "devices": len(self.shared),
+            "troubles": [x.trouble for x in self._connections.values()],
+        }
 
     @callback
     def async_connected(self, connection: str = "") -> None:
         """Note that the peer has taken one of its connections."""
-        if self._up_since[connection] is None:
-            self._up_since[connection] = dt_util.utcnow()
+        state = self._connections[connection]
+        if state.up is None:
+            state.up = self.hass.loop.call_later(_STEADY_S, self._steady, state)
             self._show_connection()
 
     @callback
@@ -130,33 +159,35 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
         self, session: Callable[[], Coroutine[Any, Any, None]], connection: str = ""
     ) -> None:
         """Run a session again whenever it ends, waiting longer each time."""
-        self._up_since[connection] = None
+        self._connections[connection] = _Connection()
         self._tasks.append(
             self.config_entry.async_create_background_task(
                 self.hass,
-                self._async_repeat(session, connection),
-                f"{DOMAIN} {self.subentry.subentry_type}",
+                self._async_repeat(session, self._connections[connection]),
+                f"{TASK_NAME} {self.subentry.subentry_type}",
                 eager_start=False,
             )
         )
 
     async def _async_repeat(
-        self, session: Callable[[], Coroutine[Any, Any, None]], connection: str
+        self, session: Callable[[], Coroutine[Any, Any, None]], connection: _Connection
     ) -> None:
-        wait = FIRST_WAIT
         while True:
-            trouble = await self._async_trouble_of(session)
-            now, up_since = dt_util.utcnow(), self._up_since[connection]
-            # A peer that takes a connection and drops it at once is still down.
-            if up_since and now - up_since >= _STEADY:
-                wait, self._down_since[connection] = FIRST_WAIT, now
-            self._up_since[connection] = None
+            try:
+                trouble = await self._async_trouble_of(session)
+            finally:
+                if connection.up:
+                    connection.up.cancel()
+                    connection.up = None
+            connection.trouble = trouble
+            connection.down_since = connection.down_since or dt_util.utcnow()
             self._show_connection()
-            self._report(trouble, now - self._down_since.setdefault(connection, now))
+            self._report(trouble, dt_util.utcnow() - connection.down_since)
+            wait = connection.wait
+            connection.wait = min(2 * wait, LONGEST_WAIT)
             pause = WAIT_AFTER_REFUSAL if trouble is Trouble.INVALID_AUTH else wait
             # Homes that lost the same peer must not all return in the same second.
             await asyncio.sleep(pause.total_seconds() * SystemRandom().uniform(0.7, 1))
-            wait = min(2 * wait, LONGEST_WAIT)
 
     async def _async_trouble_of(
         self, session: Callable[[], Coroutine[Any, Any, None]]
@@ -165,27 +196,58 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
             await session()
         except LinkError as error:
             return error.trouble
-        except Exception:  # noqa: BLE001
-            LOGGER.exception("The link %s failed, and is tried again", self.name)
+        except Exception as error:  # noqa: BLE001
+            if not self._fault_logged:
+                self._fault_logged = True
+                LOGGER.error(
+                    "The link %s failed, and is tried again",
+                    self.name,
+                    exc_info=without_text(error),
+                )
             return Trouble.BAD_ANSWER
         return Trouble.CANNOT_CONNECT
 
     def _report(self, trouble: Trouble, down_for: timedelta) -> None:
         if trouble is Trouble.INVALID_AUTH:
+            self._clear_issue()
             self.config_entry.async_start_reauth(
-                self.hass, data={CONF_SUBENTRY_ID: self.subentry.subentry_id}
+                self.hass,
+                context={"unique_id": self.sender},
+                data={CONF_SUBENTRY_ID: self.sender},
             )
-        elif down_for >= GRACE and self._issue is None:
+        elif down_for >= GRACE:
+            # It follows the cause, but not back and forth between connections.
+            causes = {_ISSUES.get(each.trouble) for each in self._connections.values()}
+            if self._issue is None:
+                LOGGER.warning("Doing without the link %s: %s", self.name, trouble)
+            elif self._issue in causes:
+                return
+            self._clear_issue()
             self._issue = _ISSUES[trouble]
-            LOGGER.warning("Doing without the link %s: %s", self.name, trouble)
             async_raise_issue(self.hass, self._issue, self.sender, name=self.name)
 
-    def _show_connection(self) -> None:
-        connected = all(self._up_since.values())
-        if connected and self._issue:
+    def _steady(self, connection: _Connection) -> None:
+        """Trust a connection that has lasted. One that is dropped at once is down."""
+        connection.wait = FIRST_WAIT
+        connection.trouble = connection.down_since = None
+        if any(each.trouble for each in self._connections.values()):
+            return
+        if self._issue:
             LOGGER.info("The link %s works again", self.name)
+            self._clear_issue()
+        for flow in self.config_entry.async_get_active_flows(
+            self.hass, {SOURCE_REAUTH}
+        ):
+            if flow["context"].get("unique_id") == self.sender:
+                self.hass.config_entries.flow.async_abort(flow["flow_id"])
+
+    def _clear_issue(self) -> None:
+        if self._issue:
             async_clear_issue(self.hass, self._issue, self.sender)
             self._issue = None
+
+    def _show_connection(self) -> None:
+        connected = all(each.up for each in self._connections.values())
         self._update(self.data._replace(connected=connected))
 
     def _update(self, view: LinkView) -> None:

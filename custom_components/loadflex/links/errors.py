@@ -13,6 +13,7 @@ class Trouble(StrEnum):
     BAD_CERTIFICATE = "bad_certificate"
     INVALID_AUTH = "invalid_auth"
     BAD_ANSWER = "bad_answer"
+    WRONG_VERSION = "wrong_version"
 
 
 class LinkError(Exception):
@@ -29,3 +30,10 @@ def connection_error(cause: BaseException) -> LinkError:
         cause, ssl.SSLError | ClientSSLError | ClientConnectorCertificateError
     )
     return LinkError(Trouble.BAD_CERTIFICATE if untrusted else Trouble.CANNOT_CONNECT)
+
+
+def without_text(error: BaseException) -> Exception:
+    """Return an error's type and place for the log. Its text could hold a secret."""
+    while isinstance(error, BaseExceptionGroup):
+        error = error.exceptions[0]
+    return RuntimeError(type(error).__name__).with_traceback(error.__traceback__)
