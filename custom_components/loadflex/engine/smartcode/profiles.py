@@ -42,7 +42,8 @@ class CostProfile(DataClassDictMixin):
     @cached_property
     def edges(self) -> list[datetime]:
         """When each step starts, and when the last one ends."""
-        return list(accumulate((x.duration for x in self.steps), initial=self.start))  # type: ignore[arg-type]
+        lengths = accumulate(step.duration for step in self.steps)
+        return [self.start, *(self.start + each for each in lengths)]
 
     @property
     def end(self) -> datetime:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Final
+from typing import Final, override
 
 from ...errors import RefusedError
 from ...grid import SLICE_HOURS, next_boundary
@@ -13,7 +13,7 @@ from ...profile import Profile
 from ...schedule import Schedule, Source
 from ...status import ActivityType, Mode, Reason, Status
 from ...validation import validated
-from ..job_need import candidate_starts, run_need
+from ..job_need import MovableRun, candidate_starts, run_need
 from ..job_offer import JobTerms, job_offer
 from ..steered import Decision
 from .meter import OFF, ON
@@ -118,11 +118,23 @@ class WholeCharging(VisitedCharger):
         if state.schedule and state.schedule.start > revised.latest_start:
             state.schedule = replace(state.schedule, start=revised.latest_start)
 
+    def _incumbent_start(self, now: datetime, visit: Visit) -> datetime | None:
+        plan = self.state.plan
+        return plan.start if plan else None if visit.moved else now
+
+    @override
+    def movable_run(self, now: datetime) -> MovableRun | None:
+        visit, offer = self.state.visit, self.state.offer
+        if visit is None or offer is None or self.state.limits.use_ready_by:
+            return None
+        high_kwh = self._profile(visit).high_kwh
+        return MovableRun(offer, high_kwh, self._incumbent_start(now, visit))
+
     def _need_whole(self, outlook: Outlook, visit: Visit) -> Need | None:
-        offer, plan = self.state.offer, self.state.plan
+        offer = self.state.offer
         if offer is None or not offer.is_open:
             return None
-        incumbent = plan.start if plan else None if visit.moved else outlook.now
+        incumbent = self._incumbent_start(outlook.now, visit)
         starts = candidate_starts(outlook.now, offer, incumbent)
         self._asked = offer, starts
         return run_need(outlook, offer, starts, incumbent)
@@ -134,7 +146,7 @@ class WholeCharging(VisitedCharger):
         if self._asked is None or self._asked[0] != state.offer:
             return
         offer, starts = self._asked
-        start = starts[allocation.option or 0]
+        start = allocation.start or starts[allocation.option or 0]
         if not offer.allows_start(start):
             self._release(visit, self.hands_off or Reason.NO_GAIN, OfferState.CANCELLED)
         elif state.limits.mode is Mode.OBSERVE:
