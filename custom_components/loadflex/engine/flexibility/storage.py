@@ -7,6 +7,7 @@ from math import copysign, inf
 from typing import Final, override
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..devices.battery import Battery
 from ..devices.battery.model import Grip
@@ -44,13 +45,25 @@ class Storage(Resource[Battery]):
         sure = min(top, _TAPER_FROM * self._store.hardware.capacity_kwh)
         self._tops = top, top, sure
         self._forced = self._told()
-        self._drawn, self._kwh = self._flow(self._wish(self._forced, self._load))
+        wish = self._wish(self._forced, self._load)
+        self._drawn, self._kwh = self._flow(wish)
+        # A load may be extreme for a moment, with the charge that another one leaves.
+        moves = np.where(
+            wish < 0, self._may(-1, self._store.min_kwh), self._may(1, top)
+        )
+        follows = np.isnan(self._forced) & moves
+        self._drawn[1:] = np.where(follows, wish, self._drawn)[1:]
 
     @cached_property
     @override
     def course(self) -> Course:
         drawn = self._drawn
         return Course(drawn[0], drawn.min(axis=0), drawn.max(axis=0))
+
+    def _may(self, sign: int, limit_kwh: float) -> NDArray[np.bool_]:
+        """Return for each minute whether any of the loads leaves it off a limit."""
+        left: Powers = (sign * (limit_kwh - self._kwh[:, :-1])).max(axis=0)
+        return left > RELEASE * self._store.hardware.capacity_kwh
 
     def _told(self) -> Powers:
         """Return the power that is forced in each minute, or NaN where none is."""
