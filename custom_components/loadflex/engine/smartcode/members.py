@@ -160,7 +160,8 @@ class Members:
         if device.plans_in_minutes:
             return
         state, load = self.unit.state, _load_of(device)
-        if load is None or load.end <= now:
+        # One whose turn is still to come must not take room from those before it.
+        if load is None or load.end <= now or device.reason is Reason.PLANNING:
             self.unit.publish(device.id, None)
             return
         before = state.plans.get(device.id)
