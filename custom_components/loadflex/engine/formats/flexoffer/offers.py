@@ -57,13 +57,15 @@ def read_offer(part: Part) -> ForeignOffer:
         raise RefusedError("flexoffer_total_out_of_reach", min=reach[0], max=reach[1])
 
     def along(energies: list[float]) -> Schedule:
-        return Schedule(earliest, tuple(map(Step, lengths, energies)), Source.DEVICE)
+        steps = tuple(map(Step, lengths, energies, strict=True))
+        return Schedule(earliest, steps, Source.DEVICE)
 
     lows, highs = (along([each[side] for each in ranges]) for side in (0, 1))
     # With no default, GOFLEX takes the middle; here, of what the total allows.
     width = highs.energy_kwh - lows.energy_kwh
     share = ((least + most) / 2 - lows.energy_kwh) / width if width else 0.0
     middle = along([low + share * (high - low) for low, high in ranges])
+    by_slice = [each.energy_by_slice(earliest) for each in (lows, highs)]
     default = part.part("defaultSchedule")
     answer = part.part("flexOfferSchedule", "schedule")
     offer = Offer(
@@ -73,9 +75,7 @@ def read_offer(part: Part) -> ForeignOffer:
         earliest_start=earliest,
         latest_start=latest,
         respond_by=respond_by,
-        slices=tuple(
-            map(OfferSlice, *(each.energy_by_slice(earliest) for each in (lows, highs)))
-        ),
+        slices=tuple(map(OfferSlice, *by_slice, strict=True)),
         min_total_kwh=least,
         max_total_kwh=most,
         baseline=default.schedule() if default else middle,

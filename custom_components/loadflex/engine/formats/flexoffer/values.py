@@ -70,7 +70,7 @@ class Part:
         return cls({}, dialect, zone, to_kwh=dialect.sign).inner(value, "message")
 
     def inner(self, value: object, field: str) -> Self:
-        """Return an object inside it, which may name an interval and unit of its own."""
+        """Return an object inside it, which may name its own interval and unit."""
         if isinstance(value, list) and len(value) == 1:
             value = value[0]
         if not isinstance(value, Mapping):

@@ -54,7 +54,7 @@ def write_offer(
     dialect: Dialect,
     location: tuple[float, float] | None = None,
 ) -> dict[str, Any] | None:
-    """Return the message for an offer, or None if the dialect has none of its starts."""
+    """Return the message for an offer, if the dialect can name any of its starts."""
     if (shown := expressible(offer, dialect)) is None:
         return None
     goflex = dialect is Dialect.GOFLEX

@@ -1,0 +1,32 @@
+"""Adds a link to a FlexOffer manager."""
+
+from typing import override
+
+from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
+from homeassistant.helpers.selector import BooleanSelector, TextSelector
+import probatio
+
+from .base import Fields
+from .link import SECRET, LinkFlow
+
+
+class FlexOfferManagerFlow(LinkFlow):
+    """Adds or changes the link."""
+
+    schemes = "https", "http"
+    default_name = "FlexOffer manager"
+
+    @staticmethod
+    @override
+    def credentials() -> Fields:
+        return {
+            probatio.Required(CONF_USERNAME): TextSelector(),
+            probatio.Optional(CONF_PASSWORD): SECRET,
+        }
+
+    @override
+    def more_fields(self) -> Fields:
+        return {
+            probatio.Optional(key, default=False): BooleanSelector()
+            for key in ("send_location", "send_heartbeat")
+        }

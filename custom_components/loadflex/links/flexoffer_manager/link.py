@@ -1,0 +1,274 @@
+"""The rounds of requests to a manager, which never calls back."""
+
+import asyncio
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import partial
+from http import HTTPStatus
+from random import SystemRandom
+from typing import Any, Final, cast, override
+
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.event import (
+    async_track_state_change_event,
+    async_track_utc_time_change,
+)
+from homeassistant.util import dt as dt_util
+from mashumaro import DataClassDictMixin
+
+from ...const import CONF_POWER_ENTITY
+from ...engine.flexibility.holding import measured_kw
+from ...engine.flexibility.rewards_contract import Contract
+from ...engine.formats.flexoffer import Dialect, write_offer
+from ...engine.formats.flexoffer.account import read_bill, read_contract
+from ...engine.grid import HOUR, MINUTE
+from ...engine.offer import Offer
+from ...feeds.rewards import RewardFeed
+from ..base import Link
+from ..errors import LinkError, Trouble
+from .client import Client
+from .desk import Desk, Sent
+from .meter import Meter, Tally, measurements
+from .sensors import CURRENCY, SENSORS
+
+# A manager plans every ten seconds, and most answers come at once.
+EAGER_S: Final = 10
+EAGER_FOR: Final = 2 * MINUTE
+_NO_OFFER, _WAITING, _SCHEDULED, _RUNNING = range(1, 5)
+
+
+@dataclass
+class Record(DataClassDictMixin):
+    """The link's file."""
+
+    sent: dict[str, Sent] = field(default_factory=dict)
+    tally: Tally = field(default_factory=Tally)
+    shown: dict[str, Any] = field(default_factory=dict)
+
+
+class FlexOfferManagerLink(Link):
+    """Offers the shared devices' flexibility, and follows the schedules for it."""
+
+    model = "FlexOffer manager"
+    entities = SENSORS
+
+    @classmethod
+    @override
+    async def async_test(cls, hass: HomeAssistant, settings: Mapping[str, Any]) -> None:
+        await Client(hass, settings).async_sign_in()
+
+    @override
+    async def async_load(self) -> None:
+        self._record = await self.store.async_read(Record.from_dict) or Record()
+        self._stored = self._record.to_dict()
+        self._client = Client(self.hass, self.settings)
+        self._desk = Desk(
+            self._record.sent,
+            self.shared,
+            self.sender,
+            partial(self._show, "last_request"),
+        )
+        self._meter = Meter(self._record.tally, now := dt_util.utcnow())
+        self._news = asyncio.Event()
+        self._noticed: dict[str, str] = {}
+        self._eager_until = self._bill_due = now
+        # Shortly before a start on the quarter hour, but not all homes at once.
+        self._second = SystemRandom().randrange(40, 55)
+        self._unsubscribe: list[CALLBACK_TYPE] = []
+        self.async_show(**self._record.shown)
+
+    @callback
+    @override
+    def async_start(self) -> None:
+        hass = self.hass
+        for key, runner in self.shared.items():
+            self._measure(key)
+            if entity_id := runner.settings.get(CONF_POWER_ENTITY):
+                # The runner has listened for longer, so its device has the reading.
+                self._unsubscribe.append(
+                    async_track_state_change_event(
+                        hass, entity_id, partial(self._measure, key)
+                    )
+                )
+        self._unsubscribe.append(
+            async_track_utc_time_change(hass, self._async_count, minute="/15", second=0)
+        )
+        self._keep_up(self._async_session)
+
+    @callback
+    @override
+    def async_device_changed(self, key: str) -> None:
+        self._measure(key)
+        if (offer := self._desk.unsent(key)) and self._noticed.get(key) != offer.id:
+            self._noticed[key] = offer.id
+            self._news.set()
+
+    @override
+    async def async_stop(self) -> None:
+        started = bool(getattr(self, "_unsubscribe", None))
+        while started and self._unsubscribe:
+            self._unsubscribe.pop()()
+        await super().async_stop()
+        if started and self.sender not in self.config_entry.subentries:
+            self._rewards.async_end_contract(self.sender)
+        elif started:
+            self._meter.advance(dt_util.utcnow())
+            await self._async_save()
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return super().diagnostics() | {
+            "offers": [each.to_dict() for each in self._record.sent.values()],
+            "unsent_measurements": len(self._record.tally.unsent),
+        }
+
+    @property
+    def _rewards(self) -> RewardFeed:
+        return cast("RewardFeed", self.host.feeds["rewards"])
+
+    async def _async_session(self) -> None:
+        while True:
+            self._news.clear()
+            await self._async_take_schedules()
+            await self._async_send_offers()
+            await self._async_send_measurements()
+            await self._async_read_account()
+            if self.settings.get("send_heartbeat"):
+                # What it returns is also in the active offers, where none gets lost.
+                await self._client.async_request(
+                    "flexoffer", "schedules", body=self._operation_state()
+                )
+            self.async_connected()
+            now = dt_util.utcnow()
+            wait = (self._second - now.second - 1) % 60 + 1
+            with suppress(TimeoutError):
+                async with asyncio.timeout(
+                    min(wait, EAGER_S) if now < self._eager_until else wait
+                ):
+                    await self._news.wait()
+
+    async def _async_take_schedules(self) -> None:
+        if not (waiting := self._desk.waiting(dt_util.utcnow())):
+            return
+        for key, record in (await self._client.async_active(waiting)).items():
+            before = replace(sent := self._desk.sent[key])
+            self._desk.take_record(sent, record)
+            await (asyncio.sleep(0) if sent == before else self._async_save())
+
+    async def _async_send_offers(self) -> None:
+        for key in self.shared:
+            if shape := self._desk.shape(key, dt_util.utcnow()):
+                await self._async_send_offer(shape)
+            await asyncio.sleep(0)
+
+    async def _async_send_offer(self, shape: Offer) -> None:
+        client, config = self._client, self.hass.config
+        place = (config.latitude, config.longitude)
+        message = write_offer(
+            shape,
+            None,
+            f"{client.user}@{shape.device_id}",
+            Dialect.GOFLEX,
+            place if self.settings.get("send_location") else None,
+        )
+        # It is on disk first, so that one whose reply is lost is still looked for.
+        earlier = self._desk.sent.get(shape.id)
+        sent = self._desk.sent[shape.id] = Sent(shape, shape.baseline)
+        await self._async_save()
+        reply = await client.async_request("flexoffer", client.user, body=message)
+        if reply.ok:
+            sent.arrived = True
+        elif reply.status != HTTPStatus.UNPROCESSABLE_CONTENT:
+            raise LinkError(Trouble.BAD_ANSWER)
+        elif earlier and await client.async_active([shape.id]):
+            # The id is refused as a repeat: the earlier try has arrived after all.
+            self._desk.sent[shape.id], earlier.arrived = earlier, True
+        else:
+            self._desk.take_rejection(sent)
+        self._eager_until = dt_util.utcnow() + EAGER_FOR
+        await self._async_save()
+
+    async def _async_send_measurements(self) -> None:
+        tally = self._record.tally
+        if not (rows := list(tally.unsent)):
+            return
+        if tally.total_kwh != self._stored["tally"]["total_kwh"]:
+            # A crash must not take the total back behind what was sent.
+            await self._async_save()
+        # A reading that it has already spoils the batch, and the last one says most.
+        for batch in (rows, rows[-1:])[: len(rows)]:
+            body = measurements(batch, self._client.user)
+            reply = await self._client.async_request("measurement", "post", body=body)
+            if reply.status != HTTPStatus.BAD_REQUEST:
+                break
+        if reply.ok or reply.status == HTTPStatus.BAD_REQUEST:
+            tally.unsent = [each for each in tally.unsent if each not in rows]
+            await self._async_save()
+
+    async def _async_read_account(self) -> None:
+        """Read the bill, and the contract, which shows that the manager is there."""
+        client, now = self._client, dt_util.now()
+        reply = await client.async_request("user", "contract", client.user)
+        if reply.ok and reply.body is None:
+            raise LinkError(Trouble.BAD_ANSWER)
+        rates = read_contract(reply.body) if reply.ok else None
+        if rates:
+            self._show("contract", {"state": "active", **rates.to_dict()})
+        elif reply.ok or "contract" not in self._record.shown:
+            self._show("contract", {"state": "none"})
+        if reply.ok:
+            usable = rates and self.hass.config.currency == CURRENCY
+            self._agree(
+                Contract(rates, tuple(self.shared)) if rates and usable else None
+            )
+        if now >= self._bill_due:
+            self._bill_due = dt_util.as_utc(now) + HOUR
+            path = "user", "getbill", client.user, str(now.year), str(now.month)
+            reply = await client.async_request(*path)
+            if reply.ok and (bill := read_bill(reply.body)):
+                self._show("manager_bill", {"month": f"{now:%Y-%m}", **bill})
+        if self._record.shown != self._stored["shown"]:
+            await self._async_save()
+
+    def _agree(self, contract: Contract | None) -> None:
+        if contract == self._rewards.ledger.state.contracts.get(self.sender):
+            return
+        if contract:
+            self._rewards.async_set_contract(self.sender, contract.rates, self.shared)
+        else:
+            self._rewards.async_end_contract(self.sender)
+
+    def _operation_state(self) -> int:
+        now = dt_util.utcnow()
+        starts = [
+            schedule.start
+            for each in self.shared.values()
+            if (schedule := each.device.state.schedule)
+            and schedule.sender == self.sender
+        ]
+        if starts:
+            return _RUNNING if min(starts) <= now else _SCHEDULED
+        return _WAITING if self._desk.waiting(now) else _NO_OFFER
+
+    @callback
+    def _measure(self, key: str, _event: object = None) -> None:
+        self._meter.read(dt_util.utcnow(), key, measured_kw(self.shared[key].device))
+
+    async def _async_count(self, _now: datetime) -> None:
+        self._meter.advance(dt_util.utcnow())
+        for key in self.shared:
+            self._measure(key)
+        self._news.set()
+        if self._record.tally.total_kwh != self._stored["tally"]["total_kwh"]:
+            await self._async_save()
+
+    def _show(self, key: str, values: dict[str, Any]) -> None:
+        self._record.shown[key] = values
+        self.async_show(**{key: values})
+
+    async def _async_save(self) -> None:
+        if (record := self._record.to_dict()) != self._stored:
+            self._stored = record
+            await self.store.async_save(record)
