@@ -6,6 +6,7 @@ import pytest
 
 from .house import House
 from .links import serve  # noqa: F401
+from .s2_manager import manager  # noqa: F401
 
 
 @pytest.fixture

@@ -50,7 +50,7 @@ class House:
         """Doubles with a `next_change` and a `tick`, which move with the clock."""
         self.expects_errors = False
         self.events = []
-        self._linked = False
+        self.uses_sockets = False
 
     async def open(self):
         await self.hass.config.async_set_time_zone(ZONE.key)
@@ -82,7 +82,7 @@ class House:
         hass, loop = self.hass, self.hass.loop
         await hass.async_block_till_done(wait_background_tasks=True)
         calm = 0
-        while self._linked and calm < 2:
+        while self.uses_sockets and calm < 2:
             await hass.async_block_till_done(wait_background_tasks=True)
             await asyncio.sleep(0)
             # Loopback delivers at once, so what was sent is already readable.
@@ -95,7 +95,6 @@ class House:
         def create_task(target, name, eager_start=True):
             if not name.startswith(TASK_NAME):
                 return create(target, name, eager_start)
-            self._linked = True
             return hass.loop.create_task(target, name=name)
 
         hass.async_create_background_task = create_task

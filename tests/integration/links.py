@@ -64,6 +64,7 @@ class Server:
 async def serve(house, socket_enabled):  # noqa: ARG001
     """Return what starts a `Server` for a handler or an aiohttp application."""
     servers = []
+    house.uses_sockets = True
 
     async def start(handler, tls=None):
         servers.append(Server(handler, tls))
