@@ -1,9 +1,10 @@
 """The one schedule type: what a device is told to do, by anyone."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import Self
 
 from mashumaro import DataClassDictMixin
 
@@ -44,6 +45,16 @@ class Schedule(DataClassDictMixin):
     source: Source = Source.OUTSIDE
     sender: str | None = None
     """Which part of LoadFlex passed it in from outside, if no action did."""
+    parts: tuple[tuple[int, datetime], ...] = ()
+    """The index and start of each part that it allocates. If none, all of them."""
+
+    @classmethod
+    def of_parts(
+        cls, starts: Mapping[int, datetime], sender: str | None = None
+    ) -> Self:
+        """Return an outside schedule for some of an offer's parts."""
+        parts = tuple(sorted(starts.items()))
+        return cls(parts[0][1], sender=sender, parts=parts)
 
     @property
     def duration(self) -> timedelta:

@@ -20,6 +20,9 @@ def validated(offer: Offer, schedule: Schedule, now: datetime) -> Schedule:
     """Return a schedule with its steps filled in, or refuse it whole."""
     if not offer.is_open:
         raise RefusedError("offer_closed", state=offer.state)
+    for index, _ in schedule.parts:
+        if index:
+            raise RefusedError("unknown_part", part=index + 1, count=1)
     _check_start(offer, schedule.start, now)
     if not schedule.steps:
         return replace(schedule, steps=offer.baseline.steps)
@@ -47,8 +50,15 @@ def _check_start(offer: Offer, start: datetime, now: datetime) -> None:
         raise RefusedError(
             "start_in_quiet_hours", start=start, before=closed.start, after=closed.end
         )
+    check_notice(offer, start, now)
+
+
+def check_notice(offer: Offer, start: datetime, now: datetime) -> None:
+    """Refuse a start that the machine can no longer make."""
     if start < now - LATE_ARRIVAL:
         raise RefusedError("start_has_passed", start=start)
+    if start < now + offer.latency - LATE_ARRIVAL:
+        raise RefusedError("start_too_soon", start=start, limit=now + offer.latency)
 
 
 def _check_energy(offer: Offer, schedule: Schedule) -> None:

@@ -27,7 +27,9 @@ from ..engine.devices.appliance import (
     PlugAppliance,
     RemoteAppliance,
 )
+from ..engine.devices.sequence import SequenceAppliance
 from ..engine.errors import RefusedError
+from ..engine.offer import OfferState
 from .job import JobRunner
 
 
@@ -68,6 +70,20 @@ class ApplianceRunner(JobRunner[Appliance]):
             f"{self._machine}/{'remote' if starts_remotely(self.settings) else 'plug'}"
         )
 
+    @property
+    @override
+    def status_attributes(self) -> dict[str, Any]:
+        attributes, job = super().status_attributes, self.device.state.job
+        for number, part in enumerate(job.parts if job else (), 1):
+            if part.state is not OfferState.DONE:
+                return attributes | {"part": number, "part_name": part.name}
+        return attributes
+
+    @override
+    def _details(self) -> tuple[object, ...]:
+        job = self.device.state.job
+        return (*super()._details(), *(job.parts if job else ()))
+
     @override
     def _new_state(self) -> ApplianceState:
         return ApplianceState.new(self._machine)
@@ -82,7 +98,7 @@ class ApplianceRunner(JobRunner[Appliance]):
         parts = self.subentry.subentry_id, dt_util.get_default_time_zone(), state
         if starts_remotely(settings):
             self._watch(settings.get(CONF_READY_ENTITY), self._read_ready)
-            return RemoteAppliance(*parts, self._machine)
+            return SequenceAppliance(*parts, self._machine)
         device = PlugAppliance(*parts, self._machine)
         device.skip_trial = settings.get(CONF_SKIP_TRIAL, False)
         return device

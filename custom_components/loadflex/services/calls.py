@@ -1,16 +1,20 @@
 """What all actions share: their form, and what a call is addressed to."""
 
 from collections.abc import Callable, Coroutine
+from datetime import datetime
+from reprlib import repr as brief
 from typing import Any, Final, NamedTuple
 
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.util import dt as dt_util
 import probatio
 
 from .. import fields
 from ..const import DOMAIN
 from ..coordinator import LoadFlexCoordinator
 from ..runners import DeviceRunner
+from ..sources.times import parse_instant
 from ..text import refusal
 
 ATTR_DURATION: Final = "duration"
@@ -25,6 +29,14 @@ class Action(NamedTuple):
     handler: Callable[[ServiceCall], Coroutine[Any, Any, ServiceResponse]]
     schema: probatio.Schema
     response: SupportsResponse = SupportsResponse.NONE
+
+
+def start_of(value: object, field: str = ATTR_START) -> datetime:
+    """Return a start inside a field or a message. One without an offset is local."""
+    try:
+        return parse_instant(value, dt_util.get_default_time_zone())
+    except ValueError:
+        raise refusal("invalid_time", field=field, value=brief(value)) from None
 
 
 def home_of(call: ServiceCall) -> LoadFlexCoordinator:

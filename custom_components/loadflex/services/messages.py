@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
-from reprlib import repr as brief
+from functools import partial
 from typing import Any, Final, cast
 
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
@@ -15,15 +15,16 @@ from .. import fields
 from ..coordinator import LoadFlexCoordinator
 from ..engine.errors import RefusedError
 from ..engine.formats import load_control
+from ..engine.formats.flexoffer import Dialect
 from ..engine.formats.native import local_time
 from ..engine.formats.pasted import from_hex
 from ..engine.formats.smartcode import CLASSES_OF_KIND, ApplianceClass, CostMessage
 from ..engine.status import Mode
 from ..feeds.cost_profile import CostProfileFeed
 from ..feeds.load_control import LoadControlFeed
-from ..sources.times import parse_instant
 from ..text import refusal
-from .calls import ATTR_FORMAT, Action, home_of
+from . import efi, flexoffer
+from .calls import ATTR_FORMAT, Action, home_of, start_of
 
 ATTR_MESSAGE: Final = "message"
 MAX_BYTES: Final = 256 * 1024
@@ -66,7 +67,7 @@ async def _load_control_event(
     if isinstance(given, str):
         message = load_control.from_bytes(from_hex(given))
     else:
-        message = load_control.from_object(given, _start)
+        message = load_control.from_object(given, start_of)
     report = await _load_control(home).async_receive(message)
     return {
         "event_id": message.event_id,
@@ -78,6 +79,9 @@ async def _load_control_event(
 
 
 FORMATS: Final[dict[str, Receiver]] = {
+    **{str(each): partial(flexoffer.async_receive, each) for each in Dialect},
+    "time_shifter": efi.async_receive_allocation,
+    "efi_xml": efi.async_receive_xml,
     "cost_profile": _cost_profile,
     "load_control_event": _load_control_event,
 }
@@ -85,13 +89,6 @@ FORMATS: Final[dict[str, Receiver]] = {
 
 def _load_control(home: LoadFlexCoordinator) -> LoadControlFeed:
     return cast("LoadControlFeed", home.feeds["load_control"])
-
-
-def _start(value: object) -> datetime:
-    try:
-        return parse_instant(value, dt_util.get_default_time_zone())
-    except ValueError:
-        raise refusal("invalid_time", field="start", value=brief(value)) from None
 
 
 def _times(**instants: datetime | None) -> JsonObjectType:

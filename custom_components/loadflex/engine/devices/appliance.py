@@ -89,14 +89,20 @@ class RemoteAppliance(Appliance):
     def request(self, now: datetime, finish_by: datetime | None = None) -> None:
         """Take on a run that is loaded and ready."""
         self.advance(now)
+        self._make_offer(now, self._requested(now, finish_by))
+
+    def _requested(
+        self, now: datetime, finish_by: datetime | None, *, replacing: bool = False
+    ) -> Job:
         self._require_control()
-        if (job := self.state.job) and job.phase is not Phase.NEEDS_START:
+        job = self.state.job
+        if job and job.phase is not Phase.NEEDS_START and not replacing:
             raise RefusedError("run_under_way")
         if finish_by and finish_by <= now:
             raise RefusedError("finish_has_passed", finish_by=finish_by)
         job = self._open_job(now, Phase.ASKING, Reason.PLANNING)
         job.finish_by = finish_by
-        self._make_offer(now, job)
+        return job
 
     def read_ready(self, now: datetime, *, ready: bool) -> None:
         """Take on a run when the machine becomes ready, and drop it if that ends."""

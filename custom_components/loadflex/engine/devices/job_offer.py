@@ -19,6 +19,7 @@ class JobTerms:
     start_by: datetime | None = None
     finish_by: datetime | None = None
     quiet_hours: DailyWindow | None = None
+    latency: timedelta = timedelta()
 
 
 def job_offer(
@@ -29,7 +30,7 @@ def job_offer(
     terms: JobTerms,
 ) -> Offer | None:
     """Return the offer for a run, or None if there is no room to move it."""
-    earliest = next_boundary(created_at)
+    earliest = next_boundary(created_at + terms.latency)
     latest = earliest + terms.max_delay
     if terms.start_by:
         latest = min(latest, terms.start_by)
@@ -37,7 +38,7 @@ def job_offer(
         latest = min(latest, terms.finish_by - profile.longest)
 
     closed: list[Period] = []
-    for period in _closed_starts(earliest, latest, profile.longest, terms.quiet_hours):
+    for period in closed_starts(earliest, latest, profile.longest, terms.quiet_hours):
         if period.start < earliest:
             earliest = period.end
         elif period.end > latest:
@@ -68,7 +69,7 @@ def job_offer(
     return replace(offer, respond_by=offer.start_until(earliest + terms.notification))
 
 
-def _closed_starts(
+def closed_starts(
     earliest: datetime,
     latest: datetime,
     length: timedelta,

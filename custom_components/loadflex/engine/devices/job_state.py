@@ -1,13 +1,14 @@
 """What a device with a movable run remembers."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Final
 
 from ..daily import Period
 from ..learning.detector import DetectorState
 from ..learning.programmes import Programmes
+from ..offer import OfferPart, OfferState
 from ..status import Reason
 from .base import DeviceState
 
@@ -93,6 +94,19 @@ class Job:
     disturbed: bool = False
     """It may be two runs in one, and is not learned from."""
     warned: bool = False
+    parts: tuple[OfferPart, ...] = ()
+    """Its profiles, if it was declared. The phase is that of the present one."""
+    latency: timedelta = timedelta()
+    """From the start command until the machine starts."""
+    quiet_since: datetime | None = None
+    """Since when a declared run has not been seen to draw power."""
+    unheld_at: datetime | None = None
+    """When the present part would have been started if nothing had waited."""
+
+    @property
+    def running_part(self) -> OfferPart | None:
+        """The part that was told to go and has not ended."""
+        return next((x for x in self.parts if x.state is OfferState.RUNNING), None)
 
     @property
     def awaits_power(self) -> bool:

@@ -3,8 +3,9 @@
 from datetime import datetime, tzinfo
 from typing import Any
 
+from ..daily import Period
 from ..grid import MINUTE
-from ..offer import Offer
+from ..offer import Offer, OfferPart, OfferSlice
 from ..schedule import Schedule
 
 
@@ -25,26 +26,50 @@ def native_offer(
         "earliest_start": local_time(offer.earliest_start, zone),
         "latest_start": local_time(offer.latest_start, zone),
         "respond_by": local_time(offer.respond_by, zone),
-        "closed_starts": [
-            {
-                "after": local_time(each.start, zone),
-                "before": local_time(each.end, zone),
-            }
-            for each in offer.closed_starts
-        ],
-        "slices": [
-            {
-                "min_kwh": each.min_kwh,
-                "max_kwh": each.max_kwh,
-                "spread_kwh": each.spread_kwh,
-            }
-            for each in offer.slices
-        ],
+        "closed_starts": _closed(offer.closed_starts, zone),
+        "slices": _slices(offer.slices),
         "min_total_kwh": offer.min_total_kwh,
         "max_total_kwh": offer.max_total_kwh,
         "baseline": native_schedule(offer.baseline, zone),
         "schedule": native_schedule(schedule, zone) if schedule else None,
+    } | (
+        {
+            "latency_seconds": offer.latency.total_seconds(),
+            "end_before": local_time(offer.end_before, zone),
+            "parts": [_part(*each, zone) for each in enumerate(offer.parts, 1)],
+        }
+        if offer.parts
+        else {}
+    )
+
+
+def _part(number: int, part: OfferPart, zone: tzinfo) -> dict[str, Any]:
+    return {
+        "part": number,
+        "name": part.name,
+        "state": str(part.state),
+        "minutes": part.duration / MINUTE,
+        "max_gap_minutes": part.max_gap / MINUTE,
+        "start": part.start and local_time(part.start, zone),
+        "end": part.end and local_time(part.end, zone),
+        "latest_start": part.bounds and local_time(part.bounds.end, zone),
+        "closed_starts": _closed(part.closed_starts, zone),
+        "slices": _slices(part.slices),
     }
+
+
+def _closed(periods: tuple[Period, ...], zone: tzinfo) -> list[dict[str, str]]:
+    return [
+        {"after": local_time(each.start, zone), "before": local_time(each.end, zone)}
+        for each in periods
+    ]
+
+
+def _slices(slices: tuple[OfferSlice, ...]) -> list[dict[str, float]]:
+    return [
+        {"min_kwh": x.min_kwh, "max_kwh": x.max_kwh, "spread_kwh": x.spread_kwh}
+        for x in slices
+    ]
 
 
 def native_schedule(schedule: Schedule, zone: tzinfo) -> dict[str, Any]:
