@@ -17,6 +17,7 @@ from ..engine.formats.flexoffer import (
     write_replies,
     write_reply,
 )
+from ..engine.formats.flexoffer.shapes import fitted
 from ..engine.formats.native import native_offer
 from ..text import refusal
 
@@ -72,7 +73,8 @@ def _carry_out(
             continue
         with runner.acting() as now:
             if answer.schedule:
-                schedule = device.accept(now, answer.schedule, answering=True)
+                asked = fitted(offer, answer.schedule, now)
+                schedule = device.accept(now, asked, answering=True)
             elif answer.verdict is Verdict.REJECTED:
                 device.reject(now)
         return write_reply(offer, schedule, answer.verdict, runner.device_id, dialect)

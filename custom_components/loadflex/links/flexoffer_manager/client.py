@@ -1,9 +1,8 @@
 """Requests to a manager, signed in, and bounded in time and size."""
 
 import asyncio
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
-from functools import partial
 from http import HTTPStatus
 import json
 import re
@@ -23,12 +22,16 @@ from ..errors import LinkError, Trouble, connection_error
 MOST_BYTES: Final = 64 * 1024
 MOST_LIST_BYTES: Final = 8 * 1024 * 1024
 """The active offers are those of all the manager's users."""
+MOST_RECORDS: Final = 20_000
 PATIENCE_S: Final = 15
 # A token lasts an hour.
 RENEW_AFTER: Final = 50 * MINUTE
 _TOKEN: Final = re.compile(r"[!-~]{1,8192}")
 _EXPIRED: Final = re.compile("Access Denied|JWT")
-_LEAST_BYTES_A_VALUE: Final = 6
+_USUAL_RECORD, _LARGEST_RECORD = 8 * 1024, 256 * 1024
+_OPENING: Final = re.compile(r"\s{0,99}\[\s{0,99}")
+_BETWEEN: Final = re.compile(r"\s{0,99}(?:,\s{0,99}|(?=\]))")
+_DECODER: Final = json.JSONDecoder()
 _DENIED: Final = HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN
 _AWAY: Final = (
     HTTPStatus.TOO_MANY_REQUESTS,
@@ -36,6 +39,10 @@ _AWAY: Final = (
     HTTPStatus.SERVICE_UNAVAILABLE,
     HTTPStatus.GATEWAY_TIMEOUT,
 )
+
+
+class _Records(dict[str, dict[str, Any]]):
+    """The wanted ones of a list of records, by their ids."""
 
 
 class Reply(NamedTuple):
@@ -91,9 +98,9 @@ class Client:
     async def async_active(self, ids: Collection[str]) -> dict[str, dict[str, Any]]:
         """Return the records of some offers. Reading them takes nothing from others."""
         reply = await self.async_request("flexoffer", "active", wanted=frozenset(ids))
-        if not reply.ok or not isinstance(reply.body, list):
+        if not reply.ok or not isinstance(reply.body, _Records):
             raise LinkError(Trouble.BAD_ANSWER)
-        return {each["id"]: each for each in reply.body if _is_among(each, ids)}
+        return reply.body
 
     async def async_request(
         self, *path: str, body: object = None, wanted: frozenset[str] | None = None
@@ -149,26 +156,31 @@ async def _async_read(response: ClientResponse, most: int) -> bytearray:
     return content
 
 
-def _is_among(record: object, ids: Collection[str]) -> bool:
-    return (
-        isinstance(record, dict)
-        and isinstance(record.get("id"), str)
-        and record["id"] in ids
-    )
-
-
-def _kept(wanted: frozenset[str], found: dict[str, Any]) -> dict[str, Any] | None:
-    return None if "flexoffer" in found and not _is_among(found, wanted) else found
-
-
 def _parsed(content: bytearray, wanted: frozenset[str] | None) -> Any:  # noqa: ANN401
-    """Return JSON without others' records, or None if it is no JSON."""
-    # Millions of tiny values would take many times their size, and hold Python's lock.
-    values = content.count(b",") + content.count(b"[") + content.count(b"{")
-    if values * _LEAST_BYTES_A_VALUE > max(len(content), MOST_BYTES):
-        return None
-    hook = None if wanted is None else partial(_kept, wanted)
+    """Return JSON, of a list of records only the wanted; or None if it is no JSON."""
     try:
-        return json.loads(content, object_hook=hook)
+        text = content.decode("utf-8-sig")
+        if wanted is not None and (opening := _OPENING.match(text)):
+            found = _records(text, opening.end())
+            named = ((str(each.get("id")), each) for each in found)
+            return _Records((key, each) for key, each in named if key in wanted)
+        return json.loads(text) if len(text) <= MOST_BYTES else None
     except ValueError, RecursionError:
         return None
+
+
+def _records(text: str, start: int) -> Iterator[dict[str, Any]]:
+    """Yield a list's objects. Decoded in one go, they would hold Python's lock."""
+    for _ in range(MOST_RECORDS):
+        if text.startswith("]", start):
+            return
+        try:
+            record, length = _DECODER.raw_decode(text[start : start + _USUAL_RECORD])
+        except ValueError:
+            record, length = _DECODER.raw_decode(text[start : start + _LARGEST_RECORD])
+        if not (gap := _BETWEEN.match(text, start + length)):
+            break
+        if isinstance(record, dict):
+            yield record
+        start = gap.end()
+    raise ValueError

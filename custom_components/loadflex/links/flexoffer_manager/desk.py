@@ -15,7 +15,7 @@ from ...engine.formats.flexoffer.shapes import fitted, is_same, renews_offers, s
 from ...engine.formats.flexoffer.values import Part
 from ...engine.formats.native import local_time
 from ...engine.grid import SLICE
-from ...engine.offer import Offer
+from ...engine.offer import Offer, OfferState
 from ...engine.schedule import Schedule
 from ...engine.status import Mode, Reason
 from ...runners import DeviceRunner
@@ -154,6 +154,9 @@ class Desk:
         schedule, before = replace(schedule, sender=self._sender), device.state.schedule
         if not self._is_current(sent):
             raise RefusedError("no_open_offer")
+        offer = device.state.offer
+        if offer and offer.id == sent.shape.id and offer.state is OfferState.REJECTED:
+            raise RefusedError("offer_closed", state=offer.state)
         if not renews_offers(device):
             device.accept(now, replace(schedule, steps=()), answering=True)
         elif before and before.sender == self._sender and before.start <= now:

@@ -80,7 +80,9 @@ def read_offer(part: Part) -> ForeignOffer:
         max_total_kwh=most,
         baseline=default.schedule() if default else middle,
     )
-    found = ForeignOffer(offer, answer and answer.schedule(), tuple(dependencies))
+    found = ForeignOffer(
+        offer, answer.schedule() if answer else None, tuple(dependencies)
+    )
     for schedule in (default and offer.baseline, found.schedule):
         if schedule:
             _check(found, schedule)
