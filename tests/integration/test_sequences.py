@@ -166,7 +166,9 @@ async def test_the_drying_keeps_clear_of_a_power_limit(house):
     await house.set_prices(**CHEAP, later=("18:00", "19:00", 0.2))
     await combo.request()
     await house.until("14:20")
-    await house.call("set_power_limit", limit_kw=1, start=at("16:30"), end=at("17:30"))
+    await house.call(
+        "set_power_limit", limit_kw=1, start=at("16:30"), duration="01:00:00"
+    )
     await house.ask("get_plan")
     assert combo.device.next_start == at("17:30")
 
