@@ -1,12 +1,13 @@
 """Energy managers on loopback: on s2-python's connection, or spoken for by a test."""
 
 from contextlib import suppress
+from datetime import datetime
 from functools import cache
 import json
 from uuid import uuid4
 
 from aiohttp import WSMsgType, web
-from jsonschema import Draft202012Validator
+from jsonschema import Draft202012Validator, FormatChecker
 import pytest
 from referencing import Registry, Resource
 from s2python.common import Handshake, HandshakeResponse
@@ -26,6 +27,12 @@ TOKEN = "sesame-7f3a9c"  # noqa: S105
 PPBC = "POWER_PROFILE_BASED_CONTROL"
 OMBC = "OPERATION_MODE_BASED_CONTROL"
 FRBC = "FILL_RATE_BASED_CONTROL"
+FORMATS = FormatChecker()
+
+
+@FORMATS.checks("date-time", ValueError)
+def has_offset(text):
+    return datetime.fromisoformat(text).tzinfo is not None
 
 
 @cache
@@ -43,7 +50,7 @@ def official_schemas():
             Draft202012Validator(
                 each,
                 registry=registry,
-                format_checker=Draft202012Validator.FORMAT_CHECKER,
+                format_checker=FORMATS,
             )
         )
         for each in schemas

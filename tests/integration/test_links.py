@@ -228,6 +228,7 @@ async def test_a_removed_link_leaves_no_schedule_and_no_file(house, manager):
     await store.async_save({"kept": 1})
     await remove(house, "Manager")
     assert manager.peer.last("SessionRequest")["request"] == "TERMINATE"
+    assert not manager.peer.open
     await house.until("12:46")
     assert machine.plug.relay
     assert store.key not in house.disk

@@ -111,7 +111,7 @@ async def test_a_boiler_is_never_left_off(house, manager, boiler, then, back):
 
 async def come_home(house, manager):
     box, device = await install_car(house)
-    await device.set(mode="external", ready_by="16:00")
+    await device.set(mode="external", ready_by="14:30")
     await box.arrive(0.6)
     await manager.link("Car")
     await manager.peer.select(FRBC)
@@ -140,5 +140,5 @@ async def test_a_car_is_ready_whatever_becomes_of_the_manager(house, manager, go
     box, _ = await come_home(house, manager)
     if gone:
         await manager.server.stop()
-    await house.until("16:00")
+    await house.until("14:30")
     assert box.car.soc >= 0.79

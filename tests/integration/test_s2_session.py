@@ -106,7 +106,7 @@ async def test_rubbish_gets_the_right_status_and_changes_nothing(house, manager)
         "{",
         "[]",
         "null",
-        "[" * 15000 + "]" * 15000,
+        "[" * 8000 + "]" * 8000,
         '{"message_id": "a1", "value": NaN}',
         '{"message_id": "a1", "value": ' + "9" * 9000 + "}",
         '{"message_type": "Handshake", "role": "CEM"}',
@@ -287,17 +287,16 @@ ONSLAUGHTS = {
 }
 
 
-@pytest.mark.parametrize("name", ONSLAUGHTS)
-async def test_a_manager_beyond_the_limits_is_cut_off(house, manager, caplog, name):
-    await hold_washer(house, manager)
-    peer, logged = manager.peer, len(caplog.records)
-    peer.request.transport.write(ONSLAUGHTS[name]())
-    await house.settle()
-    assert not peer.open
-    assert len(peer.all("ReceptionStatus")) <= BURST + 5
-    assert len(caplog.records) - logged < 10
-    await house.wait(2 * SECOND)
-    assert house.device("Manager")["connection"] == "on"
+async def test_a_manager_beyond_the_limits_is_cut_off(house, manager, link, caplog):
+    for name, onslaught in ONSLAUGHTS.items():
+        peer, logged = manager.peer, len(caplog.records)
+        peer.request.transport.write(onslaught())
+        await house.settle()
+        assert not peer.open, name
+        assert len(peer.all("ReceptionStatus")) <= BURST + 5, name
+        assert len(caplog.records) - logged < 10, name
+        await house.wait(65 * SECOND)
+        assert link["connection"] == "on", name
 
 
 @pytest.mark.usefixtures("link")

@@ -13,6 +13,7 @@ from aiohttp import (
     ClientResponseError,
     ClientWebSocketResponse,
     WebSocketError,
+    WSCloseCode,
     WSMsgType,
     hdrs,
 )
@@ -35,7 +36,7 @@ from ..errors import LinkError, Trouble, connection_error
 from .wire import Received, UnreadableError, Wire, reception_status
 
 VERSION: Final = "0.0.2-beta"
-LARGEST_MESSAGE: Final = 32 * 1024
+LARGEST_MESSAGE: Final = 16 * 1024
 BURST: Final = 300
 MESSAGES_PER_S: Final = 2
 PATIENCE_S: Final = 15
@@ -169,12 +170,15 @@ class Channel:
             request=SessionRequestType.TERMINATE,
             diagnostic_label=None,
         )
-        with suppress(ClientError, OSError):
-            async with asyncio.timeout(0):
-                await self._socket.send_str(self._wire.write(goodbye))
-        with suppress(TimeoutError):
-            async with asyncio.timeout(0):
-                await self._socket.close()
+        try:
+            with suppress(ClientError, OSError):
+                async with asyncio.timeout(0):
+                    await self._socket.send_str(self._wire.write(goodbye))
+                    code = WSCloseCode.OK.to_bytes(2)
+                    await self._socket.send_frame(code, WSMsgType.CLOSE)
+        finally:
+            # The socket's own `close` reads through all of a flood without a pause.
+            self._socket._response.close()  # noqa: SLF001
 
     async def _next_text(self) -> str | bytes | None:
         # What is buffered comes without a pause, which would starve everything else.
