@@ -1,5 +1,6 @@
 """A device on its twin, and an energy manager that checks all that it is sent."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 import json
@@ -54,7 +55,7 @@ from loadflex_cli.simulation.appliance import Appliance, Phase
 from loadflex_cli.simulation.battery import Battery, BatteryMode
 from loadflex_cli.simulation.car import Car
 from loadflex_cli.simulation.loads import Genset, Lamp, Pump
-from loadflex_cli.simulation.thermal import Tank
+from loadflex_cli.simulation.thermal import Fridge, Room, Tank
 from tests.shared import SHARED
 
 DAY_ONE = datetime(2026, 3, 10, tzinfo=UTC)
@@ -313,10 +314,65 @@ class Boiler(Bench):
         self.twin.plug_on = command != Switch(on=False)
 
 
+class _Modelled(Bench):
+    def __init__(self, kind, device_type, twin, **prior):
+        limits = thermostatic.ThermostaticLimits.safe_for(kind)
+        state = thermostatic.ThermostaticState(
+            limits=replace(limits, mode=Mode.EXTERNAL)
+        )
+        hardware = thermostatic.Hardware(
+            prior=ThermalPrior(kind, **prior), has_meter=True, has_thermometer=True
+        )
+        device = device_type("device", UTC, state, hardware)
+        state.learned.thermal.state = ModelState.TRUSTED
+        super().__init__(device, twin)
+
+    def _report(self):
+        if self._changed("clock", self.now):
+            self.device.read_temperature(self.now, self.twin.temperature, self.now)
+
+
+class Heating(_Modelled):
+    def __init__(self):
+        twin = Room(name="room")
+        self.wish = twin.setpoint
+        super().__init__(
+            ThermostaticType.HEATING, thermostatic.SetpointThermostatic, twin
+        )
+
+    def _report(self):
+        super()._report()
+        if self._changed("setpoint", setpoint := self.twin.setpoint):
+            shown = thermostatic.Thermostat(
+                on=True, setpoint=setpoint, steered=setpoint != self.wish
+            )
+            self.device.read_thermostat(self.now, shown, by_person=False)
+
+    def _obey(self, command):
+        self.twin.setpoint = command.temperature if command else self.wish
+
+
+class Cooler(_Modelled):
+    def __init__(self):
+        super().__init__(
+            ThermostaticType.FRIDGE, thermostatic.PlugThermostatic, Fridge()
+        )
+
+    def _report(self):
+        super()._report()
+        if self._changed("plug", on := self.twin.plug_on):
+            self.device.read_switch(self.now, on=on, owner_on=True, by_person=False)
+
+    def _obey(self, command):
+        self.twin.plug_on = command != Switch(on=False)
+
+
 class Wallbox(Bench):
     begins = "22:11"
 
-    def __init__(self, *, has_soc=True, soc=0.4, plugged_in=True, **limits):
+    def __init__(
+        self, *, has_soc=True, soc=0.4, plugged_in=True, gives_kw=0.0, **limits
+    ):
         limits = {"mode": Mode.EXTERNAL, "use_ready_by": True} | limits
         limits = charger.ChargerLimits(**limits)
         twin = Car(name="car", soc=soc, own_limit=limits.target_soc)
@@ -326,6 +382,7 @@ class Wallbox(Bench):
             step_kw=KW_PER_AMP,
             capacity_kwh=twin.capacity_kwh,
             has_soc=has_soc,
+            discharge_kw=gives_kw,
         )
         state = charger.ChargerState(limits=limits)
         super().__init__(charger.Charger("car", UTC, state, hardware), twin)

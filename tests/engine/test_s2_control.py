@@ -17,7 +17,9 @@ from .s2_bench import (
     PPBC,
     SECOND,
     Boiler,
+    Cooler,
     Engine,
+    Heating,
     HomeBattery,
     Lights,
     PoolPump,
@@ -523,6 +525,43 @@ def test_a_tank_with_a_model_is_a_store_until_the_model_is_doubted():
     tank.settle()
     assert tank.last("ResourceManagerDetails")["available_control_types"] == [OMBC]
     assert (tank.fate(idle), tank.device.state.schedule) == (CUT_SHORT, None)
+
+
+def test_a_thermostat_is_steered_by_its_setpoint_within_its_band():
+    room = Heating().connect(FRBC)
+    room.mode("charge")
+    assert room.twin.setpoint == room.wish + 1
+    room.until("12:30")
+    room.mode("idle")
+    assert room.twin.setpoint == room.wish - 1
+    room.send("SelectControlType", control_type=OMBC)
+    assert (room.twin.setpoint, room.active) == (room.wish, "on")
+    assert room.fate(room.mode("off")) == WHOLE[:2]
+    assert (room.twin.setpoint, room.active) == (room.wish - 1, "off")
+
+
+def test_a_fridge_fills_downwards_and_is_cooled_when_it_gets_too_warm():
+    fridge = Cooler().connect(FRBC)
+    assert timers(fridge) == {"minimum off time": 5, "minimum on time": 10}
+    assert fridge.modes["charge"]["elements"][0]["fill_rate"]["end_of_range"] < 0
+    assert fridge.last("FRBC.LeakageBehaviour")["elements"][0]["leakage_rate"] < 0
+    fridge.mode("idle")
+    temperatures = []
+    for _ in range(60):
+        fridge.until(fridge.now + 5 * MINUTE)
+        temperatures.append(fridge.twin.temperature)
+    assert 6 < max(temperatures) < 7.5
+
+
+def test_a_car_gives_power_down_to_its_minimum_and_is_charged_all_the_same():
+    car = Wallbox(soc=0.6, gives_kw=6.9).connect(FRBC)
+    key = car.mode("discharge", factor=0)
+    assert (car.active, car.twin.amps) == ("discharge", -10)
+    car.until("26:00", 5 * MINUTE)
+    assert car.twin.soc == pytest.approx(0.4, abs=0.015)
+    assert car.fate(key) == WHOLE
+    car.until("31:00", 5 * MINUTE)
+    assert car.twin.soc == pytest.approx(0.8, abs=0.01)
 
 
 def test_the_forecast_follows_the_schedule_and_measurements_are_spaced():

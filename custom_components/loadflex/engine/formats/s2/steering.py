@@ -32,7 +32,9 @@ _DELAYS: Final = frozenset(
 _FULFILLED: Final = frozenset(
     {Reason.TARGET_REACHED, Reason.BATTERY_FULL, Reason.BATTERY_RESERVE}
 )
-_NO_ROOM_LEFT: Final = frozenset({"battery_above_top", "battery_below_reserve"})
+_NO_ROOM_LEFT: Final = frozenset(
+    {"battery_above_top", "battery_below_reserve", "charge_below_minimum"}
+)
 
 
 class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
