@@ -8,7 +8,7 @@ from .charger_hardware import install_car
 from .dialogs import add_device
 from .fman import PASSWORD, Fman, bounds, interval, starts
 from .hardware import Machine, Plug, add_machine
-from .house import HOUR, MINUTE, SLICE, at
+from .house import MINUTE, SLICE, at
 from .links import all_that_shows, remove, sign_in_again, sign_in_requests, subentry_id
 from .load_hardware import install
 from .test_flexoffer_messages import battery
@@ -105,27 +105,27 @@ async def test_a_bike_charges_as_scheduled(house, serve):
     await house.device("Bike").set(mode="external")
     fman = await Fman.link(house, serve, "Bike")
     await house.until("12:11")
-    bike.start(((3600, 400),))
-    await house.until("12:40")
+    bike.start(((1200, 400),))
+    await house.until("12:20")
     assert starts(fman.last) == (at("12:15"), at("16:15"))
-    fman.assign("13:00")
-    await house.until("14:01")
-    assert plug.times == [at("12:11"), at("13:00")]
+    fman.assign("12:30")
+    await house.until("12:51")
+    assert plug.times == [at("12:11"), at("12:30")]
     assert len(bike.ended) == 1
 
 
 @pytest.mark.parametrize("end", [0, 1])
 async def test_a_car_is_offered_once_as_a_run_that_is_always_in_time(house, serve, end):
     box, car = await install_car(house)
-    await car.set(mode="external", ready_by="14:30", target_soc=80)
+    await car.set(mode="external", ready_by="14:00", target_soc=80)
     fman = await Fman.link(house, serve, "Car")
     await box.arrive(0.62)
     await house.until("12:05")
     assert all(low == high > 0 for low, high in bounds(fman.last))
     if end:
-        await house.until("12:35")
+        await house.until("12:20")
     fman.assign(starts(fman.last)[end])
-    await house.until("14:30")
+    await house.until("14:00")
     assert box.car.soc >= 0.795
     assert box.kwh(at("12:05"), starts(fman.last)[end]) < 0.1
     assert fman.submissions == 1
@@ -273,7 +273,8 @@ async def test_location_and_heartbeat_are_sent_when_ticked(house, serve):
 
 async def test_a_token_is_renewed_and_a_new_password_is_asked_for(house, serve):
     fman, _, _ = await waiting_washer(house, serve)
-    await house.wait(HOUR)
+    house.freezer.move_to(at("13:01"))
+    await house.wait(MINUTE)
     assert len(fman.tokens) == 2
     fman.tokens.clear()
     await house.wait(MINUTE)
