@@ -1,0 +1,1 @@
+"""Runs a community's manager beside an MQTT broker."""
