@@ -1,0 +1,1 @@
+"""An energy community: its protocol, and the manager that plans and settles."""
