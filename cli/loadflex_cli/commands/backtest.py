@@ -5,15 +5,12 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 import json
-from math import isfinite
 from pathlib import Path
 import sys
-from typing import Final
 
 from rich.console import Console
 from rich.progress import Progress
 
-from custom_components.loadflex.engine.bill import Bill
 from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.series import Series
 
@@ -21,18 +18,14 @@ from ..backtest.outcome import Comparison, Control
 from ..backtest.period import local_zone, missing_time, period_of, require_prices
 from ..backtest.plot import as_svg
 from ..backtest.power_file import read_measured
-from ..backtest.price_file import PER_KWH, read_prices
+from ..backtest.price_file import read_prices
+from ..backtest.price_options import add_price_arguments, bill_from, selection_from
 from ..backtest.replay import replay
 from ..backtest.report import TITLES, as_json, as_text
 from ..backtest.scenario import REPLAN_EVERY, HomeKind, Scenario
 from ..errors import CommandError, warn
-from ..files.options import add_spelling_arguments, spelling_from
-from ..files.power import Selection
+from ..files.options import spelling_from
 from ..files.times import Warn
-
-_UNITS: Final = {unit.lower(): unit for unit in PER_KWH}
-_MOST_PER_KWH: Final = 100_000
-_WHOLE: Final = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,25 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--plot", type=_svg, metavar="FILE", help="write an SVG plot")
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
-
-    group = parser.add_argument_group("the bill (each is 0 by default)")
-    for option, kind, metavar, text in (
-        ("--fee", _price, "PRICE", "added to each kWh bought, before VAT, like 0.16"),
-        ("--vat", _percent, "PERCENT", "added to the price and the fee, like 19"),
-        ("--export-price", _price, "PRICE", "earned for each kWh sold, like 0.08"),
-    ):
-        group.add_argument(option, type=kind, default=0.0, metavar=metavar, help=text)
-
-    group = parser.add_argument_group("what to read from the price file")
-    group.add_argument(
-        "--unit",
-        type=lambda unit: _UNITS.get(unit.lower(), unit),
-        choices=PER_KWH,
-        help="what a price is for, if the header does not say",
-    )
-    group.add_argument("--column", metavar="NAME", help="the column of prices")
-    group.add_argument("--time-column", metavar="NAME", help="the column of starts")
-    add_spelling_arguments(parser)
+    add_price_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -130,7 +105,7 @@ def _scenario(args: argparse.Namespace) -> Scenario:
             raise CommandError(f"{name}: {error}") from error
         return files[name]
 
-    selection = Selection(None, args.column, args.time_column, args.unit)
+    selection = selection_from(args)
     prices = read(args.prices, lambda x, say: read_prices(x, selection, spelling, say))
     load, solar = (
         None
@@ -145,12 +120,7 @@ def _scenario(args: argparse.Namespace) -> Scenario:
         first_day=first,
         last_day=last,
         prices=prices,
-        bill=Bill(
-            zone=zone,
-            fee=args.fee,
-            vat=args.vat / _WHOLE,
-            export_price=args.export_price,
-        ),
+        bill=bill_from(args, zone),
         load=load or Series(),
         solar=solar,
         replan_every=args.replan_every,
@@ -178,24 +148,6 @@ def _day(text: str) -> date:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a day; write it like 2026-03-14"
         ) from error
-
-
-def _price(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = float("nan")
-    if not isfinite(value) or abs(value) > _MOST_PER_KWH:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number like 0.16 or 19")
-    return value
-
-
-def _percent(text: str) -> float:
-    value = _price(text.removesuffix("%"))
-    # No VAT is below one percent, so that is a share.
-    if value and not 1 <= value <= _WHOLE:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage like 19")
-    return value
 
 
 def _interval(text: str) -> timedelta:

@@ -1,0 +1,104 @@
+"""Reads a table in which each row starts a period, such as prices or a target."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import pairwise
+from typing import Final
+
+from custom_components.loadflex.engine.grid import HOUR
+from custom_components.loadflex.engine.series import Interval, Series
+
+from ..errors import CommandError
+from .column import Column
+from .dates import is_date
+from .layout import has_word, time_columns, value_column
+from .numbers import Quantity, read_numbers
+from .power import Selection
+from .table import Table, read_table
+from .text import read_text
+from .times import Spelling, Warn, read_times
+
+_END_WORDS: Final = frozenset({"end", "ends", "until", "till", "to", "bis"})
+_LONGEST_FILLED: Final = 3 * HOUR
+
+
+@dataclass(frozen=True, slots=True)
+class Values:
+    """What a table's values are."""
+
+    noun: str
+    words: frozenset[str]
+    """Those that mark their column."""
+    convert: Callable[[Column, dict[str, Quantity | None]], dict[str, float | None]]
+    """Gives each distinct cell's value, from its number and unit."""
+
+
+def read_steps(
+    path: str, kind: Values, selection: Selection, spelling: Spelling, warn: Warn
+) -> Series:
+    """Return the values over time. Each row gives the start of its period."""
+    table = read_table(read_text(path))
+    when = time_columns(table, selection.time_column or _starts(table), kind.words)
+    if selection.column is not None:
+        column = table.named(selection.column)
+    else:
+        rest = [each for each in table.columns if all(each is not w for w in when)]
+        column = value_column(rest, kind.words, kind.noun)
+    times = when[0].joined(when[1]) if len(when) > 1 else when[0]
+    instants, rows = read_times(times, spelling, warn)
+    # Between commas, a point is the decimal mark.
+    usual = "." if table.separator == "," else None
+    values = kind.convert(column, read_numbers(column, spelling.decimal, usual))
+
+    row_at: dict[datetime, int] = {}
+    for row in rows:
+        first = row_at.setdefault(datetime.fromtimestamp(instants[row], UTC), row)
+        if values[column.cells[first]] != values[column.cells[row]]:
+            problem = (
+                f"has another {kind.noun} on line {times.lines[first]}; "
+                "remove one of the rows, or pass the right --time-zone"
+            )
+            raise CommandError(times.remark(row, problem))
+    intervals = (
+        Interval(start, end, value)
+        for (start, row), end in zip(
+            row_at.items(), _ends(row_at, times, kind.noun, warn), strict=True
+        )
+        if (value := values[column.cells[row]]) is not None
+    )
+    return Series(tuple(intervals))
+
+
+def _starts(table: Table) -> str | None:
+    """Return the column of starts, where a file also has ends or local times."""
+    dates = [each for each in table.columns if each.mostly(is_date)]
+    starts = [each for each in dates if not has_word(each, _END_WORDS)]
+    starts = [each for each in starts if has_word(each, {"utc"})] or starts
+    return starts[0].name if len(starts) == 1 else None
+
+
+def _ends(
+    row_at: dict[datetime, int], times: Column, noun: str, warn: Warn
+) -> list[datetime]:
+    """Return when each value ends: with the next, unless rows are missing."""
+    starts = list(row_at)
+    gaps = [after - before for before, after in pairwise(starts)]
+    if not gaps:
+        raise CommandError(f"there is only one {noun}; give at least a whole day")
+    # A file may change from hours to quarter hours, and a day may have 25 hours.
+    usual = max(sorted(gaps)[len(gaps) // 2], HOUR)
+    longest = max(usual + HOUR, _LONGEST_FILLED)
+    lengths = [
+        gap if gap <= longest else usual for gap in [*gaps, min(gaps[-1], usual)]
+    ]
+    held = [
+        start
+        for start, length, before in zip(starts[1:], lengths[1:], gaps, strict=True)
+        if 2 * min(before, usual) <= length
+    ]
+    if held:
+        more = f", and so do {len(held) - 1} more" if len(held) > 1 else ""
+        problem = f"is followed by a gap, through which its {noun} holds{more}"
+        warn(times.remark(row_at[held[0]], problem))
+    return [start + length for start, length in zip(starts, lengths, strict=True)]
