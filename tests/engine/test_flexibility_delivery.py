@@ -18,7 +18,7 @@ from custom_components.loadflex.engine.flexibility.activation import (
 )
 from custom_components.loadflex.engine.flexibility.resource import Direction, Event
 from custom_components.loadflex.engine.flexibility.survey import Survey
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
+from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.series import Interval, Series
 from loadflex_cli.backtest.outcome import Control
 from loadflex_cli.backtest.replay import _Replay
@@ -34,9 +34,14 @@ TOLERANCE_KW, TOLERANCE_SHARE = 0.05, 0.03
 class Life(_Replay):
     """The backtest's home, which can be forked and can take an activation."""
 
-    def __init__(self, scenario):
+    def __init__(self, scenario, only=None):
         super().__init__(scenario, Control.WITH)
         self.now, self.home = scenario.start, self._home
+        self.watched_until = self.now
+        for rig in [each for each in self._rigs if only and each.key != only]:
+            del self.home.devices[rig.key]
+            for rigs in (self._rigs, self._loads, self._batteries):
+                rigs[:] = [each for each in rigs if each is not rig]
         self.activations = Activations(self.home, ActivationsState())
         self.grid_kw = {}
 
@@ -60,7 +65,8 @@ class Life(_Replay):
         index = self._scenario.index(self.now)
         rest = self._scenario.load_kw[index] - self._scenario.actual.solar_kw[index]
         self._act(self.now, rest, sunny=False)
-        return Survey(self.home, self.now, self.now + (STARTS + DURATIONS) * SLICE)
+        self.watched_until = self.now + (STARTS + DURATIONS) * SLICE
+        return Survey(self.home, self.now, self.watched_until)
 
     def activate(self, event, choice, power_kw):
         activation = self.activations.begin(self.now, event, choice, power_kw)
@@ -68,20 +74,23 @@ class Life(_Replay):
         return activation
 
     def _act(self, now, unmanaged_kw, *, sunny):
+        # A twin switches at a step's edge, and reports whenever it is told something.
+        # So both homes take the same steps, and only devices that are held are told.
+        # Otherwise the others would seem to change through being watched.
         if (due := self.activations.wake_at) and due <= now:
+            held = {key for _, key, _ in self.activations._held()}
             self.activations.advance(now)
-            later = self.activations.wake_at
-            self._site.wants_plan |= later is None
-            self._settle(now, unmanaged_kw, self.home.devices)
+            self._site.wants_plan |= self.activations.wake_at is None
+            self._settle(now, unmanaged_kw, held)
         super()._act(now, unmanaged_kw, sunny=sunny)
-        if due := self.activations.wake_at:
-            self._rigs[0].due = min(self._rigs[0].due, due)
+        rig, half = self._rigs[0], MINUTE / 2
+        if now < self.watched_until:
+            rig.due = min(rig.due, now + half - (now - self.now) % half)
+        rig.due = min(rig.due, self.activations.wake_at or rig.due)
 
 
-def some_home(seed, days=1):
-    """Return a home at a moment when something is about to happen in it."""
-    random = Random(seed)
-    first = date(2026, 1, 5) + random.randrange(300) * DAY
+def scenario_of(random, kind, days, within=300):
+    first = date(2026, 1, 5) + random.randrange(within) * DAY
     origin = datetime.combine(first - DAY, datetime.min.time(), UTC)
     phase = random.uniform(0, 24)
     prices = (
@@ -92,16 +101,21 @@ def some_home(seed, days=1):
         )
         for hour in range(24 * (days + 6))
     )
-    life = Life(
-        Scenario(
-            home=HomeKind.FULL if seed % 2 else HomeKind.FAMILY,
-            first_day=first,
-            last_day=first + (days + 2) * DAY,
-            prices=Series(tuple(prices)),
-            bill=Bill(zone=ZoneInfo("Europe/Berlin")),
-            replan_every=DAY / 2,
-        )
+    return Scenario(
+        home=kind,
+        first_day=first,
+        last_day=first + (days + 2) * DAY,
+        prices=Series(tuple(prices)),
+        bill=Bill(zone=ZoneInfo("Europe/Berlin")),
+        replan_every=DAY / 2,
     )
+
+
+def some_home(seed, days=1):
+    """Return a home at a moment when something is about to happen in it."""
+    random = Random(seed)
+    kind = HomeKind.FULL if seed % 2 else HomeKind.FAMILY
+    life = Life(scenario_of(random, kind, days))
     life.home.connection = Connection(import_limit_kw=random.choice((17.0, inf, inf)))
     if battery := life.home.devices.get("battery"):
         exports = random.random() < 0.5
@@ -110,9 +124,32 @@ def some_home(seed, days=1):
     return life, random
 
 
+def heated_home(seed, key, chill=0.0, days=2):
+    """Return a home with a single heater, which has just lost some degrees."""
+    random = Random(seed)
+    scenario = scenario_of(random, HomeKind.FULL, days, within=80)
+    life = Life(replace(scenario, solar=Series()), only=key)
+    state, wider = life.home.devices[key].state, random.choice((1, 2, 3))
+    state.limits = replace(
+        state.limits,
+        comfort_below=state.limits.comfort_below * wider,
+        comfort_above=state.limits.comfort_above * wider,
+    )
+    life.until(life.now + (days - 1) * DAY + random.randrange(DAY // SLICE) * SLICE)
+    twin = life._rigs[0]._twin
+    if key == "hot_water":
+        twin.layers = [each - chill for each in twin.layers]
+    else:
+        twin.air, twin.mass = twin.air - chill, twin.mass - chill
+    return life.until(life.now + SLICE), random
+
+
 def faults_of(seed, days=1, followed=3):
+    return faults_in(*some_home(seed, days), followed)
+
+
+def faults_in(life, random, followed):
     """Activate every firm entry, and return what went wrong and what was tried."""
-    life, random = some_home(seed, days)
     survey = life.survey()
     matrix = survey.matrix(STARTS, DURATIONS)
     entries = [
@@ -123,9 +160,9 @@ def faults_of(seed, days=1, followed=3):
         if power_kw
     ]
     to_the_end = random.sample(entries, min(followed, len(entries)))
-    last = life.now + 18 * HOUR
-    without = life.fork().until(last)
+    last = life.now + 18 * HOUR if followed else life.watched_until
     faults, tried = [], Counter()
+    without = life.fork().until(last) if entries else None
     for event, power_kw in entries:
         world, choice = life.fork(), survey.choose(event, power_kw)
         activation = world.activate(event, choice, power_kw)

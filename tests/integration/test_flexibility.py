@@ -3,9 +3,13 @@
 from homeassistant.exceptions import ServiceValidationError
 import pytest
 
+from custom_components.loadflex.engine.series import Interval, Series
+
 from .charger_hardware import add_wallbox
 from .hardware import Plug, install_machine
 from .house import MINUTE, at
+from .mains import Mains
+from .test_cost_profile import send as send_profile
 from .thermostatic_hardware import Valve, report
 
 PAPER = [
@@ -293,3 +297,72 @@ async def test_bad_input_names_its_cause(house, action, data, key):
     with pytest.raises(ServiceValidationError) as error:
         await house.ask(action, **data)
     assert error.value.translation_key == key
+
+
+async def test_a_car_that_arrives_leaves_promised_export_alone(house):
+    mains = Mains(house)
+    box = await mains.car()
+    await mains.plug("Heater", "curtailable", 2.0, on=True)
+    await mains.install(export_price=0.01)
+    sun = Series((Interval(at("12:00"), at("13:00"), 9.0),))
+    house.entry.runtime_data.home.solar, mains.sun_kw = sun, 9
+    await house.set_prices()
+    await activate(house, "12:15")
+    await box.arrive(0.3)
+    await house.until("13:00")
+    assert box.kwh(at("12:15"), at("12:45")) < 0.01 < box.kwh(at("12:45"), house.now)
+
+
+async def test_what_a_shed_frees_is_not_taken_for_spare_sun(house):
+    mains = Mains(house)
+    pump = await mains.pump()
+    await mains.plug("Heater", "curtailable", 2.0, on=True)
+    await mains.install(export_price=0.05)
+    await house.set_prices(late=("19:00", "23:30", 0.2))
+    mains.sun_kw = 2.4
+    await house.until("12:10")
+    await activate(house, "12:15", 20)
+    await house.until("12:34")
+    assert not pump.relay
+    assert max(mains.powers("12:16", "12:34")) == pytest.approx(-2)
+    mains.sun_kw = 4
+    await house.until("12:45")
+    assert house.device("Pump").reason == "solar_surplus"
+
+
+@pytest.mark.parametrize(("direction", "cheap"), [("up", True), ("down", False)])
+async def test_a_device_with_a_cost_profile_is_held_and_goes_on(
+    house, direction, cheap
+):
+    plug = await Plug.add(house, "Pump", on=False)
+    await house.install(load("Pump", plug, "runtime"))
+    await house.device("Pump").set(
+        mode="cost_profile", daily_runtime=120, min_run_time=5
+    )
+    steps = [(200, 0 if cheap else 180), (10, 150), (200, 600)]
+    await send_profile(house, *(each for each in steps if each[1]))
+    await house.until("12:20")
+    assert (await activate(house, "12:30", 30, direction))["power_kw"] == 1
+    await house.until("12:29")
+    assert plug.relay is cheap
+    await house.until("12:59")
+    assert plug.relay is not cheap
+    await house.until("13:05")
+    assert plug.relay is cheap
+    assert (await last_report(house))["least_kw"] == 1
+
+
+async def test_a_new_cost_profile_moves_nothing_into_a_shed(house):
+    pump = await Plug.add(house, "Pump", on=False)
+    heater = await Plug.add(house, "Heater")
+    await house.install(load("Pump", pump, "runtime"), load("Heater", heater))
+    await house.device("Pump").set(mode="cost_profile", min_run_time=5)
+    await send_profile(house, (200, 240), (10, 480))
+    await house.until("12:10")
+    await activate(house, "12:15")
+    own = house.device("Pump").id
+    await send_profile(house, (200, 15), (1, 240), (200, 480), device_id=own)
+    await house.until("12:44")
+    assert (pump.relay, heater.relay) == (False, False)
+    await house.until("13:01")
+    assert (pump.relay, heater.relay) == (True, True)

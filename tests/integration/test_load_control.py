@@ -6,7 +6,8 @@ from .battery_hardware import inverter_with
 from .charger_hardware import install_car
 from .hardware import Plug, install_machine
 from .house import MINUTE, at
-from .load_hardware import install
+from .load_hardware import ZWaveLight, install
+from .mains import Mains
 from .thermostatic_hardware import Valve, on_plug, wrap
 
 HALF_DUTY = "01 00 00 00 04 00 00 00 00 00 00 3c 00 02 ff ff 00 80 00 80 80 32 00"
@@ -276,3 +277,147 @@ async def test_a_call_for_more_load_starts_a_waiting_car(house):
     await event(house, duration=20, load_adjustment=50)
     await house.until("12:40")
     assert box.plug.times[1:] == times("12:10", "12:30")
+
+
+@pytest.mark.parametrize("kind", ["curtailable", "generator", "tank"])
+@pytest.mark.parametrize("minutes", [1, 20])
+async def test_no_relay_flickers_between_two_events(house, kind, minutes):
+    if kind == "tank":
+        plug, _ = await on_plug(house, "hot_water")
+    else:
+        plug = await Plug.add(house, "Load", on=kind == "curtailable")
+        device = await install(house, kind, plug)
+    if kind == "generator":
+        await device.set(fuel_cost=0.5)
+    await event(house, duration=30, criticality=7)
+    await event(house, 2, start="2026-06-15 12:30", duration=minutes, criticality=7)
+    await house.until("13:00")
+    assert plug.times == [at("12:00"), at("12:30") + minutes * MINUTE]
+    assert plug.commands == 2
+
+
+async def test_a_setpoint_is_not_given_back_between_two_events(house):
+    valve = await Valve.add(house)
+    await wrap(house, valve)
+    await event(house, duration=20, heating_offset=0.5)
+    await event(house, 2, start="2026-06-15 12:20", duration=20, heating_offset=1)
+    await house.until("12:45")
+    assert valve.sent == [20.5, 20, 21]
+
+
+@pytest.mark.parametrize(
+    ("fields", "held"),
+    [
+        ({"cooling_offset": 0.5}, 24.5),
+        ({"cooling_setpoint": 30}, 25),
+        ({"cooling_offset": 0.5, "cooling_setpoint": 25}, 25),
+        ({"cooling_setpoint": 18}, 24),
+        ({"cooling_setpoint": 18, "criticality": 1}, 23),
+        ({"load_adjustment": 20}, 23),
+        ({"heating_offset": 2}, 25),
+    ],
+)
+async def test_cooling_stays_inside_its_band(house, fields, held):
+    unit = await Valve.add(
+        house,
+        hvac_modes=("off", "cool"),
+        hvac_mode="cool",
+        target_temperature=24.0,
+        current_temperature=24.0,
+    )
+    await wrap(house, unit, "cooling")
+    await event(house, duration=10, **fields)
+    await house.until("12:09")
+    assert unit.target_temperature == held
+    await house.until("12:15")
+    assert unit.target_temperature == 24
+
+
+async def test_a_light_dims_for_its_own_class_and_comes_back(house):
+    lamp = await ZWaveLight.add(house)
+    await install(house, "curtailable", lamp, dim=True)
+    assert (await event(house, device_class="simple_load"))["status"] == "rejected"
+    await event(house, device_class="outdoor_lighting", duration=20)
+    await house.until("12:19")
+    assert lamp.step == 30
+    await house.until("12:25")
+    assert (lamp.step, lamp.commands) == (80, 2)
+
+
+@pytest.mark.parametrize(("soc", "power_kw"), [(0.6, -2), (0.1, 0)])
+async def test_a_charging_battery_covers_the_home_down_to_its_reserve(
+    house, soc, power_kw
+):
+    mains = Mains(house)
+    mains.base_kw = 2
+    inverter = await mains.battery(soc)
+    await mains.install()
+    await house.device("Battery").set(reserve=20)
+    await house.set_prices(cheap=("12:00", "12:30", 0.01))
+    await house.until("12:03")
+    assert inverter.twin.power_kw > 0
+    await event(house, duration=20)
+    await house.until("12:10")
+    assert inverter.twin.power_kw == pytest.approx(power_kw, abs=0.15)
+    mains.base_kw = 0.5
+    await house.until("12:15")
+    assert mains.power_kw > -0.1
+    mains.base_kw = 3
+    await house.until("12:20")
+    assert inverter.twin.power_kw == pytest.approx(power_kw * 1.5, abs=0.15)
+
+
+async def test_a_call_for_more_load_runs_a_pump_for_no_more_than_its_minutes(house):
+    plug = await Plug.add(house, "Pump", on=False)
+    await house.install(("runtime", {"name": "Pump", "control_entity": plug.entity_id}))
+    await house.set_prices(cheap=("20:00", "23:00", 0.1))
+    await house.device("Pump").set(daily_runtime=30)
+    await house.until("12:40")
+    await event(house, load_adjustment=50)
+    await house.until("13:45")
+    assert plug.times[-2:] == times("12:40", "13:10")
+
+
+async def test_a_call_for_more_load_starts_a_waiting_machine(house):
+    machine, _ = await install_machine(house, skip_trial=True)
+    await house.set_prices(cheap=("14:00", "18:00", 0.05))
+    machine.start()
+    await house.until("12:20")
+    await event(house, load_adjustment=50)
+    await house.until("12:50")
+    assert machine.plug.switched[-1] == (at("12:20"), True)
+
+
+@pytest.mark.parametrize(
+    ("begins", "minutes", "fields", "start"),
+    [
+        ("15:15", 45, {}, "16:00"),
+        ("15:15", 300, {}, "13:15"),
+        ("12:30", 60, {}, "15:00"),
+        ("19:00", 60, {}, "15:00"),
+        ("15:15", 45, {"criticality": 1}, "15:00"),
+    ],
+)
+async def test_a_run_keeps_clear_of_an_event_ahead(
+    house, begins, minutes, fields, start
+):
+    machine, device = await install_machine(house, skip_trial=True)
+    await device.set(max_start_delay=300)
+    await house.set_prices(cheap=("15:00", "17:00", 0.05))
+    machine.start()
+    await house.until("12:20")
+    await event(house, start=f"2026-06-15 {begins}", duration=minutes, **fields)
+    await house.until("16:10")
+    assert machine.plug.switched[1:] == [(at(start), True)]
+
+
+async def test_a_run_moves_back_when_the_event_ahead_is_cancelled(house):
+    machine, device = await install_machine(house, skip_trial=True)
+    await house.set_prices(cheap=("13:00", "15:00", 0.05))
+    await event(house, start="2026-06-15 13:15")
+    machine.start()
+    await house.until("12:20")
+    assert device.reason == "load_control_event"
+    await send(house, {"command": "cancel", "event_id": 1})
+    await house.until("13:05")
+    assert machine.plug.switched[1:] == [(at("13:00"), True)]

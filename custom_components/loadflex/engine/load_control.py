@@ -196,6 +196,15 @@ class EventBook(DataClassDictMixin):
         live = (x for x in self.bookings[::-1] if x.start <= now < x.end_for(classes))
         return next(live, None)
 
+    def next_shed(self, now: datetime, classes: int) -> Booking | None:
+        """Return the first event ahead that asks some classes to be off."""
+        ahead = (
+            each
+            for each in self.bookings
+            if now < each.start < each.end_for(classes) and each.event.off_share()
+        )
+        return min(ahead, key=lambda each: each.start, default=None)
+
     def next_change(self, now: datetime) -> datetime | None:
         """Return when an event next starts, ends or runs out."""
         edges = (

@@ -3,7 +3,7 @@
 It is asked for as outside schedules, so the device has the last word on its limits.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -22,6 +22,7 @@ from .devices.load_runs import SLACK
 from .devices.runtime import RuntimeDevice
 from .devices.thermostatic import Thermostatic
 from .errors import RefusedError
+from .flexibility.resource import steady
 from .grid import HOUR, MINUTE
 from .load_control import EMERGENCIES, GREEN, DeviceClass, LoadControlEvent
 from .schedule import Schedule, Step
@@ -32,14 +33,14 @@ CYCLE: Final = 30 * MINUTE
 """The shortest period of a duty cycle."""
 SHORTEST_OFF: Final = 5 * MINUTE
 _HANDOVER: Final = timedelta(seconds=5)
-"""A run is held this much past the end, so that the planner gets it back unstarted."""
+"""A device is held this much past the end, until the next event or the planner."""
 _DRIFT: Final = 2 * MINUTE
 """A schedule is not made anew for an end that has moved by less."""
 
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """An event in force, with its times for one device."""
+    """An event in force or ahead, with its times for one device."""
 
     event: LoadControlEvent
     start: datetime
@@ -71,9 +72,11 @@ def classes_of(device: Device[Any], *, is_light: bool) -> DeviceClass:  # noqa: 
     return DeviceClass.SMART_APPLIANCE
 
 
-def takes_part(device: Device[Any]) -> bool:
-    """Return whether the household lets events steer a device."""
-    return not device.hands_off and device.state.limits.offer_flexibility
+def moves_whole(device: Device[Any]) -> bool:
+    """Return whether it has runs, of which only the start can be chosen."""
+    if isinstance(device, Charger):
+        return not device.state.limits.use_ready_by
+    return isinstance(device, JobDevice)
 
 
 def own_schedule(device: Device[Any]) -> Schedule | None:
@@ -97,10 +100,15 @@ def steer(device: Device[Any], now: datetime, demand: Demand | None) -> datetime
     """Bring a device in line with an event, or with none. Return when that changes."""
     own, wanted, changes = own_schedule(device), [], None
     off_until = None
-    if demand:
+    free = own or not device.has_outside_schedule
+    if demand and now < demand.start:
+        changes = demand.start
+        wanted = list(_run_clear_of(device, now, demand)) if free else []
+    elif demand:
         off_until, changes = _phase(device, now, demand)
-        if own or not device.has_outside_schedule:
-            wanted = list(_wanted(device, now, demand, off_until, changes))
+        if free:
+            found = _wanted(device, now, demand, off_until, changes)
+            wanted = list(_with_handover(found, (changes, demand.end)))
     if isinstance(device, PausingJobDevice):
         _pause(device, now, off_until)
     for schedule in wanted:
@@ -114,11 +122,26 @@ def steer(device: Device[Any], now: datetime, demand: Demand | None) -> datetime
     return changes
 
 
+def _with_handover(
+    schedules: Iterable[Schedule], ends: Container[datetime]
+) -> Iterator[Schedule]:
+    """Yield each a little longer first, so that it cannot lapse before the next one."""
+    for each in schedules:
+        if each.steps and each.end in ends:
+            (step,) = each.steps
+            length = step.duration + _HANDOVER
+            longer = replace(step, duration=length)
+            if step.temperature is None:
+                longer = steady(step.power_kw, length)
+            yield replace(each, steps=(longer,))
+        yield each
+
+
 def _alike(own: Schedule, wanted: Schedule) -> bool:
     if not wanted.steps:
         return own.start == wanted.start
     same = own.steps[0].temperature == wanted.steps[0].temperature
-    return same and abs(own.end - wanted.end) < _DRIFT
+    return same and abs(own.end - wanted.end) < min(_DRIFT, own.end - wanted.start)
 
 
 def _phase(
@@ -159,9 +182,7 @@ def _wanted(
     """Yield the schedules that would serve an event now, the best first."""
     event, closes = demand.event, device.window.closes_at(now) or demand.end
     end = min(demand.end, closes)
-    if isinstance(device, JobDevice) or (
-        isinstance(device, Charger) and not device.state.limits.use_ready_by
-    ):
+    if moves_whole(device):
         yield from _moved_run(device, now, demand)
     elif isinstance(device, Generator):
         if event.criticality in EMERGENCIES:
@@ -184,7 +205,7 @@ def _wanted(
 
 
 def _steady(now: datetime, end: datetime, power_kw: float) -> Schedule:
-    return Schedule(now, (Step(end - now, power_kw * ((end - now) / HOUR)),))
+    return Schedule(now, (steady(power_kw, end - now),))
 
 
 def _off_limit(device: Device[Any], now: datetime) -> datetime | None:
@@ -255,6 +276,28 @@ def _moved_run(
             yield Schedule(start)
     elif demand.event.off_share() and due < demand.end:
         yield Schedule(offer.start_from(demand.end + _HANDOVER))
+
+
+def _run_clear_of(
+    device: Device[Any], now: datetime, demand: Demand
+) -> Iterator[Schedule]:
+    """Yield a start for a run that would reach into a shed: after it, or before."""
+    offer, own = device.open_offer, own_schedule(device)
+    if offer is None:
+        yield from [own] if own else []
+        return
+    length = offer.end_before - offer.latest_start
+    after = offer.start_from(demand.end + _HANDOVER)
+    clear = after if after >= demand.end else offer.start_until(demand.start - length)
+
+    def reaches_in(start: datetime) -> bool:
+        return demand.start - length < start < demand.end
+
+    due = own.start if own else device.next_start
+    if due is None or device.reason is Reason.PLANNING:
+        due = offer.start_from(now)
+    if (reaches_in(due) or (own and due == clear)) and not reaches_in(clear):
+        yield Schedule(clear)
 
 
 def _pause(

@@ -12,6 +12,7 @@ from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_CONTROL_ENTITY
+from ..engine.flexibility.resource import is_offered
 from ..engine.formats.load_control import Message
 from ..engine.grid import MINUTE
 from ..engine.load_control import (
@@ -24,9 +25,9 @@ from ..engine.load_control import (
 from ..engine.load_control_devices import (
     Demand,
     classes_of,
+    moves_whole,
     own_schedule,
     steer,
-    takes_part,
     was_taken_back,
 )
 from ..settings import ENROLMENT_GROUP
@@ -84,7 +85,7 @@ class LoadControlFeed(Feed):
                 return Report(EventStatus.REJECTED, reason="no_such_device")
             report = self._book.receive(now, message, random)
             going = report.status in (EventStatus.RECEIVED, EventStatus.STARTED)
-            if going and not any(map(takes_part, devices)):
+            if going and not any(map(is_offered, devices)):
                 report = report._replace(status=EventStatus.OPTED_OUT)
         await self._async_steer_all(now)
         return report
@@ -158,9 +159,11 @@ class LoadControlFeed(Feed):
         with runner.acting() as now:
             held_until = self._held_until.pop(key, now)
             booking = self._book.in_force(now, classes)
-            if booking and takes_part(device) and key not in booking.opted_out:
+            if booking is None and moves_whole(device):
+                booking = self._book.next_shed(now, classes)
+            if booking and is_offered(device) and key not in booking.opted_out:
                 # Limits change without notice, as a distance passes or a day begins.
-                self._wake_at(now + MINUTE)
+                self._wake_at(max(now + MINUTE, booking.start))
                 if was_taken_back(device, now, held_until):
                     booking.opted_out.append(key)
                 else:

@@ -100,8 +100,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
     @property
     def planned_for(self) -> bool:
         """Whether the built-in planner decides for it, or shows what it would do."""
-        mode = self.state.limits.mode
-        return self.enabled and mode in (Mode.OPTIMIZE, Mode.OBSERVE)
+        return self.enabled and self.state.limits.mode is not Mode.EXTERNAL
 
     def barred(self, now: datetime) -> Reason | None:
         """Return why it may only give back at this moment, if that is so."""
@@ -126,6 +125,14 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
     @contextmanager
     def taking(self, now: datetime) -> Iterator[datetime]:
         """Wrap an input. Give the time, which never runs backwards."""
+        now = self._count_until(now)
+        self._drop_what_is_over(now)
+        try:
+            yield now
+        finally:
+            self._settle(now)
+
+    def _count_until(self, now: datetime) -> datetime:
         state = self.state
         since = state.counted_until
         if since is None or not -DAY < now - since < FURTHEST_END:
@@ -134,12 +141,8 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
             until = min(now, next_boundary(since))
             self._count(since, until)
             since = until
-        state.counted_until = now = max(now, since)
-        self._drop_what_is_over(now)
-        try:
-            yield now
-        finally:
-            self._settle(now)
+        state.counted_until = max(now, since)
+        return state.counted_until
 
     @override
     def advance(self, now: datetime) -> None:
@@ -176,11 +179,13 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         return schedule
 
     def allows(self, now: datetime, schedule: Schedule) -> bool:
-        """Return whether a schedule keeps its limits. This changes nothing."""
+        """Return whether a schedule keeps its limits. This only counts the time."""
+        now, other = self._count_until(now), self._stand_in()
+        other._drop_what_is_over(now)  # noqa: SLF001
         try:
             self._require_control()
             check_steps(schedule)
-            self._stand_in()._check(now, schedule)  # noqa: SLF001
+            other._check(now, schedule)  # noqa: SLF001
         except RefusedError:
             return False
         return True

@@ -94,14 +94,6 @@ class Charging(Resource[Charger]):
         self._may_run_early(sunny, demand.missing_kwh - self._doubt_kwh)
 
     @override
-    def held_down(self, event: Event, share: float) -> Schedule | None:
-        span, hardware = self.minutes.span(event.start, event.end), self.device.hardware
-        level = min(share * self.device.rated_kw, self.course.usual[span].max())
-        level = floor(level / hardware.step_kw + 1e-6) * hardware.step_kw
-        level *= level >= (hardware.min_kw or inf)
-        return self._schedule(event, level, event.end)
-
-    @override
     def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
         span, hardware = self.minutes.span(event.start, event.end), self.device.hardware
         demand, step = self._demands[span.start], hardware.step_kw

@@ -11,10 +11,11 @@ import numpy as np
 from ..devices.thermostatic import SetpointThermostatic, Thermostatic
 from ..devices.thermostatic.band import Band
 from ..devices.thermostatic.interruptions import is_off
-from ..grid import MINUTE, SLICE
 from ..learning.thermal.dynamics import Dynamics
 from ..leeway import Harm
 from ..schedule import Schedule, Step
+from ..status import Mode
+from .heat_range import HeatRange
 from .resource import (
     NO_TIME,
     Course,
@@ -29,9 +30,6 @@ from .resource import (
 from .snapshot import allows
 
 _STEADY_DUTY: Final = 0.9
-_FASTER: Final = 2.5
-"""How much faster than the model's a temperature may move: air outruns walls."""
-_SURE_FOR: Final = 3 * SLICE
 _ON_KWH: Final = 1.0
 """Any energy in a step means normal operation."""
 
@@ -50,6 +48,8 @@ class Heat(Resource[Thermostatic]):
         if learner.working:
             self._power_kw = learner.power_kw or 0.0
         self._temperatures: list[float] = []
+        self._range: HeatRange | None = None
+        self._sunny = np.zeros(minutes.count, bool)
         self._reach: dict[tuple[int, bool], tuple[int, int]] = {}
 
     @cached_property
@@ -79,6 +79,12 @@ class Heat(Resource[Thermostatic]):
                 steps[span] = [step] * len(steps[span])
         return steps
 
+    @override
+    def expect_sun(self, spare_kw: Powers) -> None:
+        device = self.device
+        if device.state.limits.mode is Mode.OPTIMIZE:
+            self._sunny = (spare_kw >= device.learner.working_kw) | bool(device.nudged)
+
     @cached_property
     @override
     def course(self) -> Course:
@@ -101,36 +107,47 @@ class Heat(Resource[Thermostatic]):
             usual[0] = learner.power_kw
         return Course(usual * ~off, low * ~off, high)
 
-    def _cycles(self, band: Band, temperature: float) -> tuple[Powers, list[bool]]:
-        """Return a thermostat's power, and while it is sure not to have switched."""
-        device, powers, sure = self.device, [], []
-        on = first_on = device.learner.working
-        first, swing = temperature, device.traits.swing
-        # Taps open at any time.
-        known = device.learner.power_kw is not None and not device.is_tank
-        for index, step in enumerate(self._steps):
-            target = band.usual
-            if step and step.temperature is not None:
-                target = band.clip(step.temperature)
-            elif step and is_off(step):
-                target = band.empty
-            on = band.beyond(temperature, target) < (swing if on else -swing) / 2
-            if step and is_off(step) and not isinstance(device, SetpointThermostatic):
-                on = False
+    def _cycles(self, band: Band, first: float) -> tuple[Powers, list[bool]]:
+        """Return a thermostat's power in each minute, and whether that is sure."""
+        device, temperature, powers = self.device, first, []
+        on, swing = device.learner.working, device.traits.swing
+        targets = [self._target(band, step) for step in self._steps]
+        rates = []
+        for index, target in enumerate(targets):
+            on = target is not None and (
+                band.beyond(temperature, target) < (swing if on else -swing) / 2
+            )
+            after = [self._next(index, temperature, on=x) for x in (False, True)]
+            resting, working = (band.beyond(each, temperature) for each in after)
+            rates.append((resting, working))
             self._temperatures.append(temperature)
-            temperature = self._next(index, temperature, on=on)
-            hasty = band.beyond(first + (temperature - first) * _FASTER, target)
-            known &= on == first_on and (hasty < 0) == on and index * MINUTE < _SURE_FOR
+            temperature = after[on]
             powers.append(self._power_kw * on)
-            sure.append(known)
+        self._range = HeatRange(device, band, first, rates)
+        certain = [
+            self._range.step(target, sunny=sunny)
+            for target, sunny in zip(targets, self._sunny.tolist(), strict=True)
+        ]
+        sure = [x is bool(kw) for x, kw in zip(certain, powers, strict=True)]
         return np.array(powers), sure
+
+    def _target(self, band: Band, step: Step | None) -> float | None:
+        """Return the temperature that it heads for in a step, or None with no power."""
+        if step and is_off(step):
+            return band.empty if isinstance(self.device, SetpointThermostatic) else None
+        if step is None or step.temperature is None:
+            return band.usual
+        fuller = band.beyond(step.temperature, band.usual) > 0
+        if fuller and not self.device.can_boost:
+            return band.usual
+        return band.clip(step.temperature)
 
     def _lasts(
         self, start: datetime, until: datetime, *, on: bool
     ) -> tuple[bool, bool]:
         """Return whether it stays inside its band: as expected, and for sure."""
         band, span = self._band, self.minutes.span(start, until)
-        if band is None or not self._temperatures:
+        if band is None or self._range is None:
             return not on, not on
         if (span.start, on) not in self._reach:
             first = self._temperatures[span.start]
@@ -146,21 +163,16 @@ class Heat(Resource[Thermostatic]):
             end, sign = (band.full, -1) if on else (band.empty, 1)
             # To start at once, a thermostat must be clear of its setpoint.
             clear = sign * band.beyond(first, end) > on * self.device.traits.swing / 2
-            doubt = (
-                abs(first - self._temperatures[0]) / 2 + self.device.traits.swing / 4
-            )
             room = sign * band.beyond(first, end) * clear
             used = sign * (1 - 2 * band.cools) * (first - path)
+            # An event's schedule drops the interruptions before it.
+            topped_up = any(x and is_off(x) for x in self._steps[: span.start])
             self._reach[span.start, on] = (
                 _minutes_until(used >= room),
-                _minutes_until(used * _FASTER >= room - doubt),
+                self._range.lasts(span.start, on=on, topped_up=topped_up),
             )
         expected, sure = self._reach[span.start, on]
-        return span.stop - span.start < expected, span.stop - span.start < sure
-
-    @override
-    def held_down(self, event: Event, share: float) -> Schedule | None:
-        return self._schedule(event, steady(0.0, event.end - event.start))
+        return span.stop - span.start < expected, span.stop - span.start <= sure
 
     @override
     def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
@@ -181,6 +193,8 @@ class Heat(Resource[Thermostatic]):
             if band and coasts and not allows(device, self.now, schedule):
                 schedule = self._schedule(event, Step(length, temperature=band.empty))
         hold = self._at(event, schedule, device.learner.working_kw * on)
+        if (hot_cycle := device.state.hot_cycle.wake_at) and hot_cycle < until:
+            sure = False
         return hold if sure else hold._replace(firm_kw=0.0)
 
     def _schedule(self, event: Event, last: Step) -> Schedule:

@@ -1,6 +1,5 @@
-"""Each kind of device as a resource, and how one is held down for a time."""
+"""Each kind of device as a resource, and what it draws."""
 
-from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,11 @@ from ..devices.job import JobDevice
 from ..devices.load import Load
 from ..devices.load_runs import StartedLoad
 from ..devices.thermostatic import Thermostatic
-from ..grid import MINUTE
-from ..schedule import Schedule
 from .charging import Charging
 from .heat import Heat
 from .loads import Curtailed, Started
-from .resource import Course, Direction, Event, Minutes, Resource, takes_part
+from .resource import Course, Minutes, Resource
 from .runs import Movable
-from .snapshot import allows
 from .storage import Storage
 
 
@@ -39,36 +35,6 @@ def resource_of(device: Device[Any], minutes: Minutes) -> Resource[Any]:
     )
     kind = next((each for type_, each in kinds if isinstance(device, type_)), Resource)
     return kind(device, minutes)
-
-
-def held_down(  # noqa: PLR0913, PLR0917
-    device: Device[Any],
-    now: datetime,
-    start: datetime,
-    end: datetime,
-    sender: str,
-    share: float = 0.0,
-) -> Schedule | None:
-    """Return a schedule for a share of its power, for as long as its limits allow."""
-    start = max(start, now)
-    if not takes_part(device) or end <= start:
-        return None
-    resource = resource_of(device, Minutes(now, end))
-
-    def tried(until: datetime) -> Schedule | None:
-        schedule = resource.held_down(Event(Direction.UP, start, until, sender), share)
-        return schedule if schedule and allows(device, now, schedule) else None
-
-    if best := tried(end):
-        return best
-    kept, refused = 0, -((start - end) // MINUTE)
-    while refused - kept > 1:
-        middle = (kept + refused) // 2
-        if found := tried(start + middle * MINUTE):
-            best, kept = found, middle
-        else:
-            refused = middle
-    return best
 
 
 def measured_kw(device: Device[Any]) -> float | None:

@@ -31,11 +31,6 @@ class Started(Resource[StartedLoad[Any]]):
             )
 
     @override
-    def held_down(self, event: Event, share: float) -> Schedule | None:
-        off = steady(0.0, event.end - event.start)
-        return self._after_plan(event, off, self.now) if self.device.sign > 0 else None
-
-    @override
     def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
         device = self.device
         runs = device.sign == event.direction.sign
@@ -65,10 +60,6 @@ class Started(Resource[StartedLoad[Any]]):
 
 class Curtailed(Resource[Curtailable]):
     """Is curtailed, or spared a curtailment."""
-
-    @override
-    def held_down(self, event: Event, share: float) -> Schedule | None:
-        return self._schedule(event, 0.0, event.end)
 
     @override
     def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:

@@ -160,10 +160,6 @@ class Resource[DeviceT: Device[Any]]:
             done = (high.cumsum() / 60 >= missing_kwh) & ((high - usual).cumsum() > 0)
             self.course = Course(usual, np.where(done, np.minimum(low, 0), low), high)
 
-    def held_down(self, event: Event, share: float) -> Schedule | None:  # noqa: ARG002
-        """Return a schedule for at most a share of its power, whatever it draws."""
-        return None
-
     def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:  # noqa: ARG002
         return None
 
@@ -193,11 +189,15 @@ def steady(power_kw: float, length: timedelta) -> Step:
     return Step(length, power_kw * (length / HOUR))
 
 
+def is_offered(device: Device[Any]) -> bool:
+    """Return whether its owner lets events steer a device."""
+    return device.state.limits.offer_flexibility and not device.hands_off
+
+
 def takes_part(device: Device[Any]) -> bool:
-    """Return whether its owner lets events steer a device, and it can be steered."""
+    """Return whether a device is offered, and can be steered at present."""
     return (
-        device.state.limits.offer_flexibility
-        and not device.hands_off
+        is_offered(device)
         and device.status is not Status.OVERRIDDEN
         and device.reason not in _OUT_OF_REACH
     )

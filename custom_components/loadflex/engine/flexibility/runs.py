@@ -13,6 +13,7 @@ from ..devices.job_pause import PausingJobDevice
 from ..grid import slice_start
 from ..offer import Offer
 from ..schedule import Schedule, energy_steps
+from ..status import Status
 from .resource import Course, Direction, Event, Hold, Resource
 
 _SPREADS: Final = 2
@@ -28,7 +29,7 @@ class Movable(Resource[Device[Any]]):
     @override
     def course(self) -> Course:
         expected, offer = self.device.expected, self.device.state.offer
-        if expected and offer and offer.is_open:
+        if expected and offer and offer.is_open and not offer.parts:
             return self._run_from(offer, expected.start)
         usual = self.minutes.sample(expected)
         high = usual
@@ -37,17 +38,10 @@ class Movable(Resource[Device[Any]]):
         return Course(usual, usual * 0, high)
 
     @override
-    def held_down(self, event: Event, share: float) -> Schedule | None:
-        offer, expected = self.device.open_offer, self.device.expected
-        if not offer or not expected:
-            return None
-        if expected.start >= event.end or expected.end <= event.start:
-            return None
-        return Schedule(offer.start_from(event.end), sender=event.sender)
-
-    @override
     def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
         up, offer = event.direction is Direction.UP, self.device.open_offer
+        if offer and offer.has_begun and self.device.status is Status.RUNNING:
+            return None
         if offer and not up:
             moved = self._run_from(offer, event.start)
             span = self.minutes.span(event.start, event.end)

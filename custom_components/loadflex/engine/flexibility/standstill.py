@@ -37,7 +37,7 @@ class Standstill:
     def capped(
         self, outlook: Outlook, devices: Iterable[Device[Any]], caps: list[float] | None
     ) -> list[float] | None:
-        """Return import caps that leave no room for more load during a shed."""
+        """Return caps that leave a shed no room for more load, even in export."""
         if all(each.end <= outlook.now for each in self.sheds):
             return caps
         # One that has only just asked for a plan is to be planned around the shed.
@@ -46,11 +46,12 @@ class Standstill:
             for each in devices
             if each.reason is not Reason.PLANNING
             or not each.state.limits.offer_flexibility
+            or each.id not in self.limits
         ]
         caps = list(caps or [inf] * len(outlook))
         for index, (start, end) in enumerate(pairwise(outlook.edges)):
             if any(each.start < end and start < each.end for each in self.sheds):
                 load = outlook.base_load_kw[index] - outlook.solar_kw[index]
                 load += sum(each[index] for each in drawn)
-                caps[index] = min(caps[index], max(load, 0.0))
+                caps[index] = min(caps[index], load)
         return caps

@@ -106,11 +106,6 @@ class Storage(Resource[Battery]):
             held.append(levels)
         return np.array(drawn), np.array(held)
 
-    @override
-    def held_down(self, event: Event, share: float) -> Schedule | None:
-        follows = self._store.hardware.follows_home
-        return self._schedule(event, np.nan if follows else 0.0, event.end)
-
     def respond(
         self,
         event: Event,

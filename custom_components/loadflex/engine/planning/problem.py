@@ -17,7 +17,7 @@ class Problem:
     given_kw: Sequence[float] | None = None
     """What the devices draw that are running, or scheduled by someone else."""
     import_cap_kw: Sequence[float] | None = None
-    """A grid operator's limit for each slice, beside the connection's own."""
+    """A limit for each slice beside the connection's own. Below 0, a least export."""
     previous_kw: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """The plan in force, on this outlook's slices. It moves only for a real gain."""
 

@@ -101,6 +101,7 @@ def anything(value: object) -> object:
 NUMBER: Final = Number()
 AMOUNT: Final = Number(low=0)
 LIMIT: Final = Number(low=0, null=inf)
+CAP: Final = Number(null=inf)
 COUNT: Final = Whole()
 
 

@@ -11,7 +11,7 @@ from ...planning.needs import Need
 from ...planning.outlook import Outlook
 from ...planning.problem import Problem
 from .devices import read_need
-from .fields import AMOUNT, LIMIT, NUMBER, Fields, flag, shown, text
+from .fields import AMOUNT, CAP, LIMIT, NUMBER, Fields, flag, shown, text
 
 MAX_SLICES: Final = 672
 MAX_DEVICES: Final = 500
@@ -29,7 +29,7 @@ def problem_from_case(
         outlook=outlook,
         needs=_needs(fields),
         given_kw=fields.optional_series("given_kw", NUMBER),
-        import_cap_kw=fields.optional_series("import_cap_kw", LIMIT),
+        import_cap_kw=fields.optional_series("import_cap_kw", CAP),
         previous_kw={key: previous.series(key, NUMBER) for key in previous},
     )
     if remark:

@@ -136,15 +136,18 @@ def _limits(market: Market, problem: Problem) -> Limits:
     fuse = min(connection.import_limit_kw, _FAR_KW)
     cap = np.full(len(market), fuse, dtype=float)
     if problem.import_cap_kw is not None:
-        cap = np.clip(problem.import_cap_kw, 0.0, cap)
+        cap = np.clip(problem.import_cap_kw, -export, cap)
     steep, dear = market.limit_price, market.buy + connection.excess_price
+    owed, bought = np.minimum(cap, 0.0), np.maximum(cap, 0.0)
+    promised = ((0.0, market.sell + steep),) if owed.any() else ()
     # Each band's upper edge and price. An overload that cannot be helped is spread.
     bands: tuple[tuple[Floats | float, Floats | float], ...] = (
         (-export - np.maximum(outlook.solar_kw, 0.0), -steep),
         (-export, 0.0),
-        (0.0, market.sell),
-        (np.minimum(connection.contracted_kw, cap), market.buy),
-        (cap, dear),
+        (owed, market.sell),
+        *promised,
+        (np.minimum(connection.contracted_kw, bought), market.buy),
+        (bought, dear),
         (fuse, dear + steep),
         # A blown fuse meets no need at all, so it is dearer than any shortfall.
         (fuse * _SLIGHT_OVERLOAD, dear + 2 * market.shortfall_price),
