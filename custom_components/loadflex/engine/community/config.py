@@ -12,6 +12,7 @@ class Config:
     """A community's terms."""
 
     community: str
+    currency: str = "EUR"
     import_limit_kw: float = inf
     export_limit_kw: float = inf
     member_limit_kw: float = 100.0

@@ -8,6 +8,8 @@ from typing import Final, NamedTuple
 from ..formats.case.fields import shown
 
 ROOT: Final = "loadflex/v1"
+RESERVED: Final = ("manager", "operator")
+"""The accounts that are no members."""
 _NAME: Final = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 
 
@@ -25,6 +27,7 @@ class Kind(Enum):
     SCHEDULES = "to/+/schedules"
     COSTS = "to/+/costs"
     CALLS = "to/+/calls"
+    EARNINGS = "to/+/earnings"
     MANAGER_PRESENCE = "all/presence"
     PRICES = "operator/prices"
     TARGET = "operator/target"
@@ -42,6 +45,9 @@ class Address(NamedTuple):
     name: str = ""
 
 
+FROM_MEMBER: Final = Kind.PRESENCE, Kind.STATE, Kind.REPLIES, Kind.REPORT
+TO_MEMBER: Final = Kind.SCHEDULES, Kind.COSTS, Kind.CALLS, Kind.EARNINGS
+FROM_OPERATOR: Final = Kind.PRICES, Kind.TARGET, Kind.ACTIVATION
 _KINDS: Final = {each.value: each for each in Kind}
 
 
@@ -53,6 +59,13 @@ def checked_name(name: str) -> str:
             "dots, dashes or underscores, and begin with a letter or digit"
         )
     return name
+
+
+def checked_member(name: str) -> str:
+    """Return a name that a member may have, or refuse it."""
+    if name in RESERVED:
+        raise ProtocolError(f"{shown(name)} is not a member's account")
+    return checked_name(name)
 
 
 @dataclass(frozen=True)
@@ -76,7 +89,7 @@ class Topics:
 
     def for_member(self, member: str) -> list[str]:
         """Return what a member subscribes to."""
-        return [f"{self.prefix}to/{checked_name(member)}/+", f"{self.prefix}all/+"]
+        return [f"{self.prefix}to/{checked_member(member)}/+", f"{self.prefix}all/+"]
 
     def of(self, kind: Kind, name: str = "") -> str:
         """Return a message's topic."""

@@ -2,7 +2,7 @@
 
 from .from_member import CallReply, FirmMatrix, Presence, Replies, Report, State
 from .operator import Activation, Bid, Bids, Outcome, Prices, Target
-from .to_member import Assignment, Call, Calls, Costs, Schedules
+from .to_member import Assignment, Call, Calls, Costs, Earnings, Schedules
 from .wire import MOST_BYTES, MOST_SLICES, Message
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "CallReply",
     "Calls",
     "Costs",
+    "Earnings",
     "FirmMatrix",
     "Message",
     "Outcome",

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Final, Self, override
 
 from ...flexibility.resource import Direction
-from ...formats.case.fields import AMOUNT, NUMBER, Fields, flag
+from ...formats.case.fields import AMOUNT, NUMBER, Fields, Number, flag, text
 from ...grid import SLICE
 from ...schedule import Schedule, energy_steps
 from ...smartcode.profiles import CostProfile, CostStep
@@ -125,3 +125,16 @@ class Calls(Message):
                 for each in given.children("calls", most=MOST_CALLS)
             )
         )
+
+
+@dataclass(frozen=True)
+class Earnings(Message):
+    """The sum of a home's gains over being alone, in all settlements so far."""
+
+    total: float
+    currency: str
+
+    @classmethod
+    @override
+    def read(cls, given: Fields) -> Self:
+        return cls(given.one("total", Number(0, 1e15)), given.one("currency", text))
