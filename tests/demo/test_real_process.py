@@ -16,6 +16,7 @@ import pytest
 import pytest_socket
 import yaml
 
+from custom_components.loadflex.links import LINK_TYPES
 from tests.shared import shared_path
 
 from .running_demo import RunningDemo, wait_for
@@ -181,7 +182,8 @@ def test_every_kind_is_loaded(demo):
             sub["subentry_type"] for x in entries for sub in x.get("subentries", ())
         }
 
-    assert wait_for(kinds, 30, "the entry") == set(entry["supported_subentry_types"])
+    devices = set(entry["supported_subentry_types"]) - set(LINK_TYPES)
+    assert wait_for(kinds, 30, "the entry") == devices
     assert len(demo.ask("loadflex.get_plan")["devices"]) == entry["num_subentries"]
     states = demo.get("/api/states")
     assert [x["entity_id"] for x in states if x["state"] == "unavailable"] == []

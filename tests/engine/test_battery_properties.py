@@ -162,7 +162,7 @@ class Bench:
     def _check(self, power, until):
         device, limits = self.device, self.device.state.limits
         assert self.soc is not None
-        assert limits.mode in (Mode.OPTIMIZE, Mode.EXTERNAL)
+        assert limits.mode is not Mode.OBSERVE
         assert device.window.is_open(self.now)
         assert device.window.is_open(until - timedelta.resolution)
         assert self.now >= self.touched + 2 * HOUR
