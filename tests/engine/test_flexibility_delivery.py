@@ -12,11 +12,15 @@ import pytest
 
 from custom_components.loadflex.engine.bill import Bill
 from custom_components.loadflex.engine.connection import Connection
+from custom_components.loadflex.engine.daily import Period
 from custom_components.loadflex.engine.flexibility.activation import (
     Activations,
     ActivationsState,
 )
-from custom_components.loadflex.engine.flexibility.resource import Direction, Event
+from custom_components.loadflex.engine.flexibility.resource import Direction, Event, steady
+from custom_components.loadflex.engine.flexibility.snapshot import allows, snapshot
+from custom_components.loadflex.engine.errors import RefusedError
+from custom_components.loadflex.engine.schedule import Schedule
 from custom_components.loadflex.engine.flexibility.survey import Survey
 from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.series import Interval, Series
@@ -67,6 +71,14 @@ class Life(_Replay):
         self._act(self.now, rest, sunny=False)
         self.watched_until = self.now + (STARTS + DURATIONS) * SLICE
         return Survey(self.home, self.now, self.watched_until)
+
+    def on_its_plans(self):
+        """Keep to the plans in force while it is watched. Spare sun is still used."""
+        standstill, end = self.home.standstill, self.watched_until
+        standstill.events = [Period(end, end)]
+        standstill.limits = {key: x.state.limits for key, x in self.home.devices.items()}
+        self.until(end)._site.wants_plan = True
+        return self
 
     def activate(self, event, choice, power_kw):
         activation = self.activations.begin(self.now, event, choice, power_kw)
@@ -136,19 +148,21 @@ def heated_home(seed, key, chill=0.0, days=2):
         comfort_above=state.limits.comfort_above * wider,
     )
     life.until(life.now + (days - 1) * DAY + random.randrange(DAY // SLICE) * SLICE)
-    twin = life._rigs[0]._twin
+    (rig,) = life._rigs
+    twin = rig._twin
     if key == "hot_water":
         twin.layers = [each - chill for each in twin.layers]
     else:
+        rig._low, rig._high = rig.device.band.low, rig.device.band.high
         twin.air, twin.mass = twin.air - chill, twin.mass - chill
     return life.until(life.now + SLICE), random
 
 
-def faults_of(seed, days=1, followed=3):
-    return faults_in(*some_home(seed, days), followed)
+def faults_of(seed, days=1, followed=3, replans=False):
+    return faults_in(*some_home(seed, days), followed, replans)
 
 
-def faults_in(life, random, followed):
+def faults_in(life, random, followed, replans=False):
     """Activate every firm entry, and return what went wrong and what was tried."""
     survey = life.survey()
     matrix = survey.matrix(STARTS, DURATIONS)
@@ -162,7 +176,9 @@ def faults_in(life, random, followed):
     to_the_end = random.sample(entries, min(followed, len(entries)))
     last = life.now + 18 * HOUR if followed else life.watched_until
     faults, tried = [], Counter()
-    without = life.fork().until(last) if entries else None
+    without = life.fork()
+    if entries:
+        (without if replans else without.on_its_plans()).until(last)
     for event, power_kw in entries:
         world, choice = life.fork(), survey.choose(event, power_kw)
         activation = world.activate(event, choice, power_kw)
@@ -203,3 +219,40 @@ def test_every_firm_entry_can_be_delivered(seed, covers):
     faults, tried = faults_of(seed, followed=2)
     assert not faults
     assert covers <= set(tried)
+
+
+@pytest.mark.parametrize(
+    ("seed", "key", "chill", "covers"),
+    [
+        (3, "heat_pump", 2.4, {"up", "down"}),
+        (87, "heat_pump", 2.4, {"up"}),
+        (36, "hot_water", 0, {"down"}),
+        # Two showers in a row keep it heating, although its plan lets it rest.
+        (77, "hot_water", 5, set()),
+    ],
+)
+def test_heat_is_firm_only_where_it_can_be_delivered(seed, key, chill, covers):
+    faults, tried = faults_in(*heated_home(seed, key, chill), followed=1)
+    assert not faults
+    assert covers <= set(tried)
+
+
+def test_a_check_of_a_schedule_counts_the_time_since_the_last_input():
+    life = Life(scenario_of(Random(1), HomeKind.FAMILY, 1), only="pump")
+    pump = life.home.devices["pump"]
+    while not pump.level:
+        life.until(life.now + SLICE)
+    later = life.now + 2 * SLICE
+    rest = Schedule(later, (steady(pump.full_kw, pump.remaining),))
+    assert not snapshot(pump).allows(later, rest)
+    with pytest.raises(RefusedError, match="runtime_too_much"):
+        pump.accept(later, rest)
+
+
+def test_counting_on_a_snapshot_leaves_the_device_alone():
+    life, _ = some_home(5)
+    rest = Schedule(life.now + HOUR, (steady(0, SLICE),))
+    for device in life.home.devices.values():
+        before = deepcopy(device.state)
+        allows(snapshot(device), life.now + HOUR, rest)
+        assert device.state == before

@@ -34,7 +34,8 @@ class HeatRange:
         learner, level = device.learner, self._level(temperature)
         resting, working = rates[-1]
         shower = _SHOWER_KWH * (working - resting) * 60 / learner.working_kw
-        self._ranges = [(level - shower * device.is_tank, level)]
+        # Water lies in layers, so a sensor can fall further than the mean does.
+        self._ranges = [(level - shower * _FASTER * device.is_tank, level)]
         self._on = None if learner.power_kw is None else learner.working
 
     def step(self, target: float | None, *, sunny: bool) -> bool | None:
@@ -80,7 +81,8 @@ class HeatRange:
         return self._band.beyond(temperature, 0.0)
 
     def _lower(self, index: int, *, on: bool) -> float:
-        rate = self._rates[index][on]
+        # A tank's heat may all go into the cold water below its sensor.
+        rate = self._rates[index][on and not self._device.is_tank]
         return min(rate * _FASTER, rate / _FASTER) - _CREEP
 
     def _higher(self, index: int, *, on: bool) -> float:
