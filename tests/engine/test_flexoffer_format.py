@@ -106,7 +106,7 @@ def test_other_spellings_units_and_intervals():
     message = spec(
         {"energyConstraintsList": [{"lower": "-2000", "upper": 0}]},
         {"totalEnergyConstraint": [{"lower": [-1500], "upper": [-500]}]},
-        multiplier="1",
+        multiplier=" 1 ",
         numSecondsPerInterval=1800,
     )
     offer = read(message).offer

@@ -118,6 +118,31 @@ async def test_a_washer_dryer_is_allocated_together_or_singly(house, combo, toge
     assert combo.starts == ["13:00", "16:00"]
 
 
+async def test_an_allocation_may_repeat_the_start_of_a_wash_under_way(house, combo):
+    await combo.request()
+    update = (await offered(house))["update"]
+    await allocate(house, update, {0: "12:15", 1: "14:00"})
+    await house.until("12:20")
+    assert await allocate(house, update, {0: "12:30", 1: "15:00"}) == "part_has_begun"
+    assert await allocate(house, update, {0.0: "12:15", "1": "15:00"}) == "ACCEPTED"
+    assert combo.device.next_start == at("15:00")
+
+
+@pytest.mark.parametrize(
+    ("gone", "back", "starts"),
+    [("12:20", "14:20", ["12:15", "14:20"]), ("13:50", "16:00", ["12:15", "16:00"])],
+)
+async def test_a_drying_that_was_due_in_an_outage_starts_after_it(
+    house, combo, gone, back, starts
+):
+    await combo.request()
+    await allocate(house, (await offered(house))["update"], {0: "12:15", 1: "14:00"})
+    await house.until(gone)
+    await house.restart(at(back), crash=True)
+    await house.wait(70 * MINUTE)
+    assert (combo.starts, len(combo.machine.ended)) == (starts, 2)
+
+
 async def test_a_gap_that_is_too_long_is_refused_whole(house, combo):
     await combo.request()
     update = (await offered(house))["update"]
@@ -258,6 +283,7 @@ async def test_rubbish_is_refused_by_its_cause(house, combo):
         ([], "efi_no_profile"),
         ([entry, entry], "efi_profile_twice"),
         ([entry | {"sequentialProfileId": True}], "message_not_whole"),
+        ([entry | {"sequentialProfileId": 0.5}], "message_not_whole"),
         ([[]], "message_missing_field"),
     ]:
         sent = {"controlSpaceUpdateId": "a", "sequentialProfileAllocation": entries}

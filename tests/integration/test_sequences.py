@@ -181,6 +181,13 @@ async def test_a_lost_sensor_does_not_strand_the_drying(house, combo):
     assert combo.starts == ["13:00", "15:00"]
 
 
+async def test_a_wash_that_is_never_seen_gets_time_to_end(house, combo):
+    await combo.schedule(at("12:15"))
+    combo.machine.lose_sensor()
+    await house.until("14:00")
+    assert combo.starts == ["12:15", "13:50"]
+
+
 @pytest.mark.parametrize(
     ("pressed", "starts"),
     [

@@ -110,8 +110,11 @@ def allocated(
     """Return an offer's parts with new starts, or refuse them all.
 
     A later part loses an older allocation that no longer fits, or else a scheduler
-    could not move the parts one by one.
+    could not move the parts one by one. One that always names all the parts may repeat
+    the start of a part that has begun.
     """
+    begun = {(i, x.allocated) for i, x in enumerate(parts) if not x.waits}
+    starts = dict(each for each in starts.items() if each not in begun) or starts
     for index, start in starts.items():
         _check_bounds(parts, index, start)
     parts, floor = with_starts(parts, starts, sender), now + offer.latency - MINUTE

@@ -218,7 +218,10 @@ class PartsAppliance(RemoteAppliance):
 
     @override
     def _silence_timer(self, job: Job, powered_at: datetime) -> Timer:
-        return super()._silence_timer(job, powered_at + job.latency)
+        due, action = super()._silence_timer(job, powered_at + job.latency)
+        if action == self._write_off and waiting(job.parts):
+            due += SETTLE_UNSEEN
+        return due, action
 
     def _end_timer(self, job: Job) -> Timer | None:
         """Return when to look at the running part's end, if another part follows."""

@@ -179,11 +179,13 @@ def read_starts(
 
 
 def read_index(value: object, field: str) -> int:
-    """Return a small whole number, which may come as text."""
+    """Return a small whole number, which may come as text or as 1.0."""
     try:
-        index = int(value) if isinstance(value, str) else value
+        index = float(value) if isinstance(value, str) else value
     except ValueError:
         index = None
+    if isinstance(index, float) and index.is_integer():
+        index = int(index)
     if type(index) is int and 0 <= index <= _MOST_PROFILES:
         return index
     raise RefusedError(

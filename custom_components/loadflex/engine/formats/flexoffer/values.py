@@ -115,7 +115,7 @@ class Part:
         if type(value) is int and abs(value) < _LARGEST:
             return str(value)
         if value is None or isinstance(value, str):
-            return value or None
+            return (value or "").strip() or None
         raise RefusedError("invalid_text", field=name, value=_brief(value))
 
     def choice(self, name: str, known: Sequence[str]) -> str | None:
