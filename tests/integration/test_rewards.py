@@ -22,6 +22,7 @@ from .battery_hardware import inverter_with
 from .hardware import Machine, Plug, add_machine
 from .home_dialog import finish
 from .house import MINUTE, ZONE, at
+from .washer_dryer import WasherDryer
 
 KEYS = ("offered_flexibility", "activated_flexibility", "reward")
 RATES = {
@@ -234,3 +235,14 @@ async def test_statistics_never_jump(house):
     )
     changes = [[row["change"] for row in rows[key] if row["change"]] for key in ids]
     assert changes == [[4], [1], [1008, 120]]
+
+
+async def test_both_parts_of_a_declared_run_count_across_their_gap(house):
+    combo = await WasherDryer.install(house, mode="external")
+    await combo.request()
+    await combo.schedule([at("12:15"), at("14:15")])
+    await house.until("15:20")
+    counted = feed(house).ledger.state.total.counted
+    assert (counted.activations, counted.start_deviation) == (1, 2)
+    assert counted.energy_deviation_kwh == counted.not_followed == 0
+    assert counted.activated_kwh == pytest.approx(3.12, abs=0.005)

@@ -5,6 +5,7 @@ from itertools import groupby
 import pytest
 
 from .charger_hardware import install_car
+from .hardware import add_machine
 from .house import MINUTE, SECOND, at
 from .s2_manager import FRBC, OMBC, PPBC, hold_washer
 from .thermostatic_hardware import on_plug
@@ -44,6 +45,25 @@ async def test_a_washer_runs_when_it_is_told(house, manager):
     # s2-python cannot read a status with its progress, so the rest come without.
     assert sum("progress" in str(each) for each in peer.heard) == 1
     assert manager.peers == [peer]
+
+
+async def test_the_link_shows_what_the_month_has_earned(house, manager):
+    machine, subentry = await add_machine(house)
+    await house.install(subentry, reward_time_flexibility=0.01, reward_activation=0.5)
+    await house.device("Washer").set(mode="external")
+    link = await manager.link("Washer")
+    await manager.peer.select(PPBC)
+    machine.start()
+    await house.wait(MINUTE)
+    assert link["monthly_reward"] == "0.16"
+    await manager.peer.schedule(at("12:30"))
+    await house.until("14:31")
+    shown = link.attributes("monthly_reward")
+    assert (link["monthly_reward"], shown["unit_of_measurement"]) == ("0.66", "EUR")
+    assert (shown["month"], shown["offers"], shown["activations"]) == ("2026-06", 1, 1)
+    house.freezer.move_to(at("00:00", days=16))
+    await house.wait(MINUTE)
+    assert link["monthly_reward"] == "0.0"
 
 
 async def test_a_profile_that_is_gone_is_revoked(house, manager):

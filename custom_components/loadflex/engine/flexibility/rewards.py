@@ -78,6 +78,8 @@ class Ledger:
 
     def __init__(self, state: LedgerState, zone: tzinfo, own_rates: Rates) -> None:
         self.state = state
+        self.audiences: dict[str, str] = {}
+        """The sender that each device's offers go to, at the owner's own rates."""
         self._zone = zone
         self._own_rates = own_rates
 
@@ -85,6 +87,11 @@ class Ledger:
     def months(self) -> dict[str, dict[str, Account]]:
         """The accounts by month, such as "2026-06", and by sender."""
         return self.state.months
+
+    def account(self, now: datetime, sender: str) -> tuple[str, Account]:
+        """Return the present month, and a sender's account for it."""
+        month = self._month(now)
+        return month, self.months.get(month, {}).get(sender, Account())
 
     def restart(self, device_ids: Iterable[str]) -> None:
         """Forget removed devices, and assume nothing of the time away."""
@@ -103,7 +110,11 @@ class Ledger:
             schedule = None  # it is counted whole, when it is over
         if watch := state.watches.get(device.id):
             self.measure(now, device)
-            if schedule != watch.schedule or now >= watch.end:
+            stands = schedule == watch.schedule
+            if offer and not _taken_over(device) and watch.is_under_way(now, offer):
+                watch.follow_parts(offer)
+                stands = True
+            if not stands or now >= watch.end:
                 self._close(now, device, state.watches.pop(device.id))
         if offer is None:
             return
@@ -151,7 +162,8 @@ class Ledger:
         for sender, contract in self.state.contracts.items():
             if device.id in contract.device_ids:
                 return sender
-        return ACTIONS if device.state.limits.mode is Mode.EXTERNAL else None
+        external = device.state.limits.mode is Mode.EXTERNAL
+        return self.audiences.get(device.id, ACTIONS if external else None)
 
     def _count_offer(
         self, now: datetime, device: Device[Any], offer: Offer, sender: str

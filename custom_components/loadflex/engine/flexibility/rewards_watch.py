@@ -1,7 +1,7 @@
 """Whether a device followed an outside schedule, and what that changed."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Final, Self
 
 from mashumaro import DataClassDictMixin
@@ -9,6 +9,7 @@ from mashumaro import DataClassDictMixin
 from ..grid import HOUR, SLICE, slices_in
 from ..offer import Offer
 from ..schedule import Schedule
+from ..sequence import back_to_back, schedule_of
 from ..validation import ENERGY_TOLERANCE_KWH
 from .rewards_contract import Quantities
 
@@ -41,7 +42,14 @@ class Watch(DataClassDictMixin):
         if any(step.energy_kwh is None for step in schedule.steps):
             return None
         baseline = offer.baseline
-        if offer.allows_start(schedule.start):
+        moved = timedelta()
+        if offer.parts:
+            # Its parts are only moved, each by its own time.
+            usual = back_to_back(offer.parts, baseline.start)
+            shifts = (abs(at - usual[i]) for i, at in schedule.parts if i in usual)
+            baseline, moved = schedule, max(shifts, default=moved)
+        elif offer.allows_start(schedule.start):
+            moved = abs(schedule.start - baseline.start)
             baseline = replace(baseline, start=schedule.start)
         start = max(schedule.start, baseline.start)
         end = min(schedule.end, baseline.end)
@@ -52,12 +60,26 @@ class Watch(DataClassDictMixin):
             offer_id=offer.id,
             schedule=schedule,
             baseline=baseline,
-            start_deviation=abs(baseline.start - offer.baseline.start) / SLICE,
+            start_deviation=moved / SLICE,
             start=start,
             end=end,
             counted_until=start,
             taken_kwh=[0.0] * slices_in(end - start),
         )
+
+    def is_under_way(self, now: datetime, offer: Offer) -> bool:
+        """Return whether it is of a declared run, and its first part has been due."""
+        due = self.schedule.start - offer.latency <= now
+        return due and offer.id == self.offer_id and offer.has_begun
+
+    def follow_parts(self, offer: Offer) -> None:
+        """Watch a declared run to its end. Its own schedule drops what has begun."""
+        parts = (each for each in offer.parts if each.end and each.end > self.start)
+        if run := schedule_of(parts):
+            self.schedule = self.baseline = replace(run, sender=self.schedule.sender)
+            self.end = max(run.end, self.counted_until)
+            more = slices_in(self.end - self.start) - len(self.taken_kwh)
+            self.taken_kwh += [0.0] * more
 
     def read(self, now: datetime, power_kw: float | None, *, obeying: bool) -> None:
         """Count the time until now, and take what holds from then on."""

@@ -1,39 +1,34 @@
-"""Keeps a session up for each shared device, and shows the last instruction."""
+"""Keeps a session up for each shared device, and shows what came of them."""
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, Final, override
+from typing import Any, cast, override
 
-from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.util import dt as dt_util
 
-from ...descriptions import LoadFlexSensorDescription
 from ...feeds.base import FeedHost
+from ...feeds.rewards import RewardFeed
 from ..base import Link
 from .channel import open_channel
+from .sensors import SENSORS
 from .session import Session
-
-LAST_INSTRUCTION: Final = LoadFlexSensorDescription(
-    key="last_instruction",
-    device_class=SensorDeviceClass.ENUM,
-    options=["accepted", "rejected", "started", "succeeded", "aborted", "revoked"],
-    value_fn=lambda link: link.data.values.get("status"),
-    attributes_fn=lambda link: link.data.values.get("instruction", {}),
-)
 
 
 class S2Link(Link):
     """S2 names a resource only once, so each device has its own connection."""
 
     model = "S2 energy manager"
-    entities = (LAST_INSTRUCTION,)
+    entities = SENSORS
 
     def __init__(
         self, host: FeedHost, subentry: ConfigSubentry, via_device_id: str
     ) -> None:
         super().__init__(host, subentry, via_device_id)
         self._sessions: dict[str, Session] = {}
+        self._rewards = cast("RewardFeed", host.feeds["rewards"])
+        self._rewards.ledger.audiences |= dict.fromkeys(self.shared, self.sender)
 
     @classmethod
     @override
@@ -44,6 +39,10 @@ class S2Link(Link):
     @callback
     @override
     def async_start(self) -> None:
+        self._show_reward()
+        self.config_entry.async_on_unload(
+            self._rewards.async_add_listener(self._show_reward)
+        )
         for key in self.shared:
             self._keep_up(partial(self._async_session, key), key)
 
@@ -53,10 +52,32 @@ class S2Link(Link):
         if session := self._sessions.get(key):
             session.async_device_changed()
 
+    @callback
+    @override
+    def async_planned(self) -> None:
+        self._show_reward()  # a new month begins at nothing
+
     @override
     def diagnostics(self) -> dict[str, Any]:
         types = [each.resource.control_type.value for each in self._sessions.values()]
         return {**super().diagnostics(), "control_types": types}
+
+    @callback
+    def _show_reward(self) -> None:
+        """Show the month at the owner's rates, since S2 carries no contract or bill."""
+        month, account = self._rewards.ledger.account(dt_util.utcnow(), self.sender)
+        counted = account.counted
+        self.async_show(
+            reward=round(account.reward, 4) + 0.0,
+            counted={
+                "month": month,
+                "offers": counted.offers,
+                "activations": counted.activations,
+                "not_followed": counted.not_followed,
+                "offered_kwh": round(counted.offered_kwh, 3),
+                "activated_kwh": round(counted.activated_kwh, 3),
+            },
+        )
 
     async def _async_session(self, key: str) -> None:
         async with open_channel(self.hass, self.settings) as channel:
