@@ -113,6 +113,17 @@ async def test_a_saved_token_is_kept_unseen_for_its_address_alone(
 
 
 @pytest.mark.usefixtures("answers")
+async def test_a_saved_token_can_be_forgotten(house, manager):
+    await manager.link("Washer")
+    manager.token = None
+    await change_device(house, "Manager", forget_token=True)
+    await house.settle()
+    saved = house.entry.subentries[subentry_id(house, "Manager")].data
+    assert saved.keys() == {"url", "devices"}
+    assert "Authorization" not in manager.peer.request.headers
+
+
+@pytest.mark.usefixtures("answers")
 async def test_a_redirect_takes_no_token_along(house, manager, serve):
     async def elsewhere(_request):
         raise web.HTTPTemporaryRedirect(manager.server.url())

@@ -10,6 +10,9 @@ from uuid import UUID, uuid4
 
 from aiohttp import (
     ClientError,
+    ClientHandlerType,
+    ClientRequest,
+    ClientResponse,
     ClientResponseError,
     ClientWebSocketResponse,
     WebSocketError,
@@ -19,7 +22,7 @@ from aiohttp import (
 )
 from homeassistant.const import CONF_TOKEN, CONF_URL
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.aiohttp_client import async_get_clientsession
+from homeassistant.helpers.aiohttp_client import async_create_clientsession
 from s2python.common import (
     EnergyManagementRole,
     Handshake,
@@ -58,10 +61,13 @@ class _Sent:
 class Channel:
     """Every method raises `LinkError` once the session is over."""
 
-    def __init__(self, socket: ClientWebSocketResponse) -> None:
+    def __init__(
+        self, socket: ClientWebSocketResponse, response: ClientResponse
+    ) -> None:
         self.on_invalid: Callable[[S2Message], None] = lambda _: None
         """Is given each message that the peer could not read."""
         self._socket = socket
+        self._response = response
         self._wire = Wire()
         self._clock = asyncio.get_running_loop().time
         self._waiting: dict[UUID, _Sent] = {}
@@ -178,7 +184,7 @@ class Channel:
                     await self._socket.send_frame(code, WSMsgType.CLOSE)
         finally:
             # The socket's own `close` reads through all of a flood without a pause.
-            self._socket._response.close()  # noqa: SLF001
+            self._response.close()
 
     async def _next_text(self) -> str | bytes | None:
         # What is buffered comes without a pause, which would starve everything else.
@@ -254,7 +260,7 @@ async def open_channel(
     hass: HomeAssistant, settings: Mapping[str, Any]
 ) -> AsyncIterator[Channel]:
     """Connect and shake hands, or raise `LinkError`."""
-    channel = Channel(await _connect(hass, settings))
+    channel = await _connect(hass, settings)
     try:
         await channel.shake_hands()
         yield channel
@@ -262,16 +268,22 @@ async def open_channel(
         await channel.close()
 
 
-async def _connect(
-    hass: HomeAssistant, settings: Mapping[str, Any]
-) -> ClientWebSocketResponse:
+async def _connect(hass: HomeAssistant, settings: Mapping[str, Any]) -> Channel:
     token = settings.get(CONF_TOKEN, "").strip()
     if not (token.isascii() and token.isprintable()):
         raise LinkError(Trouble.INVALID_AUTH)
+    responses: list[ClientResponse] = []
+
+    async def keep(request: ClientRequest, send: ClientHandlerType) -> ClientResponse:
+        """Keep the response that holds the connection, to hang up through it."""
+        responses.append(await send(request))
+        return responses[-1]
+
+    session = async_create_clientsession(hass, auto_cleanup=False, middlewares=(keep,))
     try:
         async with asyncio.timeout(PATIENCE_S):
             # aiohttp drops the header if it is redirected to another origin.
-            return await async_get_clientsession(hass).ws_connect(
+            socket = await session.ws_connect(
                 settings[CONF_URL],
                 headers={hdrs.AUTHORIZATION: f"Bearer {token}"} if token else None,
                 autoping=False,  # so that pings count as messages
@@ -281,6 +293,10 @@ async def _connect(
         trouble = _trouble_of(error.status)
     except (ClientError, OSError, ValueError) as error:
         trouble = connection_error(error).trouble
+    else:
+        return Channel(socket, responses[-1])
+    finally:
+        session.detach()
     # Raised out here, since the library's error holds the request's headers.
     raise LinkError(trouble)
 
