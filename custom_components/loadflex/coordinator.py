@@ -25,6 +25,7 @@ from .engine.series import Series
 from .engine.status import Status
 from .feeds import FEEDS, Feed
 from .links import LINK_TYPES, Link, async_link_class
+from .links.leftovers import async_drop_leftovers
 from .planning import Planning
 from .runners import RUNNERS, DeviceRunner
 from .settings import BATTERY_POWER_ENTITIES, WEATHER_ENTITY
@@ -94,7 +95,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             if subentry.subentry_type in RUNNERS
         }
         try:
-            await self._async_load()
+            removed = await self._async_load()
         except BaseException:
             await self.async_stop()
             raise
@@ -108,6 +109,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         for feed in self.feeds.values():
             feed.async_start()
             feed.async_spawn(feed.async_refresh)
+        async_drop_leftovers(self, self.links, removed)
         self.async_show()
         self._unsubscribe.append(self.planning.async_start())
         for link in self.links.values():
@@ -153,14 +155,16 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         """Plan again once the present step is over."""
         self.planning.async_request()
 
-    async def _async_load(self) -> None:
+    async def _async_load(self) -> set[str]:
+        """Restore everything, and return the subentries that have gone since."""
         record = await self._store.async_read(HomeRecord.from_dict) or HomeRecord()
         await asyncio.gather(*(each.async_load() for each in self.runners.values()))
         subentry_ids = list(
             dict.fromkeys([*self.runners, *self.config_entry.subentries])
         )
-        for removed in set(record.device_ids) - set(subentry_ids):
-            await device_store(self.hass, removed).async_remove()
+        removed = set(record.device_ids) - set(subentry_ids)
+        for key in removed:
+            await device_store(self.hass, key).async_remove()
         record.device_ids = subentry_ids
         self._record = record
         self.home = Home(
@@ -180,6 +184,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         await asyncio.gather(*(each.async_load() for each in self.feeds.values()))
         await self._async_load_links()
         await self.async_save()
+        return removed
 
     async def _async_load_links(self) -> None:
         entry = self.config_entry

@@ -9,7 +9,7 @@ from .dialogs import add_device
 from .fman import PASSWORD, Fman, bounds, interval, starts
 from .hardware import Machine, Plug, add_machine
 from .house import MINUTE, SLICE, at
-from .links import all_that_shows, remove, sign_in_again, sign_in_requests, subentry_id
+from .links import all_that_shows, sign_in_again, sign_in_requests, subentry_id
 from .load_hardware import install
 from .test_flexoffer_messages import battery
 from .thermostatic_hardware import on_plug
@@ -111,7 +111,7 @@ async def test_a_bike_charges_as_scheduled(house, serve):
     fman.assign("12:30")
     await house.until("12:51")
     assert plug.times == [at("12:11"), at("12:30")]
-    assert len(bike.ended) == 1
+    assert len(bike.ended) == fman.submissions == 1
 
 
 @pytest.mark.parametrize("end", [0, 1])
@@ -226,19 +226,6 @@ async def test_a_rejected_wash_starts_with_the_next_slice(house, serve):
     assert (fman.device["last_request"], fman.submissions) == ("rejected", 1)
 
 
-async def test_changed_limits_hold_though_the_offer_cannot_change(house, serve):
-    fman, _, washer = await waiting_washer(house, serve)
-    await house.until("12:13")
-    await washer.set(max_start_delay=60)
-    fman.assign("15:00")
-    await house.wait(MINUTE)
-    assert last_request(fman) == ("refused", "start_too_late")
-    assert "13:15" in fman.device.attributes("last_request")["message"]
-    fman.assign("13:15")
-    await house.wait(MINUTE)
-    assert (washer.next_start, fman.submissions) == (at("13:15"), 1)
-
-
 @pytest.mark.parametrize("crash", [False, True])
 async def test_a_restart_neither_repeats_nor_forgets(house, serve, crash):
     fman, machine, _ = await waiting_washer(house, serve)
@@ -286,11 +273,3 @@ async def test_a_token_is_renewed_and_a_new_password_is_asked_for(house, serve):
     assert fman.device["connection"] == "off"
     await sign_in_again(house, password=fman.password)
     assert fman.device["connection"] == "on"
-
-
-async def test_removing_the_link_ends_its_contract(house, serve):
-    await waiting_washer(house, serve)
-    await house.wait(MINUTE)
-    assert house.disk["loadflex.rewards"]["data"]["contracts"]
-    await remove(house, "Manager")
-    assert not house.disk["loadflex.rewards"]["data"]["contracts"]

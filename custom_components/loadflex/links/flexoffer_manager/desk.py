@@ -15,7 +15,7 @@ from ...engine.formats.flexoffer.shapes import fitted, is_same, renews_offers, s
 from ...engine.formats.flexoffer.values import Part
 from ...engine.formats.native import local_time
 from ...engine.grid import SLICE
-from ...engine.offer import Offer, OfferState
+from ...engine.offer import Offer, OfferState, offer_id
 from ...engine.schedule import Schedule
 from ...engine.status import Mode, Reason
 from ...runners import DeviceRunner
@@ -28,6 +28,8 @@ class Sent(DataClassDictMixin):
     shape: Offer
     seen: Schedule
     """The manager's last schedule. At first that is the default, and no answer."""
+    need: str
+    """The id of the device's own offer. A shape that replaces another has a new one."""
     arrived: bool = False
     rejected: bool = False
     unreadable: bool = False
@@ -38,9 +40,15 @@ class Sent(DataClassDictMixin):
         start = self.shape.start_from(self.seen.start)
         return start + len(self.shape.slices) * SLICE
 
+    def is_spent(self, now: datetime, offer: Offer) -> bool:
+        """Return whether a run that still waits will not follow it, as things stand."""
+        start = self.seen.start
+        ruled_out = self.shape.allows_start(start) and not offer.allows_start(start)
+        return ruled_out or now > self.shape.latest_start
+
 
 class Desk:
-    """Offers each need once, and takes each change of its schedule once."""
+    """Keeps one offer standing for a need, and takes each change of schedule once."""
 
     def __init__(
         self,
@@ -60,7 +68,7 @@ class Desk:
             runner = self._shared.get(each.shape.device_id)
             offer = runner.device.state.offer if runner else None
             over = now > each.shape.latest_start + each.shape.baseline.duration
-            if runner is None or (over and not (offer and offer.id == key)):
+            if runner is None or (over and not (offer and offer.id == each.need)):
                 del self.sent[key]
         return [
             key
@@ -68,10 +76,10 @@ class Desk:
             if not each.rejected and now <= each.shape.latest_start
         ]
 
-    def unsent(self, key: str) -> Offer | None:
+    def unsent(self, key: str, now: datetime) -> Offer | None:
         """Return a device's open offer, if the manager has none for the same need."""
         device = self._shared[key].device
-        offer = device.open_offer
+        offer: Offer | None = device.open_offer
         if (
             offer is None
             or offer.has_begun
@@ -79,8 +87,12 @@ class Desk:
             or device.reason is Reason.PLANNING
         ):
             return None
-        if known := self.sent.get(offer.id):
-            return None if known.arrived else offer
+        if known := self._standing(offer.id):
+            if not known.arrived:
+                return replace(offer, id=known.shape.id)
+            if renews_offers(device) or not known.is_spent(now, offer):
+                return None
+            return replace(offer, id=offer_id(known.shape.id, offer.created_at, 0))
         overlaps = renews_offers(device) and any(
             each.arrived
             and each.shape.device_id == key
@@ -91,8 +103,17 @@ class Desk:
 
     def shape(self, key: str, now: datetime) -> Offer | None:
         """Return what to send for a device, if there is anything."""
-        offer = self.unsent(key)
+        offer = self.unsent(key, now)
         return offer and shape_of(self._shared[key].device, offer, now)
+
+    def note(self, shape: Offer) -> Sent:
+        """Record a shape that is about to be sent, in the place of the need's last."""
+        offer = self._shared[shape.device_id].device.state.offer
+        need = offer.id if offer else shape.id
+        if known := self._standing(need):
+            del self.sent[known.shape.id]
+        sent = self.sent[shape.id] = Sent(shape, shape.baseline, need)
+        return sent
 
     def take_record(self, sent: Sent, record: Mapping[str, Any]) -> None:
         """Act on what the manager shows of an offer, if that is new."""
@@ -125,7 +146,7 @@ class Desk:
                 device.cancel_schedule(now)
             if (
                 (offer := device.open_offer)
-                and offer.id == sent.shape.id
+                and offer.id == sent.need
                 and device.state.limits.mode is Mode.EXTERNAL
                 and not device.has_outside_schedule
             ):
@@ -155,8 +176,11 @@ class Desk:
         if not self._is_current(sent):
             raise RefusedError("no_open_offer")
         offer = device.state.offer
-        if offer and offer.id == sent.shape.id and offer.state is OfferState.REJECTED:
+        if offer and offer.id == sent.need and offer.state is OfferState.REJECTED:
             raise RefusedError("offer_closed", state=offer.state)
+        if offer and offer.has_begun:
+            # The start is that of the whole run, and not of the parts that still wait.
+            raise RefusedError("already_running")
         if not renews_offers(device):
             device.accept(now, replace(schedule, steps=()), answering=True)
         elif before and before.sender == self._sender and before.start <= now:
@@ -165,13 +189,16 @@ class Desk:
             # Its own offer has moved on since, so its limits decide.
             device.accept(now, schedule)
 
+    def _standing(self, need: str) -> Sent | None:
+        return next((each for each in self.sent.values() if each.need == need), None)
+
     def _is_current(self, sent: Sent) -> bool:
         """Return whether an offer still stands for its device's present need."""
         device = self._shared[sent.shape.device_id].device
         if renews_offers(device):
             own = (x for x in self.sent.values() if x.shape.device_id == device.id)
             return [*own][-1] is sent
-        return device.state.offer is not None and device.state.offer.id == sent.shape.id
+        return device.state.offer is not None and device.state.offer.id == sent.need
 
     def _tell(self, sent: Sent, outcome: str, **details: object) -> None:
         name = self._shared[sent.shape.device_id].name

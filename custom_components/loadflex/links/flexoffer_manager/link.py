@@ -9,7 +9,9 @@ from functools import partial
 from http import HTTPStatus
 from random import SystemRandom
 from typing import Any, Final, cast, override
+from uuid import NAMESPACE_URL, uuid5
 
+from homeassistant.const import CONF_URL, CONF_USERNAME
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.event import (
     async_track_state_change_event,
@@ -43,6 +45,8 @@ _NO_OFFER, _WAITING, _SCHEDULED, _RUNNING = range(1, 5)
 class Record(DataClassDictMixin):
     """The link's file."""
 
+    account: str
+    """Stands for the address and user that the rest is about."""
     sent: dict[str, Sent] = field(default_factory=dict)
     tally: Tally = field(default_factory=Tally)
     shown: dict[str, Any] = field(default_factory=dict)
@@ -61,8 +65,14 @@ class FlexOfferManagerLink(Link):
 
     @override
     async def async_load(self) -> None:
-        self._record = await self.store.async_read(Record.from_dict) or Record()
+        name = f"{self.settings[CONF_URL].rstrip('/')} {self.settings[CONF_USERNAME]}"
+        account = str(uuid5(NAMESPACE_URL, name))
+        self._record = await self.store.async_read(Record.from_dict) or Record(account)
         self._stored = self._record.to_dict()
+        if self._record.account != account:
+            # The total goes on, since this may be the same manager at a new address.
+            self._record = Record(account, tally=self._record.tally)
+            self._rewards.ledger.state.contracts.pop(self.sender, None)
         self._client = Client(self.hass, self.settings)
         self._desk = Desk(
             self._record.sent,
@@ -101,7 +111,8 @@ class FlexOfferManagerLink(Link):
     @override
     def async_device_changed(self, key: str) -> None:
         self._measure(key)
-        if (offer := self._desk.unsent(key)) and self._noticed.get(key) != offer.id:
+        offer = self._desk.unsent(key, dt_util.utcnow())
+        if offer and self._noticed.get(key) != offer.id:
             self._noticed[key] = offer.id
             self._news.set()
 
@@ -111,9 +122,7 @@ class FlexOfferManagerLink(Link):
         while started and self._unsubscribe:
             self._unsubscribe.pop()()
         await super().async_stop()
-        if started and self.sender not in self.config_entry.subentries:
-            self._rewards.async_end_contract(self.sender)
-        elif started:
+        if started and self.sender in self.config_entry.subentries:
             self._meter.advance(dt_util.utcnow())
             await self._async_save()
 
@@ -175,16 +184,16 @@ class FlexOfferManagerLink(Link):
         )
         # It is on disk first, so that one whose reply is lost is still looked for.
         earlier = self._desk.sent.get(shape.id)
-        sent = self._desk.sent[shape.id] = Sent(shape, shape.baseline)
+        sent = self._desk.note(shape)
         await self._async_save()
         reply = await client.async_request("flexoffer", client.user, body=message)
         if reply.ok:
             sent.arrived = True
         elif reply.status != HTTPStatus.UNPROCESSABLE_CONTENT:
             raise LinkError(Trouble.BAD_ANSWER)
-        elif earlier and await client.async_active([shape.id]):
-            # The id is refused as a repeat: the earlier try has arrived after all.
-            self._desk.sent[shape.id], earlier.arrived = earlier, True
+        elif await client.async_active([shape.id]):
+            # The id is refused as a repeat: an earlier try has arrived after all.
+            self._desk.sent[shape.id] = replace(earlier or sent, arrived=True)
         else:
             self._desk.take_rejection(sent)
         self._eager_until = dt_util.utcnow() + EAGER_FOR
