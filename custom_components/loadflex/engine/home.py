@@ -71,7 +71,7 @@ class Home:
         if (prices := self.state.prices.forecast(now, PLAN_SLICES)) is None:
             return None
         return replace(
-            self._unpriced(now),
+            self.unpriced(now),
             buy=prices.buy,
             sell=prices.sell,
             estimated=prices.estimated,
@@ -79,7 +79,7 @@ class Home:
 
     def without(self, now: datetime, device: Device[Any]) -> Problem:
         """Return the home around a device that plans alone, even with no prices."""
-        outlook = self._seen_by(device, self.outlook(now) or self._unpriced(now))
+        outlook = self._seen_by(device, self.outlook(now) or self.unpriced(now))
         given = [[0.0] * len(outlook)]
         cap = self._cap(outlook)
         # The others only matter against a limit, and a battery has seen them already.
@@ -94,7 +94,8 @@ class Home:
             import_cap_kw=cap,
         )
 
-    def _unpriced(self, now: datetime) -> Outlook:
+    def unpriced(self, now: datetime) -> Outlook:
+        """Return what is expected from now on, with every price at nothing."""
         return Outlook(
             now=now,
             buy=[0.0] * PLAN_SLICES,

@@ -92,7 +92,8 @@ class CostProfileFeed(Feed):
             self.async_spawn(self._async_save)
         # A profile need not end with a slice.
         self._stop_timer()
-        ends = [each.end for each in (state.profile, *state.own.values()) if each]
+        profiles = state.profile, *state.own.values(), *self._unit.linked.values()
+        ends = [each.end for each in profiles if each]
         ends += [
             state.plans[x].committed_until for x in state.grounds if x in state.plans
         ]

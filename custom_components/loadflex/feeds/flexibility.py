@@ -1,7 +1,7 @@
 """Keeps the flexibility matrix, and carries out activations."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from datetime import datetime
 from math import inf
@@ -11,7 +11,13 @@ from homeassistant.core import CALLBACK_TYPE, HassJob, callback
 from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
-from ..engine.flexibility.activation import Activation, Activations, ActivationsState
+from ..engine.errors import RefusedError
+from ..engine.flexibility.activation import (
+    Activation,
+    Activations,
+    ActivationsState,
+    Order,
+)
 from ..engine.flexibility.resource import NOTHING_KW, Direction, Event
 from ..engine.flexibility.snapshot import snapshot
 from ..engine.flexibility.survey import Matrix, Survey
@@ -57,6 +63,13 @@ class FlexibilityFeed(Feed):
         """Return a fresh matrix of any size."""
         return await self._async_matrix(starts, durations, catch_up=True)
 
+    async def async_matrix_of(
+        self, keys: Container[str], starts: int, durations: int
+    ) -> Matrix:
+        """Return the matrix of some devices, as the last round left them."""
+        others = {key for key in self.host.runners if key not in keys}
+        return await self._async_matrix(starts, durations, others, catch_up=False)
+
     async def async_sheddable(self, start: datetime, hours: int) -> list[float]:
         """Return the plan's sheddable energy in each hour from a start."""
         survey = await self._async_survey(start, catch_up=False)
@@ -75,10 +88,30 @@ class FlexibilityFeed(Feed):
             await self._async_sync()
         return activation
 
-    async def async_end(self) -> None:
-        """End every activation, and drop those that have not begun."""
+    async def async_order(
+        self, event: Event, power_kw: float, order: Order
+    ) -> Activation:
+        """Promise as much of a power as a link's devices make sure of."""
         async with self._choosing:
-            self._engine.end(dt_util.utcnow())
+            self._engine.checked(dt_util.utcnow(), event)
+            survey = await self._async_survey(event.end)
+            event = self._engine.checked(survey.now, event)
+            others = self.host.runners.keys() - order.device_ids
+            choice = await self.hass.async_add_executor_job(
+                survey.choose, event, power_kw, others
+            )
+            if choice.firm_kw < NOTHING_KW:
+                raise RefusedError("no_flexibility", start=event.start)
+            activation = self._engine.begin(
+                dt_util.utcnow(), event, choice, min(power_kw, choice.firm_kw), order
+            )
+            await self._async_sync()
+        return activation
+
+    async def async_end(self, only: Iterable[Activation] | None = None) -> None:
+        """End some activations or all, and drop those that have not begun."""
+        async with self._choosing:
+            self._engine.end(dt_util.utcnow(), only)
             await self._async_sync()
 
     @override
@@ -125,11 +158,18 @@ class FlexibilityFeed(Feed):
         return Survey(self.host.home, dt_util.utcnow(), until, copies)
 
     async def _async_matrix(
-        self, starts: int, durations: int, *, catch_up: bool
+        self,
+        starts: int,
+        durations: int,
+        without: Container[str] = (),
+        *,
+        catch_up: bool,
     ) -> Matrix:
         last = next_boundary(dt_util.utcnow()) + (starts + durations) * SLICE
         survey = await self._async_survey(last, catch_up=catch_up)
-        return await self.hass.async_add_executor_job(survey.matrix, starts, durations)
+        return await self.hass.async_add_executor_job(
+            survey.matrix, starts, durations, without
+        )
 
     async def _async_renew(self, _now: datetime) -> None:
         # The round has just advanced the devices. Doing so again might ask for another.
@@ -157,8 +197,9 @@ class FlexibilityFeed(Feed):
         survey = await self._async_survey(activation.event.end)
         event = replace(activation.event, start=max(activation.event.start, survey.now))
         if event.start < event.end:
+            barred = (x for x in self.host.runners if not activation.reaches(x))
             choice = await self.hass.async_add_executor_job(
-                survey.choose, event, lacking_kw, set(activation.parts)
+                survey.choose, event, lacking_kw, {*activation.parts, *barred}
             )
             self._engine.add(dt_util.utcnow(), activation, event, choice)
 
@@ -167,9 +208,11 @@ class FlexibilityFeed(Feed):
         engine = self._engine
         if self._live:
             self._wake_at(engine.wake_at)
-        while engine.delivered_kwh:
+        while engine.ended:
+            ended = engine.ended.pop()
+            sender = (ended.order or ended.event).sender
             rewards = cast("RewardFeed", self.host.feeds["rewards"])
-            rewards.async_count_activation(engine.delivered_kwh.pop())
+            rewards.async_count_activation(ended.delivered_kwh, sender)
             self.host.async_request_plan()
         if (data := engine.state.to_dict()) == self._stored:
             return

@@ -243,7 +243,9 @@ class Device[StateT: DeviceState](ABC):
     @property
     def plans_itself(self) -> bool:
         """Whether it plans against cost profiles, and not with the others."""
-        return self.enabled and self.state.limits.mode is Mode.COST_PROFILE
+        mode = self.state.limits.mode
+        linked = mode is Mode.OPTIMIZE and self.id in self.unit.linked
+        return self.enabled and (linked or mode is Mode.COST_PROFILE)
 
     @property
     def plans_in_minutes(self) -> bool:

@@ -1,6 +1,6 @@
 """Carries out activations, and measures them against their promise."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -56,12 +56,22 @@ class Part(DataClassDictMixin):
     """The schedule from an action that it goes back to."""
 
 
+@dataclass(frozen=True)
+class Order(DataClassDictMixin):
+    """A link's request for an activation, and the only devices that it may hold."""
+
+    sender: str
+    id: str
+    device_ids: tuple[str, ...]
+
+
 @dataclass(kw_only=True)
 class Activation(DataClassDictMixin):
     """An event that was promised, and what has come of it."""
 
     event: Event
     promised_kw: float
+    order: Order | None = None
     parts: dict[str, Part] = field(default_factory=dict)
     counted_until: datetime
     measured_hours: float = 0.0
@@ -82,6 +92,10 @@ class Activation(DataClassDictMixin):
         """What the devices that are left do not make sure of."""
         return self.promised_kw - sum(each.firm_kw for each in self.parts.values())
 
+    def reaches(self, key: str) -> bool:
+        """Return whether it may hold a device."""
+        return self.order is None or key in self.order.device_ids
+
 
 @dataclass(kw_only=True)
 class ActivationsState(DataClassDictMixin):
@@ -95,8 +109,8 @@ class Activations:
 
     def __init__(self, home: Home, state: ActivationsState) -> None:
         self.state = state
-        self.delivered_kwh: list[float] = []
-        """Of each activation that has ended, until the host takes it."""
+        self.ended: list[Activation] = []
+        """Each activation that has ended, until the host takes it."""
         self._home = home
         self._patient_until = EPOCH
         self._stand_still()
@@ -136,7 +150,12 @@ class Activations:
         return replace(event, start=max(event.start, now))
 
     def begin(
-        self, now: datetime, event: Event, choice: Choice, power_kw: float | None
+        self,
+        now: datetime,
+        event: Event,
+        choice: Choice,
+        power_kw: float | None,
+        order: Order | None = None,
     ) -> Activation:
         """Promise a power, or with None all that is firm, and hold the devices."""
         held = any(
@@ -152,6 +171,7 @@ class Activations:
         activation = Activation(
             event=event,
             promised_kw=choice.firm_kw if power_kw is None else power_kw,
+            order=order,
             counted_until=event.start,
         )
         activations = self.state.activations
@@ -192,9 +212,9 @@ class Activations:
                 part.firm_kw, activation.short = 0.0, True
         self._stand_still()
 
-    def end(self, now: datetime) -> None:
-        """End all activations, and hand their devices back one after another."""
-        for activation in self.open:
+    def end(self, now: datetime, only: Iterable[Activation] | None = None) -> None:
+        """End some or all, and hand their devices back one after another."""
+        for activation in self.open if only is None else only:
             event, turn = activation.event, 0
             for part in activation.parts.values():
                 if part.held_until:
@@ -211,7 +231,7 @@ class Activations:
             self._measure(now, activation)
             if now >= activation.event.end:
                 activation.over, activation.short = True, False
-                self.delivered_kwh.append(activation.delivered_kwh)
+                self.ended.append(activation)
                 for part in activation.parts.values():
                     part.usual_kw = []
                 self._stand_still()
@@ -292,8 +312,11 @@ class Activations:
         standstill.sheds = [
             Period(x.start, x.end) for x in events if x.direction is Direction.UP
         ]
-        devices = self._home.devices
-        standstill.limits = {key: each.state.limits for key, each in devices.items()}
+        standstill.limits = {
+            key: device.state.limits
+            for key, device in self._home.devices.items()
+            if any(each.reaches(key) for each in self.open)
+        }
 
 
 def _rest_of(schedule: Schedule, now: datetime) -> Schedule:

@@ -132,20 +132,23 @@ class Survey:
             Direction.DOWN: cap - grid - doubt,
         }
 
-    def matrix(self, starts: int, durations: int) -> Matrix:
+    def matrix(
+        self, starts: int, durations: int, without: Container[str] = ()
+    ) -> Matrix:
         """Return the entries from the next boundary on."""
         times = [next_boundary(self.now) + index * SLICE for index in range(starts)]
         plain: dict[Direction, Rows] = {each: [] for each in Direction}
         firm: dict[Direction, Rows] = {each: [] for each in Direction}
+        offered = [each for each in self._loads if each.device.id not in without]
         for direction in Direction:
             for start in times:
-                loads, totals = self._loads, []
+                loads, totals = offered, []
                 for count in range(1, durations + 1):
                     event = Event(direction, start, start + count * SLICE)
                     holds = _holds(event, loads)
                     # What cannot hold for a time cannot hold for longer.
                     loads = [each for each in loads if each in holds]
-                    picked = self._selection(event).pick(holds, inf)
+                    picked = self._selection(event, without).pick(holds, inf)
                     totals.append(total(picked.values()))
                 sure = [rounded_down(each.firm_kw) for each in totals]
                 firm[direction].append(sure)

@@ -44,6 +44,8 @@ class Members:
 
     def in_turn(self, now: datetime) -> list[str]:
         """Bring the plans up to date, and return who may plan. A battery is last."""
+        linked = self.unit.linked
+        self.unit.linked = {key: each for key, each in linked.items() if now < each.end}
         for device in self._home.devices.values():
             if device.plans_itself:
                 device.advance(now)

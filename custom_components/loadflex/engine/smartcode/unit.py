@@ -48,6 +48,8 @@ class Unit:
 
     def __init__(self, state: UnitState | None = None) -> None:
         self.state = state or UnitState()
+        self.linked: dict[str, CostProfile] = {}
+        """A link's profile for each device shared with it, until that profile ends."""
         self._curves: dict[str, tuple[LoadPlan, Curve]] = {}
         self._costs: tuple[CostProfile, Curve] | None = None
 
@@ -82,7 +84,7 @@ class Unit:
 
     def base_for(self, key: str, now: datetime) -> CostProfile | None:
         """Return the profile that applies to a member, without the others' plans."""
-        profiles = self.state.own.get(key), self.state.profile
+        profiles = self.state.own.get(key), self.linked.get(key), self.state.profile
         return next((each for each in profiles if each and now < each.end), None)
 
     def profile_for(
