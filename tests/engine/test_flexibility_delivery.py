@@ -13,16 +13,20 @@ import pytest
 from custom_components.loadflex.engine.bill import Bill
 from custom_components.loadflex.engine.connection import Connection
 from custom_components.loadflex.engine.daily import Period
+from custom_components.loadflex.engine.errors import RefusedError
 from custom_components.loadflex.engine.flexibility.activation import (
     Activations,
     ActivationsState,
 )
-from custom_components.loadflex.engine.flexibility.resource import Direction, Event, steady
+from custom_components.loadflex.engine.flexibility.resource import (
+    Direction,
+    Event,
+    steady,
+)
 from custom_components.loadflex.engine.flexibility.snapshot import allows, snapshot
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.schedule import Schedule
 from custom_components.loadflex.engine.flexibility.survey import Survey
 from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
+from custom_components.loadflex.engine.schedule import Schedule
 from custom_components.loadflex.engine.series import Interval, Series
 from loadflex_cli.backtest.outcome import Control
 from loadflex_cli.backtest.replay import _Replay
@@ -76,7 +80,9 @@ class Life(_Replay):
         """Keep to the plans in force while it is watched. Spare sun is still used."""
         standstill, end = self.home.standstill, self.watched_until
         standstill.events = [Period(end, end)]
-        standstill.limits = {key: x.state.limits for key, x in self.home.devices.items()}
+        standstill.limits = {
+            key: x.state.limits for key, x in self.home.devices.items()
+        }
         self.until(end)._site.wants_plan = True
         return self
 
@@ -162,13 +168,13 @@ def faults_of(seed, days=1, followed=3, replans=False):
     return faults_in(*some_home(seed, days), followed, replans)
 
 
-def faults_in(life, random, followed, replans=False):
+def faults_in(life, random, followed, replans=False, directions=Direction):
     """Activate every firm entry, and return what went wrong and what was tried."""
     survey = life.survey()
     matrix = survey.matrix(STARTS, DURATIONS)
     entries = [
         (Event(direction, start, start + count * SLICE), power_kw)
-        for direction in Direction
+        for direction in directions
         for start, row in zip(matrix.starts, matrix.firm[direction], strict=True)
         for count, power_kw in enumerate(row, 1)
         if power_kw
@@ -219,6 +225,14 @@ def test_every_firm_entry_can_be_delivered(seed, covers):
     faults, tried = faults_of(seed, followed=2)
     assert not faults
     assert covers <= set(tried)
+
+
+@pytest.mark.parametrize(
+    "seed", [281, 283, 291], ids=["tapers", "hold_gives_way", "dead_band_and_sun"]
+)
+def test_a_battery_promises_nothing_that_it_might_not_have_drawn(seed):
+    faults, _ = faults_in(*some_home(seed, 2), followed=0, directions=[Direction.UP])
+    assert not faults
 
 
 @pytest.mark.parametrize(

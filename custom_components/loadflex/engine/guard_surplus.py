@@ -136,8 +136,11 @@ class Surplus:
         outlook, plan = answers.problem.outlook, answers.plan
         later = range(min(outlook.index(now) + 1, len(outlook) - 1), len(outlook))
         mean_price = fmean(outlook.buy[each] for each in later[:_STORED_FOR])
-        allocation = plan.allocations.get(key)
+        allocation, device = plan.allocations.get(key), self._home.devices[key]
         run = _next_run(allocation.power_kw, later) if allocation else []
+        if self._home.standstill.keeps(now, device):
+            # The planner leaves it out, but its plan stands.
+            run = _next_run(outlook.power_of(device.expected), later)
         price = mean_price
         if run and leeway.harm is not Harm.STORAGE:
             price = fmean(

@@ -95,6 +95,9 @@ class Heat(Resource[Thermostatic]):
         high = np.where(off & (not device.can_boost), 0.0, learner.working_kw)
         if band and self._temperature is not None:
             usual, sure = self._cycles(band, self._temperature)
+            if device.plans_itself and device.plans_in_minutes:
+                # It plans each cycle only as the one before ends.
+                return Course(usual, usual * 0, np.full_like(usual, learner.working_kw))
             if device.can_boost or learner.model.trusted:
                 low = np.where(sure, usual, 0.0)
                 return Course(usual, low, np.where(sure, usual, high))

@@ -26,7 +26,8 @@ def resource_of(device: Device[Any], minutes: Minutes) -> Resource[Any]:
         visit = device.state.visit
         return Charging(device, minutes, visit) if visit else Resource(device, minutes)
     if isinstance(device, Battery):
-        return Storage(device, minutes, Course(*np.zeros((3, minutes.count))))
+        nothing = np.zeros(minutes.count)
+        return Storage(device, minutes, Course(nothing, nothing, nothing), nothing > 0)
     kinds: tuple[tuple[Any, type[Resource[Any]]], ...] = (
         (Charger | JobDevice, Movable),
         (Thermostatic, Heat),

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..devices.battery import Battery
+from ..devices.battery.balance import NOISE_KW
 from ..devices.battery.model import Grip
 from ..devices.battery.store import RELEASE
+from ..devices.battery.wishes import kept_kw
 from ..grid import HOUR
 from ..leeway import Harm
 from ..schedule import Schedule, Source
@@ -29,23 +31,42 @@ from .resource import (
 )
 from .snapshot import allows
 
+type Flags = NDArray[np.bool_]
+
+_SUN_REMEMBERED: Final = 30
+"""For how many minutes spare solar power turns a hold into normal operation."""
 _TAPER_FROM: Final = 0.9
 """Above this charge, many batteries take less than they are told to."""
 
 
 class Storage(Resource[Battery]):
-    """Its arrays have a row each for the home's usual, least and most load."""
+    """Its arrays have a row for each load of the home with each way that it may go.
+
+    The loads are the usual, the least and the most. The first row is what is expected.
+    """
 
     harm = Harm.STORAGE
 
-    def __init__(self, device: Battery, minutes: Minutes, load: Course) -> None:
+    def __init__(
+        self,
+        device: Battery,
+        minutes: Minutes,
+        load: Course,
+        sunny: Flags,
+    ) -> None:
         super().__init__(device, minutes)
-        self._store, self._load = device.store, np.array(load)
+        self._store = device.store
         top = self._store.max_kwh
         sure = min(top, _TAPER_FROM * self._store.hardware.capacity_kwh)
-        self._tops = top, top, sure
-        self._forced = self._told()
-        wish = self._wish(self._forced, self._load)
+        exact, _ = self._told(dead_band=False)
+        kept, self._takes_surplus = self._told(dead_band=True)
+        ways = [(kept, top), (exact, sure)]
+        if (gives_way := self._after_sun(sunny) & self._takes_surplus).any():
+            ways.append((np.where(gives_way & (exact == 0), np.nan, exact), top))
+        self._load = np.tile(load, (len(ways), 1))
+        self._forced = np.array([forced for forced, _ in ways for _ in load])
+        self._tops = [most for _, most in ways for _ in load]
+        wish = self._planned(slice(None), self._load)
         self._drawn, self._kwh = self._flow(wish)
         # A load may be extreme for a moment, with the charge that another one leaves.
         moves = np.where(
@@ -60,25 +81,47 @@ class Storage(Resource[Battery]):
         drawn = self._drawn
         return Course(drawn[0], drawn.min(axis=0), drawn.max(axis=0))
 
-    def _may(self, sign: int, limit_kwh: float) -> NDArray[np.bool_]:
+    def _may(self, sign: int, limit_kwh: float) -> Flags:
         """Return for each minute whether any of the loads leaves it off a limit."""
         left: Powers = (sign * (limit_kwh - self._kwh[:, :-1])).max(axis=0)
         return left > RELEASE * self._store.hardware.capacity_kwh
 
-    def _told(self) -> Powers:
-        """Return the power that is forced in each minute, or NaN where none is."""
+    def _after_sun(self, sunny: Flags) -> Flags:
+        """Return the minutes in which it may remember solar power that was spare."""
+        seen = np.convolve(sunny, np.ones(_SUN_REMEMBERED))[: len(sunny)] > 0
+        seen[:_SUN_REMEMBERED] |= self._store.balance.low_kw < -NOISE_KW
+        return seen
+
+    def _told(self, *, dead_band: bool) -> tuple[Powers, Flags]:
+        """Return each minute's forced power, or NaN, and whether the sun may add."""
         state, minutes = self.device.state, self.minutes
-        forced = np.full(minutes.count, np.nan)
+        hardware, power_kw = self._store.hardware, state.forced_kw
+        forced, takes = np.full(minutes.count, np.nan), np.zeros(minutes.count, bool)
         if (course := state.course) and not self.device.hands_off:
             for index, grip in enumerate(course.grip):
-                if grip is not Grip.FREE:
-                    span = minutes.span(course.edge(index), course.edge(index + 1))
-                    forced[span] = course.power_kw[index]
+                span = minutes.span(course.edge(index), course.edge(index + 1))
+                if not forced[span].size:
+                    continue
+                if grip is Grip.FREE:
+                    power_kw = None
+                    continue
+                before = power_kw if dead_band else None
+                forced[span] = power_kw = kept_kw(
+                    hardware, before, course.power_kw[index]
+                )
+                takes[span] = grip is Grip.AT_LEAST and hardware.follows_home
         if schedule := state.schedule:
             span = minutes.span(schedule.start, schedule.end)
             own = schedule.source is Source.DEVICE
             forced[span] = np.nan if own else minutes.sample(schedule)[span]
-        return forced
+            takes[span] = False
+        return forced, takes
+
+    def _planned(self, span: slice, load: Powers) -> Powers:
+        """Return its wish beside a load, when it is left alone."""
+        wish = self._wish(self._forced[:, span], load)
+        more = np.maximum(wish, self._wish(np.nan, load))
+        return np.where(self._takes_surplus[span], more, wish)
 
     def _wish(self, forced: Powers | float, load: Powers) -> Powers:
         """Return its power beside a load, were it neither full nor empty."""
@@ -114,8 +157,8 @@ class Storage(Resource[Battery]):
         tail: timedelta = NO_TIME,
     ) -> Hold:
         """Return its part beside the other devices', which may be less than nothing."""
-        span, until = self.minutes.span(event.start, event.end), event.end + tail
-        best = alone = self._outcome(event, others, self._forced[span], None)
+        until = event.end + tail
+        best = alone = self._outcome(event, others, None, None)
         if not self.available or alone.firm_kw >= want_kw:
             return alone
         for forced in self._settings(event, others, until):
@@ -169,14 +212,19 @@ class Storage(Resource[Battery]):
         self,
         event: Event,
         others: Hold,
-        forced: Powers | float,
+        forced: float | None,
         schedule: Schedule | None,
     ) -> Hold:
         store, sign = self._store, event.direction.sign
         span = self.minutes.span(event.start, event.end)
 
         def change(others_kw: float) -> Powers:
-            wish = self._wish(forced, self._load[:, span] + sign * others_kw)
+            load = self._load[:, span] + sign * others_kw
+            wish = (
+                self._planned(span, load)
+                if forced is None
+                else self._wish(forced, load)
+            )
             efficiency = store.hardware.efficiency
             gained = np.where(wish > 0, wish * efficiency, wish / efficiency) / 60
             kwh = self._kwh[:, span.start, None] + gained.cumsum(axis=1)

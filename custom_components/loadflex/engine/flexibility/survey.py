@@ -115,7 +115,8 @@ class Survey:
     @cached_property
     def _batteries(self) -> list[Storage]:
         batteries = (x for x in self._devices if isinstance(x, Battery))
-        return [Storage(each, self._minutes, self._load) for each in batteries]
+        sunny = (self._rest.low < 0) & (self._minutes.sample(self._solar) > 0)
+        return [Storage(each, self._minutes, self._load, sunny) for each in batteries]
 
     @cached_property
     def _rooms(self) -> dict[Direction, Powers]:

@@ -8,7 +8,7 @@ from ...grid import MINUTE, SLICE_HOURS
 from ...leeway import Harm, Leeway, Nudge
 from ...schedule import Source
 from ...status import Reason
-from .model import Action, Grip
+from .model import Action, Grip, Hardware
 from .store import Store, Wish
 
 SHORTEST_RUN: Final = 2 * MINUTE
@@ -114,8 +114,12 @@ def leeway_of(store: Store, now: datetime, power_kw: float | None) -> Leeway:
 
 
 def _steady(store: Store, power_kw: float) -> float:
-    """Return the power in force, if it is near enough."""
-    forced, powers = store.state.forced_kw, store.hardware.forcible(power_kw)
+    return kept_kw(store.hardware, store.state.forced_kw, power_kw)
+
+
+def kept_kw(hardware: Hardware, forced: float | None, power_kw: float) -> float:
+    """Return the power in force, if it is near enough to the one that is wanted."""
+    powers = hardware.forcible(power_kw)
     if forced and powers and forced * power_kw > 0:
         near = abs(forced - power_kw) <= DEAD_BAND * powers.most_kw
         return forced if near else power_kw
