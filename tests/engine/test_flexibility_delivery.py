@@ -18,9 +18,11 @@ from custom_components.loadflex.engine.flexibility.activation import (
     Activations,
     ActivationsState,
 )
+from custom_components.loadflex.engine.flexibility.heat import Heat
 from custom_components.loadflex.engine.flexibility.resource import (
     Direction,
     Event,
+    Minutes,
     steady,
 )
 from custom_components.loadflex.engine.flexibility.snapshot import allows, snapshot
@@ -31,6 +33,8 @@ from custom_components.loadflex.engine.series import Interval, Series
 from loadflex_cli.backtest.outcome import Control
 from loadflex_cli.backtest.replay import _Replay
 from loadflex_cli.backtest.scenario import HomeKind, Scenario
+
+from .test_thermal_service import Kitchen
 
 # ruff: noqa: SLF001
 
@@ -249,6 +253,17 @@ def test_heat_is_firm_only_where_it_can_be_delivered(seed, key, chill, covers):
     faults, tried = faults_in(*heated_home(seed, key, chill), followed=1)
     assert not faults
     assert covers <= set(tried)
+
+
+def test_a_fridge_that_plans_its_own_cycles_is_not_firm():
+    kitchen = Kitchen()
+    kitchen.committed()
+    device, now = kitchen.device, kitchen.now
+    device.read_temperature(now, 6.9, now)
+    course = Heat(device, Minutes(now, now + SLICE)).course
+    assert course.usual.any()
+    assert not course.low.any()
+    assert course.high.all()
 
 
 def test_a_check_of_a_schedule_counts_the_time_since_the_last_input():
