@@ -15,3 +15,9 @@ def warn(message: str) -> None:
 def one_line(message: str) -> str:
     """Blank out line breaks and terminal controls, which a file's text may hold."""
     return "".join(char if char.isprintable() else " " for char in message)
+
+
+def first_error[E: Exception](group: ExceptionGroup[E]) -> E:
+    """Return the error that ended a group of tasks, however deep it lies."""
+    error = group.exceptions[0]
+    return first_error(error) if isinstance(error, ExceptionGroup) else error

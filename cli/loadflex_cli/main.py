@@ -13,11 +13,12 @@ from .errors import CommandError, one_line
 
 COMMANDS: Final = {
     "backtest": "replay a home over past prices, with and without LoadFlex",
+    "community": "run an energy community beside an MQTT broker",
     "demo": "start Home Assistant with LoadFlex and a simulated home",
     "plan": "plan a case, or replay a diagnostics download",
     "runs": "list the runs in an appliance's power history",
 }
-_ENGINE_ONLY: Final = {"backtest", "plan", "runs"}
+_ENGINE_ONLY: Final = {"backtest", "community", "plan", "runs"}
 
 EXIT_FAILURE: Final = 1
 EXIT_USAGE: Final = 2

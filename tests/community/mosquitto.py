@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+import re
 import signal
 import socket
 import ssl
@@ -108,9 +109,15 @@ class Mosquitto:
         pytest.fail(f"Mosquitto never said {words!r}:\n{self.log}")
 
 
+def _drop_tls(folder):
+    path = folder / files.CONFIGURATION
+    path.write_text(re.sub(r"(?m)^(certfile|keyfile) .*", "", path.read_text()))
+    (folder / files.CERTIFICATE).unlink()
+
+
 @pytest.fixture
 def mosquitto(tmp_path_factory, socket_enabled):  # noqa: ARG001
-    """Return what starts a broker with accounts for `manager` and some homes.
+    """Return what starts a broker with accounts for `manager`, `operator` and homes.
 
     With `existing`, a folder and a port, it starts what was set up there instead.
     """
@@ -123,10 +130,10 @@ def mosquitto(tmp_path_factory, socket_enabled):  # noqa: ARG001
             brokers.append(Mosquitto(*existing, {}))
         else:
             folder, port = tmp_path_factory.mktemp("mosquitto"), free_port()
-            files.write_configuration(
-                folder, COMMUNITY, port, LOOPBACK if tls else None
-            )
-            passwords = files.add_accounts(folder, ["manager", *homes])
+            files.write_configuration(folder, COMMUNITY, LOOPBACK, port)
+            if not tls:
+                _drop_tls(folder)
+            passwords = files.add_accounts(folder, ["manager", "operator", *homes])
             brokers.append(Mosquitto(folder, port, passwords))
         brokers[-1].start()
         return brokers[-1]

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import partial
 import json
 from pathlib import Path
@@ -24,7 +24,7 @@ from ..backtest.replay import replay
 from ..backtest.report import TITLES, as_json, as_text
 from ..backtest.scenario import REPLAN_EVERY, HomeKind, Scenario
 from ..errors import CommandError, warn
-from ..files.options import spelling_from
+from ..files.options import day, spelling_from
 from ..files.times import Warn
 
 
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             option,
             dest=name,
-            type=_day,
+            type=day,
             metavar="DATE",
             help=f"the {name} day, like 2026-03-14 (default: {default})",
         )
@@ -139,15 +139,6 @@ def _scenario(args: argparse.Namespace) -> Scenario:
 
 def _name(path: str) -> str:
     return "standard input" if path == "-" else path
-
-
-def _day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a day; write it like 2026-03-14"
-        ) from error
 
 
 def _interval(text: str) -> timedelta:

@@ -10,14 +10,18 @@ import secrets
 from string import Template
 from typing import Final
 
+from custom_components.loadflex.engine.community.messages import MOST_BYTES
+from custom_components.loadflex.engine.community.topics import Topics
+
 from . import disk
 from .certificate import self_signed
 
 CONFIGURATION: Final = "mosquitto.conf"
 CERTIFICATE: Final = "certificate.pem"
 PASSWORDS: Final = "passwords"
-_KEY: Final = "key.pem"
-_ACCESS: Final = "access.acl"
+
+_LOOPBACK: Final = ("localhost", "127.0.0.1")
+_HEADER_BYTES: Final = 1024
 
 # As mosquitto_passwd hashes. Few rounds do, because no password is chosen by a person.
 _ROUNDS: Final = 101
@@ -25,33 +29,21 @@ _SALT_BYTES: Final = 12
 _PASSWORD_BYTES: Final = 16
 
 
-def write_configuration(
-    folder: Path, community: str, port: int, host: str | None
-) -> None:
-    """Set a broker up: with TLS for a host, or else without and on loopback alone."""
-    folder = folder.resolve()
-    listener, tls = f"{port} 127.0.0.1", ""
-    if host is not None:
-        certificate, key = self_signed(community, (host, "localhost", "127.0.0.1"))
-        disk.replace(folder / _KEY, key)
-        disk.replace(folder / CERTIFICATE, certificate)
-        tls = f"certfile {folder / CERTIFICATE}\nkeyfile {folder / _KEY}"
-        if host not in ("localhost", "127.0.0.1"):
-            listener = str(port)
-    template = Template(files(__package__).joinpath(CONFIGURATION).read_text("utf-8"))
-    configuration = template.substitute(
-        listener=listener,
-        tls=tls,
-        user=getuser(),
-        folder=folder,
-        max_packet_size=1_100_000,
-    )
-    disk.replace(folder / _ACCESS, _access_rules(community))
-    disk.replace(folder / CONFIGURATION, configuration)
-
-
-def _access_rules(community: str) -> str:
-    return f"pattern readwrite loadflex/v1/{community}/#\n"
+def write_configuration(folder: Path, community: str, host: str, port: int) -> None:
+    """Set a broker up, with a certificate for the host that homes connect to."""
+    certificate, key = self_signed(community, (host, *_LOOPBACK))
+    disk.replace(folder / "key.pem", key)
+    disk.replace(folder / CERTIFICATE, certificate)
+    values = {
+        "listener": f"{port} 127.0.0.1" if host in _LOOPBACK else port,
+        "user": getuser(),
+        "folder": folder.resolve(),
+        "max_packet_size": MOST_BYTES + _HEADER_BYTES,
+        "prefix": Topics(community).prefix,
+    }
+    for name in ("access.acl", CONFIGURATION):
+        template = Template(files(__package__).joinpath(name).read_text("utf-8"))
+        disk.replace(folder / name, template.substitute(values))
 
 
 def read_accounts(folder: Path) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The options that settle what a file leaves open, for every command that reads one."""
 
 import argparse
+from datetime import date
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from .dates import DATE_ORDERS
@@ -43,4 +44,14 @@ def time_zone(name: str) -> ZoneInfo:
     except (ZoneInfoNotFoundError, ValueError, OSError) as error:
         raise argparse.ArgumentTypeError(
             f"{name!r} is not a time zone; write it like Europe/Berlin or UTC"
+        ) from error
+
+
+def day(text: str) -> date:
+    """Return the day that an argument names."""
+    try:
+        return date.fromisoformat(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a day; write it like 2026-03-14"
         ) from error

@@ -1,0 +1,108 @@
+"""What must outlive a crash of both the manager and the broker, in SQLite."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from datetime import datetime
+import json
+import sqlite3
+from typing import Final
+
+from custom_components.loadflex.engine.community.settlement import Settlement
+
+from ..errors import CommandError
+from .folder import Folder
+
+_FILE: Final = "journal.sqlite"
+_VERSION: Final = 1
+_MILLION: Final = 1_000_000
+_SCHEMA: Final = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS settlements (
+    id TEXT PRIMARY KEY, start REAL NOT NULL, json TEXT NOT NULL
+);
+CREATE INDEX IF NOT EXISTS settlements_by_start ON settlements (start, id);
+CREATE TABLE IF NOT EXISTS gains (member TEXT PRIMARY KEY, millionths INTEGER NOT NULL);
+CREATE TABLE IF NOT EXISTS messages (topic TEXT PRIMARY KEY, payload BLOB NOT NULL);
+PRAGMA user_version = {_VERSION};
+COMMIT;
+"""
+
+
+class Journal:
+    """Settlements, each stored whole and once, and messages that a broker may lose."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def write(
+        self, settlements: Iterable[Settlement], messages: Mapping[str, bytes]
+    ) -> None:
+        """Put all of it on disk or none. An empty payload takes a message back."""
+        with self._database as database:
+            for each in settlements:
+                self._add(each)
+            for topic, payload in messages.items():
+                database.execute("DELETE FROM messages WHERE topic = ?", (topic,))
+                if payload:
+                    query = "INSERT INTO messages VALUES (?, ?)"
+                    database.execute(query, (topic, payload))
+
+    def ids_since(self, start: datetime) -> list[str]:
+        """Return the ids of the settlements that start then or later."""
+        query = "SELECT id FROM settlements WHERE start >= ?"
+        return [key for (key,) in self._database.execute(query, (start.timestamp(),))]
+
+    def between(
+        self, start: datetime | None, end: datetime | None
+    ) -> Iterator[Settlement]:
+        """Yield the settlements that start in a period, which may be open."""
+        rows = self._database.execute(
+            "SELECT json FROM settlements WHERE start >= coalesce(?, start) "
+            "AND start < coalesce(?, start + 1) ORDER BY start, id",
+            [each and each.timestamp() for each in (start, end)],
+        )
+        return (Settlement.from_dict(json.loads(text)) for (text,) in rows)
+
+    def earned(self) -> dict[str, float]:
+        """Return the sum of each account's gains."""
+        rows = self._database.execute("SELECT member, millionths FROM gains")
+        return {member: millionths / _MILLION for member, millionths in rows}
+
+    def messages(self) -> dict[str, bytes]:
+        """Return each topic's last payload."""
+        return dict(self._database.execute("SELECT topic, payload FROM messages"))
+
+    def _add(self, settlement: Settlement) -> None:
+        """Store a settlement. One that is there already is never changed."""
+        text = json.dumps(settlement.to_dict(), separators=(",", ":"))
+        added = self._database.execute(
+            "INSERT OR IGNORE INTO settlements VALUES (?, ?, ?)",
+            (settlement.id, settlement.start.timestamp(), text),
+        )
+        if added.rowcount:
+            self._database.executemany(
+                "INSERT INTO gains VALUES (?, ?) ON CONFLICT (member) "
+                "DO UPDATE SET millionths = millionths + excluded.millionths",
+                (
+                    (each.member, round(each.gain * _MILLION))
+                    for each in settlement.records
+                ),
+            )
+
+
+@contextmanager
+def open_journal(folder: Folder) -> Iterator[Journal]:
+    """Open a community's journal. It can be read while the manager writes."""
+    path = folder.path / _FILE
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            (version,) = database.execute("PRAGMA user_version").fetchone()
+            if version > _VERSION:
+                raise CommandError(f"{path} is from a later LoadFlex; upgrade this one")
+            database.execute("PRAGMA synchronous = FULL")
+            if not version:
+                database.execute("PRAGMA journal_mode = WAL")
+                database.executescript(_SCHEMA)
+            yield Journal(database)
+    except sqlite3.Error as error:
+        raise CommandError(f"{path}: {error}") from error
