@@ -58,9 +58,9 @@ def slice_id(start: datetime) -> str:
     return f"energy/{start:%Y-%m-%dT%H:%MZ}"
 
 
-def activation_id(name: str, start: datetime) -> str:
+def activation_id(name: str, end: datetime) -> str:
     """Return the id of an activation's settlement. A name may be used again later."""
-    return f"activation/{start:%Y-%m-%dT%H:%MZ}/{name}"
+    return f"activation/{end:%Y-%m-%dT%H:%MZ}/{name}"
 
 
 def settle_energy(

@@ -35,6 +35,7 @@ class Kind(Enum):
     BIDS = "manager/bids"
     OUTCOME = "manager/activations/+"
     KNOWN_PRICES = "manager/prices"
+    PLANNED = "manager/planned"
     BOOK = "manager/books/+"
 
 

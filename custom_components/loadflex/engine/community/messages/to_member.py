@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Final, Self, override
+from typing import Self, override
 
 from ...flexibility.resource import Direction
 from ...formats.case.fields import AMOUNT, NUMBER, Fields, Number, flag, text
@@ -11,8 +11,6 @@ from ...schedule import Schedule, energy_steps
 from ...smartcode.profiles import CostProfile, CostStep
 from .from_member import MOST_REPLIES
 from .wire import Message, boundary, direction, instant, name, numbers
-
-MOST_CALLS: Final = MOST_REPLIES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +98,8 @@ class Call:
     power_kw: float
     reply_by: datetime
     """After this it is passed on to others, so a home must no longer take it up."""
+    price: float = 0.0
+    """What the buyer pays for each kWh that is delivered."""
 
 
 @dataclass(frozen=True)
@@ -121,8 +121,9 @@ class Calls(Message):
                     end=instant(each, "end"),
                     power_kw=each.one("power_kw", AMOUNT),
                     reply_by=instant(each, "reply_by"),
+                    price=each.get("price", AMOUNT, 0.0),
                 )
-                for each in given.children("calls", most=MOST_CALLS)
+                for each in given.children("calls", most=MOST_REPLIES)
             )
         )
 

@@ -1,0 +1,102 @@
+"""The members' matrices as one, and the hours of it that are large enough to sell."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Final
+
+import numpy as np
+
+from ..flexibility.resource import Direction
+from ..flexibility.survey import rounded_down
+from ..grid import HOUR, SLICE
+from ..planning.simple.market import Floats
+from .config import Config
+from .members import Member
+from .messages import Bid, Bids, Call, FirmMatrix
+from .messages.from_member import MOST_DURATIONS, MOST_STARTS
+from .slices import Slices
+
+_PER_HOUR: Final = HOUR // SLICE
+
+
+def uncounted(member: Member) -> list[Call]:
+    """Return the calls on a member that its state does not allow for yet."""
+    return [each for each in member.calls.calls if each.id not in member.counted]
+
+
+def free_kw(
+    member: Member, direction: Direction, start: datetime, end: datetime
+) -> float:
+    """Return what a member can still be asked for."""
+    if not (member.online and member.state and member.state.matrix):
+        return 0.0
+    held = (x for x in uncounted(member) if x.start < end and start < x.end)
+    firm_kw = member.state.matrix.firm_kw(direction, start, end)
+    return max(firm_kw - sum(map(member.held_kw, held)), 0.0)
+
+
+def baseline_kw(members: Iterable[Member], slices: Slices) -> Floats:
+    """Return what the community is expected to draw, with the calls that are out."""
+    total = np.zeros(slices.count)
+    for member in members:
+        total += member.load_kw(slices)
+        for call in uncounted(member):
+            span = slice(*(max(slices.index(x), 0) for x in (call.start, call.end)))
+            total[span] += call.direction.sign * member.held_kw(call)
+    return total
+
+
+def room_kw(config: Config, direction: Direction, total_kw: Floats) -> Floats:
+    """Return how far the shared connection lets the power change in each slice."""
+    if direction is Direction.UP:
+        return np.maximum(total_kw + config.export_limit_kw, 0.0)
+    return np.maximum(config.import_limit_kw - total_kw, 0.0)
+
+
+def summed_matrix(
+    config: Config, members: Iterable[Member], slices: Slices, total_kw: Floats
+) -> FirmMatrix:
+    """Return what the members online can hold together, within the shared limits."""
+    sums = np.zeros((len(Direction), MOST_STARTS, MOST_DURATIONS))
+    starts = durations = 0
+    for member in members:
+        if not (member.online and member.state and member.state.matrix):
+            continue
+        matrix, own = member.state.matrix, np.zeros_like(sums)
+        for side, rows in enumerate((matrix.up, matrix.down)):
+            for index, row in enumerate(rows, slices.index(matrix.start)):
+                if 0 <= index < MOST_STARTS:
+                    own[side, index, : len(row)] = row
+                    starts, durations = max(starts, index + 1), max(durations, len(row))
+        for call in uncounted(member):
+            first = np.arange(MOST_STARTS)[:, None]
+            last = first + np.arange(MOST_DURATIONS)
+            touched = (first < slices.index(call.end)) & (
+                last >= slices.index(call.start)
+            )
+            own -= touched * member.held_kw(call)
+        sums += np.maximum(own, 0.0)
+    sides = []
+    for side, direction in enumerate((Direction.UP, Direction.DOWN)):
+        room = room_kw(config, direction, total_kw)
+        least = (np.minimum.accumulate(room[x : x + durations]) for x in range(starts))
+        sides.append(
+            tuple(
+                tuple(map(rounded_down, np.minimum(row[:durations], each).tolist()))
+                for row, each in zip(sums[side], least, strict=False)
+            )
+        )
+    return FirmMatrix(slices.start, *sides)
+
+
+def hourly_bids(config: Config, matrix: FirmMatrix, total_kw: Floats) -> Bids:
+    """Return a bid for each full hour. The baseline begins where the matrix does."""
+    bids = []
+    for index in range(len(matrix.up)):
+        if (start := matrix.start + index * SLICE).minute:
+            continue
+        firm = (matrix.firm_kw(each, start, start + HOUR) for each in Direction)
+        up, down = (each if each >= config.min_bid_kw else 0.0 for each in firm)
+        baseline = float(total_kw[index : index + _PER_HOUR].mean())
+        bids.append(Bid(start, round(baseline, 2), up, down))
+    return Bids(tuple(bids))

@@ -1,0 +1,106 @@
+"""Notes what each member has offered and given up, for the settlement to pay."""
+
+from datetime import datetime
+from typing import Final
+
+import numpy as np
+
+from ..flexibility.resource import Direction
+from ..flexibility.rewards_contract import Quantities
+from ..grid import SLICE, SLICE_HOURS, next_boundary, slice_start, slices_in
+from ..offer import Offer
+from .market import Terms
+from .members import Member, fits, has_begun
+from .messages import Assignment, Schedules, State
+from .messages.book import Line
+from .messages.from_member import MOST_REPLIES
+from .slices import Slices
+from .steering import rebates
+
+# No offer's id has brackets.
+_PLAN: Final = "(plan)"
+_MATRIX: Final = "(matrix)"
+_DIGITS: Final = 6
+
+
+def assign(now: datetime, member: Member, assignments: list[Assignment]) -> None:
+    """Give a member schedules, in place of those that their offers had."""
+    merged = member.assignments | {each.offer: each for each in assignments}
+    member.schedules = Schedules(tuple(merged.values())[-MOST_REPLIES:])
+    offers = {each.id: each for each in member.offers}
+    for each in assignments:
+        lines = _lines(member, offers[each.offer], each)
+        member.book = member.book.rewritten(each.offer, slice_start(now), lines)
+
+
+def tidy(now: datetime, member: Member) -> None:
+    """Drop the schedules that have ended or lost their offer. What is not done earns nothing."""
+    offers, kept = {each.id: each for each in member.offers}, []
+    for each in member.schedules.assignments:
+        offer = offers.get(each.offer)
+        holds = fits(offer, each) if offer else has_begun(each, now)
+        if holds and each.end > now:
+            kept.append(each)
+        if not (holds and member.follows(each)):
+            member.book = member.book.rewritten(each.offer, slice_start(now), [])
+    if len(kept) < len(member.schedules.assignments):
+        member.schedules = Schedules(tuple(kept))
+
+
+def note_matrix(now: datetime, member: Member) -> None:
+    """Count the coming slice's firm power as offered, unless offers count for it."""
+    start, state, firm_kw = next_boundary(now), member.state, 0.0
+    if state and state.matrix and not state.offers:
+        firm_kw = sum(state.matrix.firm_kw(x, start, start + SLICE) for x in Direction)
+    line = Line(_MATRIX, start, offered_kwh=round(firm_kw * SLICE_HOURS, _DIGITS))
+    member.book = member.book.rewritten(_MATRIX, start, [line])
+
+
+def note_plan(member: Member, before: State | None, terms: Terms) -> None:
+    """Owe a steered home a rebate on the energy that its load plan has newly placed."""
+    assert member.state
+    slices = terms.slices
+    plan_kw, old_kw = (
+        np.maximum(slices.placed(x.start, x.plan_kw), 0.0)
+        if x
+        else np.zeros(slices.count)
+        for x in (member.state, before)
+    )
+    owed = np.zeros(slices.count)
+    for line in member.book.lines:
+        if line.key == _PLAN and 0 <= slices.index(line.start) < slices.count:
+            owed[slices.index(line.start)] = line.compensation
+    owed *= np.minimum(plan_kw / np.maximum(old_kw, 1e-9), 1.0)
+    if member.state.steered:
+        owed += np.maximum(plan_kw - old_kw, 0.0) * SLICE_HOURS * rebates(member, terms)
+    lines = [
+        Line(_PLAN, slices.time(index), compensation=each)
+        for index, each in enumerate(owed.round(_DIGITS).tolist())
+        if each
+    ]
+    member.book = member.book.rewritten(_PLAN, slices.start, lines)
+
+
+def _lines(member: Member, offer: Offer, assignment: Assignment) -> list[Line]:
+    """Spread the compensation as the home's meter runs, and count the rest at the start."""
+    start = slice_start(assignment.start)
+    slices = Slices(start, slices_in(assignment.end - start))
+    meter_kw = np.abs(member.load_kw(slices))
+    own_kw = np.abs(slices.power_of(assignment.schedule))
+    weights = next(x for x in (meter_kw * own_kw, meter_kw, own_kw + 1) if x.sum() > 0)
+    owed = (assignment.compensation * weights / weights.sum()).round(_DIGITS).tolist()
+    offered = Quantities.of_offer(offer).offered_kwh
+    baseline = offer.baseline.energy_by_slice(offer.baseline.start, len(offer.slices))
+    changed = np.abs(np.array(assignment.energy_kwh) - baseline).sum()
+    if abs(assignment.start - offer.baseline.start) >= SLICE:
+        changed = np.abs(assignment.energy_kwh).sum()
+    activated = min(float(changed), offered)
+    return [
+        Line(
+            offer.id, start, round(offered, _DIGITS), round(activated, _DIGITS), owed[0]
+        ),
+        *(
+            Line(offer.id, slices.time(index), compensation=each)
+            for index, each in enumerate(owed[1:], 1)
+        ),
+    ]

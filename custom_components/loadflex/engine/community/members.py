@@ -1,0 +1,132 @@
+"""What the manager knows of each member, and how far it believes it."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from hashlib import blake2s
+
+import numpy as np
+
+from ..errors import RefusedError
+from ..grid import SLICE_HOURS
+from ..offer import Offer
+from ..planning.simple.market import Floats
+from ..validation import LATE_ARRIVAL, validated
+from .messages import (
+    Assignment,
+    Call,
+    CallReply,
+    Calls,
+    Costs,
+    Message,
+    Replies,
+    Report,
+    Schedules,
+    State,
+)
+from .messages.book import Book
+from .slices import Slices
+from .topics import ProtocolError
+
+
+@dataclass(eq=False)
+class Member:
+    """The last message of each kind. All are frozen, so a copy is a snapshot."""
+
+    name: str
+    online: bool = False
+    state: State | None = None
+    replies: Replies = field(default_factory=Replies)
+    report: Report | None = None
+    schedules: Schedules = field(default_factory=Schedules)
+    costs: Costs | None = None
+    calls: Calls = field(default_factory=Calls)
+    book: Book = field(default_factory=Book)
+    counted: frozenset[str] = frozenset()
+    """The calls that its state already allows for."""
+    _load: tuple[object, Floats] | None = None
+
+    @property
+    def offers(self) -> tuple[Offer, ...]:
+        """Those that it lists."""
+        return self.state.offers if self.state else ()
+
+    @property
+    def assignments(self) -> dict[str, Assignment]:
+        """By their offers' ids."""
+        return {each.offer: each for each in self.schedules.assignments}
+
+    def follows(self, assignment: Assignment) -> bool:
+        """Return whether it has not refused an assignment."""
+        return assignment.id not in self.replies.refused
+
+    def reply_to(self, call: Call) -> CallReply | None:
+        """Return its reply to a call, if it has given one."""
+        return next((each for each in self.replies.calls if each.id == call.id), None)
+
+    def held_kw(self, call: Call) -> float:
+        """Return what it has promised of a call, or else has been asked."""
+        reply = self.reply_to(call)
+        return min(reply.promised_kw, call.power_kw) if reply else call.power_kw
+
+    def rest_kw(self, slices: Slices) -> Floats:
+        """Return what it draws beside its offers. A state that has run out is none."""
+        if (state := self.state) is None or state.end <= slices.start:
+            return np.zeros(slices.count)
+        base_kw = slices.continued(state.start, state.base_kw)
+        return base_kw + slices.placed(state.start, state.plan_kw)
+
+    def offer_kw(self, offer: Offer, slices: Slices) -> Floats:
+        """Return what an offer is expected to draw."""
+        assigned = self.assignments.get(offer.id)
+        followed = assigned.schedule if assigned and self.follows(assigned) else None
+        return slices.power_of(followed or offer.baseline)
+
+    def load_kw(self, slices: Slices) -> Floats:
+        """Return what its meter is expected to show."""
+        grounds = slices, self.state, self.schedules, self.replies
+        if self._load is None or self._load[0] != grounds:
+            offers = (self.offer_kw(each, slices) for each in self.offers)
+            self._load = grounds, sum(offers, self.rest_kw(slices))
+        return self._load[1]
+
+
+def fits(offer: Offer, assignment: Assignment, now: datetime | None = None) -> bool:
+    """Return whether an assignment keeps to an offer, and given a time, is in time."""
+    try:
+        validated(offer, assignment.schedule, now or assignment.start - offer.latency)
+    except RefusedError:
+        return False
+    return True
+
+
+def has_begun(assignment: Assignment, now: datetime) -> bool:
+    """Return whether it is too late to move an assignment. Clocks differ a little."""
+    return assignment.start <= now + LATE_ARRIVAL
+
+
+def digest(*parts: object) -> str:
+    """Return an id for some values, which is the same after a restart."""
+    return blake2s(repr(parts).encode(), digest_size=8).hexdigest()
+
+
+def check_believable(message: Message | None, limit_kw: float) -> None:
+    """Refuse figures that no member's connection could carry."""
+    claims: dict[str, float] = {}
+    if isinstance(message, Report):
+        energies = (abs(each or 0.0) for each in message.energy_kwh)
+        claims["energy_kwh"] = max(energies, default=0.0) / SLICE_HOURS
+    elif isinstance(message, State):
+        claims["base_kw"] = max(map(abs, message.base_kw))
+        claims["plan_kw"] = max(map(abs, message.plan_kw))
+        claims["offers"] = sum(
+            max(max(each.max_kwh, -each.min_kwh) for each in offer.slices) / SLICE_HOURS
+            for offer in message.offers
+        )
+        rows = message.matrix.up + message.matrix.down if message.matrix else ()
+        claims["matrix"] = max((each for row in rows for each in row), default=0.0)
+    for key, power_kw in claims.items():
+        if power_kw > limit_kw:
+            raise ProtocolError(
+                f"{key} comes to {power_kw:.6g} kW, "
+                f"but a member may have {limit_kw:.6g} kW at most"
+            )

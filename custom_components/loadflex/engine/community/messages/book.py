@@ -1,0 +1,52 @@
+"""What the manager notes of a member for the quarter hours that are not settled."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Final, Self, override
+
+from ...formats.case.fields import Fields, Number, text
+from .wire import Message, boundary
+
+MOST_LINES: Final = 1200
+_AMOUNT: Final = Number(0, 1e15)
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """What an offer, the load plan or the matrix counts for in one slice."""
+
+    key: str
+    start: datetime
+    offered_kwh: float = 0.0
+    activated_kwh: float = 0.0
+    compensation: float = 0.0
+
+
+@dataclass(frozen=True)
+class Book(Message):
+    """A member's lines."""
+
+    lines: tuple[Line, ...] = ()
+
+    def rewritten(self, key: str, since: datetime, lines: list[Line]) -> Book:
+        """Return the book with other lines for a key from a time on."""
+        kept = [x for x in self.lines if x.key != key or x.start < since]
+        new = [x for x in lines if x.offered_kwh or x.activated_kwh or x.compensation]
+        merged = sorted(kept + new, key=lambda each: (each.start, each.key))
+        return Book(tuple(merged[:MOST_LINES]))
+
+    @classmethod
+    @override
+    def read(cls, given: Fields) -> Self:
+        return cls(
+            tuple(
+                Line(
+                    each.one("key", text),
+                    boundary(each, "start"),
+                    each.one("offered_kwh", _AMOUNT),
+                    each.one("activated_kwh", _AMOUNT),
+                    each.one("compensation", _AMOUNT),
+                )
+                for each in given.children("lines", most=MOST_LINES)
+            )
+        )

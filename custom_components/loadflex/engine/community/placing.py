@@ -1,0 +1,172 @@
+"""Offers placed by the planner: for the community, and for each home alone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Final
+
+import numpy as np
+
+from ..connection import Connection
+from ..grid import SLICE_HOURS
+from ..planning.needs import Allocation
+from ..planning.outlook import Outlook
+from ..planning.simple.market import Floats
+from .aggregation import Aggregate, Placement, Shape, grouped
+from .market import Terms
+from .planning import CommunityProblem, Household, OfferNeed, plan_apart, plan_community
+from .totals import wanted_totals
+
+OVER_KW: Final = 0.01
+
+type Placements = dict[str, Placement]
+"""A home's, by offer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A home in a round: what is given, and the offers that may be placed."""
+
+    given_kw: Floats
+    shapes: Mapping[str, Shape]
+    import_limit_kw: float
+    export_limit_kw: float
+
+    def grid_kw(self, placements: Placements) -> Floats:
+        """Return the power at its meter."""
+        count = len(self.given_kw)
+        return sum((x.power_kw(count) for x in placements.values()), self.given_kw)
+
+    def keeping(self, placements: Placements) -> Site:
+        """Return the home with some of its offers as given."""
+        shapes = {key: x for key, x in self.shapes.items() if key not in placements}
+        return replace(self, given_kw=self.grid_kw(placements), shapes=shapes)
+
+    @cached_property
+    def has_room(self) -> bool:
+        """Whether its own limits hold wherever its offers lie."""
+        shapes = self.shapes.values()
+        drawn = sum(max(each.high.max(), 0.0) for each in shapes) / SLICE_HOURS
+        made = sum(max(-each.low.min(), 0.0) for each in shapes) / SLICE_HOURS
+        return bool(
+            self.given_kw.max() + drawn <= self.import_limit_kw
+            and made - self.given_kw.min() <= self.export_limit_kw
+        )
+
+
+def place_together(sites: Mapping[str, Site], terms: Terms) -> dict[str, Placements]:
+    """Place all offers. Those that no home's own limit binds go as aggregates."""
+    placed: dict[str, Placements] = {name: {} for name in sites}
+    every = {(name, key): x for name in sites for key, x in sites[name].shapes.items()}
+    if not every:
+        return placed
+    groups = grouped({key: x for key, x in every.items() if sites[key[0]].has_room})
+    aggregates = [Aggregate([every[key] for key in group]) for group in groups]
+    # No member has an empty name, so that stands for the community.
+    shapes = {("", str(index)): x.shape for index, x in enumerate(aggregates)}
+    shapes |= {key: x for key, x in every.items() if not sites[key[0]].has_room}
+    found = _solved(sites, shapes, terms)
+    for index, (group, aggregate) in enumerate(zip(groups, aggregates, strict=True)):
+        parts = aggregate.split(found.pop(("", str(index))))
+        found.update(zip(group, parts, strict=True))
+    for (name, key), placement in found.items():
+        placed[name][key] = placement
+    return placed
+
+
+def place_apart(sites: Mapping[str, Site], terms: Terms) -> dict[str, Placements]:
+    """Place each home's offers as it would without the community."""
+    homes = {}
+    for name, site in sites.items():
+        own = replace(
+            terms,
+            import_limit_kw=site.import_limit_kw,
+            export_limit_kw=site.export_limit_kw,
+        )
+        totals = wanted_totals(site.shapes, site.given_kw, own)
+        needs = {key: _need(x, totals[key]) for key, x in site.shapes.items()}
+        homes[name] = _household(site, needs)
+    plans = plan_apart(CommunityProblem(outlook=_outlook(terms), homes=homes))
+    return {
+        name: {
+            key: _placement(shape, plans[name].allocations[key])
+            for key, shape in site.shapes.items()
+        }
+        for name, site in sites.items()
+    }
+
+
+def _solved(
+    sites: Mapping[str, Site], shapes: Mapping[tuple[str, str], Shape], terms: Terms
+) -> dict[tuple[str, str], Placement]:
+    def problem(totals: Mapping[tuple[str, str], float]) -> CommunityProblem:
+        needs: dict[str, dict[str, OfferNeed]] = {each: {} for each in ("", *sites)}
+        for (name, key), shape in shapes.items():
+            needs[name][key] = _need(shape, totals.get((name, key)))
+        homes = {name: _household(site, needs[name]) for name, site in sites.items()}
+        return CommunityProblem(outlook=_outlook(terms), homes=homes, needs=needs[""])
+
+    given_kw = np.sum([each.given_kw for each in sites.values()], axis=0)
+    totals = wanted_totals(shapes, given_kw, terms)
+    plan = plan_community(problem(totals))
+    # A target or a limit outranks what the energy is worth, in the slices where it bites.
+    over = np.array(plan.grid_kw) > terms.import_limit_kw + OVER_KW
+    bites = over | ~np.isnan(terms.target_kw)
+    kept = {
+        (name, key): totals[name, key]
+        for (name, key), x in shapes.items()
+        if not bites[x.starts[0] : x.starts[-1] + len(x.low)].any()
+        and not (name and plan.homes[name].overload_kw > OVER_KW)
+    }
+    if terms.has_target:
+        target = np.where(np.isnan(terms.target_kw), plan.grid_kw, terms.target_kw)
+        plan = plan_community(replace(problem(kept), target_kw=target.tolist()))
+    elif any(x.min_total < x.max_total for key, x in shapes.items() if key not in kept):
+        plan = plan_community(problem(kept))
+    return {
+        (name, key): _placement(
+            x, (plan.homes[name] if name else plan).allocations[key]
+        )
+        for (name, key), x in shapes.items()
+    }
+
+
+def _need(shape: Shape, total_kwh: float | None) -> OfferNeed:
+    return OfferNeed(
+        starts=shape.starts,
+        min_kwh=shape.low.tolist(),
+        max_kwh=shape.high.tolist(),
+        min_total_kwh=shape.min_total if total_kwh is None else total_kwh,
+        max_total_kwh=shape.max_total if total_kwh is None else total_kwh,
+    )
+
+
+def _placement(shape: Shape, allocation: Allocation) -> Placement:
+    start = shape.starts[allocation.option or 0]
+    power_kw = np.array(allocation.power_kw[start : start + len(shape.low)])
+    return Placement(start, (power_kw * SLICE_HOURS).clip(shape.low, shape.high))
+
+
+def _household(site: Site, needs: Mapping[str, OfferNeed]) -> Household:
+    return Household(
+        base_load_kw=np.maximum(site.given_kw, 0.0).tolist(),
+        solar_kw=np.maximum(-site.given_kw, 0.0).tolist(),
+        needs=needs,
+        import_limit_kw=site.import_limit_kw,
+        export_limit_kw=site.export_limit_kw,
+    )
+
+
+def _outlook(terms: Terms) -> Outlook:
+    count = terms.slices.count
+    return Outlook(
+        now=terms.slices.start,
+        buy=terms.buy.tolist(),
+        sell=terms.sell.tolist(),
+        estimated=[False] * count,
+        base_load_kw=[0.0] * count,
+        solar_kw=[0.0] * count,
+        connection=Connection(
+            import_limit_kw=terms.import_limit_kw, export_limit_kw=terms.export_limit_kw
+        ),
+    )
