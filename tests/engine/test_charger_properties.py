@@ -194,10 +194,7 @@ ACTIONS = st.one_of(
         st.just("limits"),
         st.sampled_from(
             [
-                *(
-                    {"mode": each}
-                    for each in (Mode.OPTIMIZE, Mode.EXTERNAL, Mode.OBSERVE)
-                ),
+                *({"mode": each} for each in Mode),
                 *({"target_soc": each} for each in (0.5, 0.9, 1.0)),
                 {"min_soc": 0.6},
                 {"window_start": time(23), "window_end": time(2)},

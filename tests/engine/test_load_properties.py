@@ -70,7 +70,10 @@ inputs = st.one_of(
         ),
     ),
     st.tuples(st.just("power"), st.none() | st.floats(-3, 3)),
-    st.tuples(st.just("mode"), st.sampled_from([Mode.OPTIMIZE, Mode.EXTERNAL])),
+    st.tuples(
+        st.just("mode"),
+        st.sampled_from([Mode.OPTIMIZE, Mode.EXTERNAL, Mode.COST_PROFILE]),
+    ),
     st.tuples(st.just("answer"), st.lists(st.booleans(), min_size=1, max_size=5)),
     st.tuples(st.sampled_from(["crash", "cancel", "unplanned"]), st.none()),
 )

@@ -119,6 +119,63 @@ async def test_once_the_profile_is_over_a_run_is_not_held(house):
     assert machines[0].plug.commands == 0
 
 
+async def test_a_run_waits_out_the_dear_end_of_a_profile(house):
+    machines, (device,) = await washers(house)
+    await send(house, (1, 15), (9, 120))
+    await house.until("12:20")
+    await start(house, machines)
+    assert device.next_start == at("14:15")
+
+
+async def test_a_broadcast_counts_until_a_devices_own_profile_starts(house):
+    machines, (device,) = await washers(house)
+    await send(house, (9, 120), (1, 900))
+    await send(house, (9, 60), (1, 60), start="22:00", device_id=device.id)
+    await start(house, machines)
+    assert device.next_start == at("14:00")
+
+
+async def test_a_devices_own_profile_outlasts_the_master_switch(house):
+    machines, (device,) = await washers(house)
+    home = house.device("LoadFlex")
+    await home.set(enabled=False)
+    await send(house, (9, 120), (1, 900), device_id=device.id)
+    await home.set(enabled=True)
+    await start(house, machines)
+    assert device.next_start == at("14:00")
+    await device.set(mode="observe")
+    assert machines[0].plug.relay
+    assert await house.ask("get_load_plans") == {"plans": [], "total": None}
+
+
+async def test_there_is_no_target_between_two_targets(house):
+    box, device = await install_car(house, "A")
+    await device.set(mode="cost_profile")
+    await send(house, (5, 120), target_kw=0)
+    await send(house, (1, 120), start="14:00")
+    await send(house, (5, 1200), start="16:00", target_kw=4.14)
+    await house.restart(crash=True)
+    await box.arrive(0.45)
+    (plan,) = (await house.ask("get_load_plans"))["plans"]
+    assert [step["power_kw"] for step in plan["steps"][:2]] == [0, 11.04]
+
+
+async def test_a_car_that_needs_more_than_it_committed_to_plans_anew(house):
+    box, device = await install_car(house, "A")
+    await device.set(mode="cost_profile", ready_by="18:00")
+    await send(house, (5, 30), (1, 120), (5, 1200))
+    await box.arrive(0.7)
+    # A car's cloud often shows the last visit's charge at first.
+    box.car.soc = 0.5
+    box.report()
+    await house.until("12:16")
+    (plan,) = (await house.ask("get_load_plans"))["plans"]
+    assert sum(by_minute(plan)[:134]) / 60 == pytest.approx(18.3, abs=0.2)
+    await send(house, (5, 180), (1, 1200))
+    await house.until("14:30")
+    assert box.car.soc == pytest.approx(0.8, abs=0.01)
+
+
 async def test_a_car_follows_a_target_load_and_is_ready(house):
     box, device = await install_car(house, "A")
     await device.set(mode="cost_profile")
@@ -137,9 +194,10 @@ async def test_a_pump_runs_in_the_cheap_hour(house):
     assert plug.times == [at("14:00"), at("15:00")]
 
 
-async def test_a_heater_pauses_at_high_levels_whatever_its_price_limit(house):
+@pytest.mark.parametrize("after", [[(100, 120)], []])
+async def test_a_heater_pauses_at_high_levels_whatever_its_price_limit(house, after):
     plug, _ = await load(house, "curtailable", on=True, price_limit=0.4)
-    await send(house, (100, 60), (200, 30), (100, 120))
+    await send(house, (100, 60), (200, 30), *after)
     await house.until("14:00")
     assert plug.times == [at("13:00"), at("13:30")]
 

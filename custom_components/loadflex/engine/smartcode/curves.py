@@ -45,10 +45,14 @@ class Curve:
         return float(np.abs(self.values).max(initial=0.0))
 
     @cached_property
+    def median(self) -> float:
+        """The value that it keeps at or under for half of its time."""
+        return _median(self.values, np.diff(self.edges))
+
+    @cached_property
     def usual_difference(self) -> float:
         """How far its values usually lie apart, which one extreme does not sway."""
-        lengths = np.diff(self.edges)
-        middle = _median(self.values, lengths)
+        lengths, middle = np.diff(self.edges), self.median
         apart = np.abs(self.values - middle)
         if (differs := apart > 1e-9 * abs(middle)).any():
             return _median(apart[differs], lengths[differs])

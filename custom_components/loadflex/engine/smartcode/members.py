@@ -10,6 +10,7 @@ import numpy as np
 from ..devices.base import Device
 from ..devices.battery import Battery
 from ..devices.charger import Charger
+from ..devices.charger.split import reserve
 from ..devices.curtailable import Curtailable
 from ..devices.generator import Generator
 from ..devices.job import JobDevice
@@ -21,7 +22,7 @@ from ..grid import HOUR, slice_start
 from ..planning.needs import Allocation, ChargeNeed
 from ..planning.problem import Problem
 from ..schedule import Schedule, Source, Step, energy_steps
-from ..status import Reason, Status
+from ..status import Mode, Reason, Status
 from .profiles import CostProfile, LoadPlan
 from .turn import Turn, at_dear_levels, at_levels, without_money
 from .unit import Unit
@@ -50,6 +51,8 @@ class Members:
             if device.plans_itself:
                 device.advance(now)
                 self._publish(now, device)
+            elif device.state.limits.mode is Mode.COST_PROFILE:
+                self.unit.withdraw(device.id)  # the master switch is off
             else:
                 self.unit.leave(device.id)
         keys = [key for key, each in self._home.devices.items() if each.plans_itself]
@@ -133,6 +136,7 @@ class Members:
             state.committing
             and plan is not None
             and now < plan.committed_until
+            and not (isinstance(device, Charger) and _falls_short(now, device, plan))
             and state.grounds.get(device.id)
             == _grounds(device, self._home.state.power_limit)
         )
@@ -174,6 +178,18 @@ class Members:
         plan = LoadPlan(load, until or min(load.start, slice_start(now)))
         if plan != before:
             self.unit.publish(device.id, plan)
+
+
+def _falls_short(now: datetime, charger: Charger, plan: LoadPlan) -> bool:
+    """Return whether a car needs clearly more than is left of its plan."""
+    if (visit := charger.state.visit) is None or charger.state.plan is None:
+        return False
+    demand = charger.demand(visit)
+    left_kwh = sum(plan.schedule.energy_by_slice(now))
+    # The time that a plan keeps free before the deadline makes up for less.
+    return (
+        demand.missing_kwh - left_kwh > demand.power_kw * (reserve(demand) / HOUR) / 2
+    )
 
 
 def _grounds(device: Device[Any], limit: object) -> str:

@@ -32,6 +32,8 @@ class CostProfile(DataClassDictMixin):
 
     start: datetime
     steps: tuple[CostStep, ...]
+    whole_mean: float | None = None
+    """If it is only the rest of a profile, the mean level of all of that."""
 
     @classmethod
     def between(cls, edges: list[datetime], levels: Iterable[float]) -> Self:
@@ -53,6 +55,8 @@ class CostProfile(DataClassDictMixin):
     @cached_property
     def mean(self) -> float:
         """Its level, averaged over time."""
+        if self.whole_mean is not None:
+            return self.whole_mean
         hours = (self.end - self.start) / HOUR
         return self._sums[-1] / hours if hours else 0.0
 

@@ -1,13 +1,12 @@
 """One device's turn to plan for itself, with levels in the place of prices."""
 
 from dataclasses import dataclass, replace
-from statistics import fmean, median
+from statistics import fmean
 from typing import Final
 
 import numpy as np
 
 from ..devices.job_need import MovableRun
-from ..grid import DAY, SLICE
 from ..planning.needs import Allocation, GeneratorNeed, Need, StoreNeed
 from ..planning.outlook import Outlook
 from ..planning.problem import Problem
@@ -56,15 +55,11 @@ def at_levels(outlook: Outlook, profile: CostProfile) -> Outlook:
 
 def at_dear_levels(outlook: Outlook, profile: CostProfile, limit: float) -> Outlook:
     """Return an outlook that is above a price limit just where the level is high."""
-    levels = _by_slice(outlook, profile)
-    known = levels[: min(outlook.index(profile.end) or 1, DAY // SLICE)]
-    usual = median(known)
-    dear = usual + _DEAR * abs(usual) + 1e-9 * max(map(abs, known))
-    inside = range(outlook.index(profile.start), len(known))
-    return _priced(
-        outlook,
-        [(limit + 1) * (x > dear and i in inside) for i, x in enumerate(levels)],
-    )
+    # Of the whole profile, or a dear end would be usual once nothing else is left.
+    usual = Curve.of_profile(profile).median
+    levels = _by_slice(outlook, profile, outside=usual)
+    dear = usual + _DEAR * abs(usual) + 1e-9 * max(map(abs, levels))
+    return _priced(outlook, [(limit + 1) * (each > dear) for each in levels])
 
 
 def without_money(need: Need, priced: Outlook | None, profile: CostProfile) -> Need:
@@ -94,9 +89,11 @@ def _priced(outlook: Outlook, prices: list[float]) -> Outlook:
     )
 
 
-def _by_slice(outlook: Outlook, profile: CostProfile) -> list[float]:
+def _by_slice(
+    outlook: Outlook, profile: CostProfile, outside: float | None = None
+) -> list[float]:
     times = _times(outlook)
-    sums = Curve.of_profile(profile).integral(times)
+    sums = Curve.of_profile(profile, outside).integral(times)
     levels: list[float] = (np.diff(sums) / np.diff(times)).tolist()
     return levels
 

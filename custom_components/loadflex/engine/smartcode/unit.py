@@ -3,7 +3,7 @@
 A member is only a key, so it may be a device or a whole home.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Final
 
@@ -15,7 +15,7 @@ from ..grid import DAY, HOUR
 from ..planning.simple.market import Floats
 from ..schedule import Schedule, Source, Step
 from .curves import Curve, common_edges, summed
-from .profiles import CostProfile, LoadPlan
+from .profiles import CostProfile, CostStep, LoadPlan
 
 MOST_STEPS: Final = 1500
 LARGEST: Final = 1e9
@@ -24,6 +24,8 @@ SHORTEST_STEP: Final = timedelta(milliseconds=100)
 
 _FOLDED: Final = 3 * DAY
 """No member plans further ahead."""
+_NO_TARGET: Final = 2 * LARGEST
+"""The level between two targets. Infinity could not be stored."""
 _CROWDING: Final = 0.5
 """What all members at once add, as a share of the usual difference between levels."""
 
@@ -68,7 +70,7 @@ class Unit:
         state = self.state
         state.profile = _continued(now, state.profile, profile)
         if target:
-            state.target = _continued(now, state.target, target)
+            state.target = _continued(now, state.target, target, _NO_TARGET)
         else:
             state.target = _cut(state.target, now, profile.start)
         state.committing = committing
@@ -78,7 +80,7 @@ class Unit:
     ) -> None:
         """Take a profile for one member, which frees it from its commitment."""
         check_profile(now, profile)
-        self.state.own[key] = _continued(now, self.state.own.get(key), profile)
+        self.state.own[key] = _continued(now, self.base_for(key, now), profile)
         if frees:
             self.state.grounds.pop(key, None)
 
@@ -111,7 +113,10 @@ class Unit:
             span = max(float(np.ptp(costs.values)), costs.usual_difference)
             over = load - target.at(edges[:-1])
             added = np.where(np.isinf(over), added, over * 2 * span / (max(peaks) or 1))
-        return Curve(edges, costs.at(edges[:-1]) + added).profile()
+        folded = Curve(edges, costs.at(edges[:-1]) + added).profile()
+        # What has passed counts too, or a dear end would be no dearer than the rest.
+        mean = base.mean + float(np.average(added, weights=np.diff(edges)))
+        return replace(folded, whole_mean=mean)
 
     def room_for(self, key: str, instants: list[datetime]) -> Floats:
         """Return what the others leave of the target at some instants, in kW."""
@@ -128,11 +133,15 @@ class Unit:
             self.state.plans.pop(key, None)
             self._curves.pop(key, None)
 
+    def withdraw(self, key: str) -> None:
+        """Drop a member's plan and commitment, but keep its profile."""
+        self.publish(key, None)
+        self.state.grounds.pop(key, None)
+
     def leave(self, key: str) -> None:
         """Forget a member."""
-        self.publish(key, None)
+        self.withdraw(key)
         self.state.own.pop(key, None)
-        self.state.grounds.pop(key, None)
 
     def total(self, now: datetime) -> LoadPlan | None:
         """Return the sum of the plans from now, committed as far as all of them are."""
@@ -154,8 +163,11 @@ class Unit:
         )
 
     def _target(self) -> Curve | None:
-        target = self.state.target
-        return Curve.of_profile(target, np.inf) if target else None
+        if self.state.target is None:
+            return None
+        target = Curve.of_profile(self.state.target, np.inf)
+        target.values[target.values == _NO_TARGET] = np.inf
+        return target
 
     def _others(self, key: str | None) -> list[Curve]:
         for member, plan in self.state.plans.items():
@@ -187,10 +199,12 @@ def _cut(old: CostProfile | None, start: datetime, end: datetime) -> CostProfile
     return CostProfile.between(edges, map(old.level_at, edges[:-1]))
 
 
-def _continued(now: datetime, old: CostProfile | None, new: CostProfile) -> CostProfile:
-    """Return a new profile, led up to by the old one."""
+def _continued(
+    now: datetime, old: CostProfile | None, new: CostProfile, gap: float | None = None
+) -> CostProfile:
+    """Return a new profile, led up to by the old one and a level for any gap."""
     if (kept := _cut(old, now, new.start)) is None:
         return new
-    edges = sorted({*kept.edges, *new.edges})
-    levels = ((kept if at < kept.end else new).level_at(at) for at in edges[:-1])
-    return CostProfile.between(edges, levels)
+    between = CostStep(new.mean if gap is None else gap, new.start - kept.end)
+    steps = (*kept.steps, between, *new.steps)
+    return CostProfile(kept.start, tuple(each for each in steps if each.duration))
