@@ -2,9 +2,11 @@
 
 from datetime import datetime, timedelta
 
+import pytest
+
 from loadflex_cli.simulation.thermal import Fridge
 
-from .house import HOUR, MINUTE
+from .house import HOUR, MINUTE, SLICE
 from .thermostatic_hardware import Rig, on_plug, report
 
 
@@ -62,3 +64,31 @@ async def test_a_fridge_learns_commits_remembers_and_fails_safe(house):
     await house.wait(24 * HOUR)
     assert (device.reason, await plans()) == ("no_cost_profile", [])
     assert 3 < twin.temperature < 6
+
+
+async def test_planned_cycles_show_in_the_plan_and_in_the_savings(house):
+    plug, device = await on_plug(
+        house, "fridge", temperature=4.5, runs_when_powered=True
+    )
+    Rig(house, Fridge(setpoint=-10, air=4.5), plug)
+    plug.on_switch = lambda: report(house, "sensor.heat_power", 90 * plug.relay, "W")
+    await device.set(mode="cost_profile")
+    start, levels = house.now, [1, 1, 5, 5] * 10
+    prices = levels + [3] * 40
+    rows = [{"start": start + n * SLICE, "price": x} for n, x in enumerate(prices)]
+    await house.call("set_prices", prices=rows)
+    steps = [{"level": level, "minutes": 15} for level in levels]
+    await house.call("set_cost_profile", start=start, steps=steps)
+    while not (device.next_start and house.now.minute % 15 == 0):
+        await house.wait(5 * MINUTE)
+    since = house.now
+    power_kw = (await house.ask("get_plan"))["devices"][0]["power_kw"]
+    first = next(index for index, each in enumerate(power_kw) if each)
+    assert first == (device.next_start - since) // SLICE > 0
+
+    await house.until(start + 12 * HOUR)
+    minutes = [since + n * MINUTE for n in range((house.now - since) // MINUTE)]
+    on = [at for at in minutes if max(x for x in plug.switched if x[0] <= at)[1]]
+    # Left alone, it would pay the mean price.
+    gained = sum(3 - prices[(at - start) // SLICE] for at in on) * 0.09 / 60
+    assert float(device["savings"]) == pytest.approx(gained, rel=0.2)

@@ -1,11 +1,12 @@
 """A switched device that plans its own cycles while it is in `cost_profile` mode."""
 
 from dataclasses import replace
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import Final, override
 
-from ...grid import MINUTE
+from ...grid import HOUR, MINUTE
 from ...leeway import Leeway
+from ...schedule import Schedule, Step
 from ...smartcode.thermal import Bounds, CyclePlan, ThermalService
 from ...status import Reason, Status
 from ..steered import Decision
@@ -50,6 +51,28 @@ class CyclingThermostatic(PlugThermostatic):
             return leeway
         # A power limit may break a commitment, but a solar surplus may not.
         return replace(leeway, most_kw=leeway.power_kw)
+
+    @property
+    @override
+    def expected(self) -> Schedule | None:
+        usual, plan = super().expected, self.service.plan
+        if usual is None or plan is None:
+            return usual
+        cycles = plan.load_plan(self.learner.working_kw).schedule
+        after = (
+            Step(length, step.power_kw * (length / HOUR))
+            for start, step in usual.timed_steps()
+            if (length := min(start + step.duration - cycles.end, step.duration))
+            > timedelta()
+        )
+        return replace(cycles, steps=(*cycles.steps, *after))
+
+    @override
+    def _note(self, now: datetime, aim: Aim, decision: Decision) -> None:
+        super()._note(now, aim, decision)
+        if self.can_boost and self.service.plan:
+            # No status shows it, but its runs are moved, which the savings count.
+            self._push = 1
 
     @override
     def _leave_alone(self, now: datetime) -> None:
