@@ -2,14 +2,18 @@
 
 from collections import Counter
 import json
+from typing import Final
 
 from ..errors import CommandError
 from .text import read_text
 
+_MAX_MEGABYTES: Final = 300
+"""Ten thousand homes take 25 MB, and several times that if indented."""
+
 
 def read_case(path: str) -> object:
     """Return the case in a file, not yet checked."""
-    document = _parse(read_text(path, kind="JSON"))
+    document = _parse(read_text(path, kind="JSON", megabytes=_MAX_MEGABYTES))
     if not isinstance(document, dict) or "data" not in document or "buy" in document:
         return document
     data = document["data"]

@@ -11,7 +11,6 @@ import zlib
 from ..errors import CommandError
 
 MAX_MEGABYTES: Final = 100
-_MAX_BYTES: Final = MAX_MEGABYTES * 1_000_000
 
 _GZIP: Final = b"\x1f\x8b"
 _WORKBOOKS: Final = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -24,14 +23,15 @@ _BYTE_ORDER_MARKS: Final = {
 }
 
 
-def read_text(path: str, kind: str = "CSV") -> str:
+def read_text(path: str, kind: str = "CSV", megabytes: int = MAX_MEGABYTES) -> str:
     """Return the text of a file, or of standard input for `-`."""
-    data = _read_bytes(path)
+    most = megabytes * 1_000_000
+    data = _read_bytes(path, most)
     if data.startswith(_GZIP):
-        data = _unzip(data)
-    if len(data) > _MAX_BYTES:
+        data = _unzip(data, most)
+    if len(data) > most:
         advice = "; export a shorter period" if kind == "CSV" else ""
-        raise CommandError(f"the file holds more than {MAX_MEGABYTES} MB{advice}")
+        raise CommandError(f"the file holds more than {megabytes} MB{advice}")
     if data.startswith(_WORKBOOKS):
         raise CommandError(
             f"this is a workbook or a zip archive; save the data as {kind}"
@@ -45,22 +45,22 @@ def read_text(path: str, kind: str = "CSV") -> str:
     return text
 
 
-def _read_bytes(path: str) -> bytes:
+def _read_bytes(path: str, most: int) -> bytes:
     try:
         if path == "-":
-            return sys.stdin.buffer.read(_MAX_BYTES + 1)
+            return sys.stdin.buffer.read(most + 1)
         with Path(path).open("rb") as file:
-            return file.read(_MAX_BYTES + 1)
+            return file.read(most + 1)
     except OSError as error:
         raise CommandError(f"cannot be read: {error.strerror}") from error
 
 
-def _unzip(data: bytes) -> bytes:
-    if len(data) > _MAX_BYTES:
+def _unzip(data: bytes, most: int) -> bytes:
+    if len(data) > most:
         return data
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            return file.read(_MAX_BYTES + 1)
+            return file.read(most + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise CommandError("the gzip file is damaged or cut short") from error
 

@@ -75,7 +75,8 @@ class Bill:
 
     def overload(self, grid_kw: Floats) -> Floats:
         """Return how far each slice is beyond a limit."""
-        return np.abs(grid_kw - grid_kw.clip(self.low_kw, self.high_kw))
+        beyond: Floats = np.abs(grid_kw - grid_kw.clip(self.low_kw, self.high_kw))
+        return beyond
 
     def price_at(self, grid_kw: Floats) -> Floats:
         """Return the price of one more kWh, limits aside."""

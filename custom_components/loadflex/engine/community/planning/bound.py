@@ -37,7 +37,7 @@ def lower_bound(
 
 
 def _tolls(homes: Homes, prices: Floats, plans: Plans, close: float) -> Floats:
-    """Return a price on each home's own limits, by subgradient steps of Polyak's size."""
+    """Return a price on each home's own limits, by Polyak's subgradient steps."""
     active = np.arange(len(homes))
     power, extra = homes.outcome(active, plans)
     aim = power @ (prices * homes.hours) + extra
@@ -72,7 +72,9 @@ def _tolls(homes: Homes, prices: Floats, plans: Plans, close: float) -> Floats:
 
 def _fixed_part(homes: Homes, chosen: Indices, prices: Floats, tolls: Floats) -> Floats:
     limits = np.where(tolls > 0, homes.high_kw[chosen], homes.low_kw[chosen])
-    return ((prices + tolls) * homes.net_kw[chosen] - tolls * limits) @ homes.hours
+    hourly = (prices + tolls) * homes.net_kw[chosen] - tolls * limits
+    cost: Floats = hourly @ homes.hours
+    return cost
 
 
 def _terms(
@@ -84,11 +86,16 @@ def _terms(
         low = homes.low_kw[owners] - homes.most_kw[owners] + fleet.most_kw[rows]
         high = homes.high_kw[owners] - homes.least_kw[owners] + fleet.least_kw[rows]
         # Beyond that room nothing is charged for being idle, so costs count from zero.
-        yield fleet, rows, at, Terms(
-            hours=homes.hours,
-            price=prices[at],
-            low_kw=np.minimum(low, 0.0),
-            high_kw=np.maximum(high, 0.0),
-            steep=homes.steep,
-            rest_kw=homes.net_kw[owners],
+        yield (
+            fleet,
+            rows,
+            at,
+            Terms(
+                hours=homes.hours,
+                price=prices[at],
+                low_kw=np.minimum(low, 0.0),
+                high_kw=np.maximum(high, 0.0),
+                steep=homes.steep,
+                rest_kw=homes.net_kw[owners],
+            ),
         )

@@ -9,11 +9,18 @@ from .bill import Bill
 from .homes import Homes, Plans, Tariff
 from .master import cheapest_mix
 
-_LEAST_SLOTS: Final = 6
+_LEAST_SLOTS: Final = 8
 _MOST_SLOTS: Final = 24
-_COLUMNS: Final = 4000
+_COLUMNS: Final = 6000
 """Small communities keep more plans for each home, up to this many in all."""
-_GAP: Final = 2e-3
+_GROWTH: Final = 1.35
+_SHRINKING: Final = 0.75
+_LEAST_REACH: Final = 0.002
+"""In usual prices. A price's reach grows while it presses one way, and else shrinks."""
+_DAMPING: Final = 0.4
+_SCATTER: Final = 0.35
+"""Of the mean reach: how much the prices differ from home to home."""
+_GAP: Final = 1e-3
 """For each home, in usual prices of a kWh: how exactly the plans are mixed."""
 
 
@@ -55,9 +62,10 @@ class Coordination:
         """The power at the shared meter under the present mix."""
         columns = self.columns[: len(self.weights)]
         flexible = np.tensordot(self.weights.astype(np.float32), columns, 2)
-        return self._fixed_kw + self._scale * flexible.astype(float)
+        grid: Floats = self._fixed_kw + self._scale * flexible.astype(float)
+        return grid
 
-    def propose(self, noise: float) -> None:
+    def propose(self, *, careful: bool = False) -> None:
         """Let each home add a plan, in place of its least used one.
 
         Each sees slightly different prices, or all would take the same side of a tie.
@@ -66,7 +74,8 @@ class Coordination:
         scatter = self._random.standard_normal((len(chosen), len(self.prices)))
         plans.power_kw[self._devices] = 0.0
         plans.grid_kw[chosen] = homes.net_kw[chosen]
-        homes.respond(chosen, Tariff(self.prices + noise * scatter), plans, self._round)
+        prices = self.prices + _SCATTER * self.reach.mean() * scatter
+        homes.respond(chosen, Tariff(prices, careful=careful), plans, self._round)
         self._round += 1
         if len(self.weights) < len(self.columns):
             self.weights = np.vstack((self.weights, np.zeros(len(chosen))))
@@ -84,7 +93,9 @@ class Coordination:
     def balance(self, bill: Bill, *, freely: bool = False) -> None:
         """Mix the plans, and move the prices to the mix's duals within their reach."""
         low, high = self.prices - self.reach, self.prices + self.reach
-        prices = bill.prices if freely else bill.prices.clip(low[:, None], high[:, None])
+        prices = (
+            bill.prices if freely else bill.prices.clip(low[:, None], high[:, None])
+        )
         used, unit = len(self.weights), bill.hours / bill.usual
         self.weights, duals = cheapest_mix(
             self.columns[:used],
@@ -98,9 +109,9 @@ class Coordination:
         moved = duals / unit - self.prices
         pressed = np.abs(moved) > 0.9 * self.reach
         onward = moved * self._heading >= 0
-        growth = np.where(pressed & onward, 1.6, 0.7)
-        self.reach = np.maximum(self.reach * growth, 0.005 * bill.usual)
-        self.prices, self._heading = self.prices + moved, moved
+        growth = np.where(pressed & onward, _GROWTH, _SHRINKING)
+        self.reach = np.maximum(self.reach * growth, _LEAST_REACH * bill.usual)
+        self.prices, self._heading = self.prices + _DAMPING * moved, moved
 
     def plans(self, slots: Indices) -> Plans:
         """Return the plan in one slot for each home."""

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from ...planning.outlook import Outlook
-from ...planning.simple.market import Floats, Indices
+from ...planning.simple.market import Flags, Floats, Indices
 from .bill import FAR_KW
 from .fleets import AnyFleet, fleets_of
 from .fleets.batteries import Batteries
@@ -25,6 +25,7 @@ class Tariff(NamedTuple):
     price: Floats
     knee: tuple[Floats, Floats] | None = None
     """A power at the home's meter, and the lower price that holds below it."""
+    careful: bool = False
 
 
 @dataclass
@@ -49,7 +50,9 @@ class Homes:
         self.net_kw = np.reshape([h.base_load_kw for h in households], shape) - solar
         self.solar_kw = solar.clip(0)
         limits = [(each.export_limit_kw, each.import_limit_kw) for each in households]
-        export, self.high_kw = np.reshape(limits, (-1, 2, 1)).clip(max=FAR_KW).swapaxes(0, 1)
+        export, self.high_kw = (
+            np.reshape(limits, (-1, 2, 1)).clip(max=FAR_KW).swapaxes(0, 1)
+        )
         self.low_kw = -export
         self.needs = [need for each in households for need in each.needs.values()]
         counts = np.array([len(each.needs) for each in households], dtype=int)
@@ -86,12 +89,14 @@ class Homes:
 
     def curtailed(self, homes: Indices, grid_kw: Floats) -> Floats:
         """Return the solar power that the homes' own export limits cut off."""
-        return np.clip(self.low_kw[homes] - grid_kw, 0.0, self.solar_kw[homes])
+        lost: Floats = np.clip(self.low_kw[homes] - grid_kw, 0.0, self.solar_kw[homes])
+        return lost
 
     def overload(self, homes: Indices, grid_kw: Floats) -> Floats:
         """Return the energy that each home has beyond its own limits."""
         inside = grid_kw.clip(self.low_kw[homes], self.high_kw[homes])
-        return (np.abs(grid_kw - inside) - TINY_KW).clip(0) @ self.hours
+        energy: Floats = (np.abs(grid_kw - inside) - TINY_KW).clip(0) @ self.hours
+        return energy
 
     def outcome(self, homes: Indices, plans: Plans) -> tuple[Floats, Floats]:
         """Return the homes' power, and their cost beside the shared bill."""
@@ -115,7 +120,8 @@ class Homes:
             if not stuck.any():
                 return
             knee = tariff.knee and (tariff.knee[0][stuck], tariff.knee[1][stuck])
-            homes, tariff = homes[stuck], Tariff(tariff.price[stuck], knee)
+            homes = homes[stuck]
+            tariff = tariff._replace(price=tariff.price[stuck], knee=knee)
             self._pass(homes, tariff, plans, turn)
 
     def batches(
@@ -132,10 +138,11 @@ class Homes:
                 at = chosen[first : first + fleet.batch]
                 yield fleet, rows[at], devices[at], places[self.home_of[devices[at]]]
 
-    def _mendable(self, homes: Indices, grid_kw: Floats) -> np.ndarray:
+    def _mendable(self, homes: Indices, grid_kw: Floats) -> Flags:
         high = np.maximum(self.high_kw[homes], self.least_kw[homes]) + TINY_KW
         low = np.minimum(self.low_kw[homes], self.most_kw[homes]) - TINY_KW
-        return np.any((grid_kw > high) | (grid_kw < low), axis=1)
+        mendable: Flags = np.any((grid_kw > high) | (grid_kw < low), axis=1)
+        return mendable
 
     def _pass(self, homes: Indices, tariff: Tariff, plans: Plans, turn: int) -> None:
         knee = tariff.knee
@@ -150,6 +157,7 @@ class Homes:
                 steep=self.steep,
                 rest_kw=rest,
                 knee=knee and (knee[0][at] - rest, knee[1][at]),
+                careful=tariff.careful,
             )
             power, plans.extra[devices], plans.choice[devices] = fleet.respond(
                 rows, terms

@@ -63,7 +63,6 @@ class _Method:
         self._dual = _joined(
             reduced + slack, margin.clip(0) + lift, (-margin).clip(0) + lift
         )
-        self._unbalanced = 1.0
 
     def parts(self, joined: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the three kinds of variable in their own shapes."""
@@ -108,7 +107,9 @@ class _Method:
             dual + _stride(dual, dual_change) * dual_change
         )
         centre = (reached / products.sum()) ** 2 * products.mean()
-        change, dual_change, prices = direction(centre - products - change * dual_change)
+        change, dual_change, prices = direction(
+            centre - products - change * dual_change
+        )
         stride, dual_stride = _stride(primal, change), _stride(dual, dual_change)
         self.primal = primal + stride * change
         self._dual = dual + dual_stride * dual_change

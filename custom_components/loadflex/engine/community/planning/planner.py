@@ -11,16 +11,11 @@ from ...planning.outlook import Outlook
 from ...planning.simple.market import Floats
 from .bill import Bill
 from .bound import lower_bound
-from .coordination import Coordination
 from .fleets.others import running_price
 from .homes import Homes, Plans, Tariff
 from .problem import CommunityPlan, CommunityProblem, Household, HouseholdPlan
-from .rounding import choose, polish
+from .search import search
 
-_SAMPLE: Final = 800
-"""With over twice as many homes, the prices are first found for so many."""
-_ROUNDS: Final = 20
-_ROUNDS_AFTER_SAMPLE: Final = 7
 _MOST_GROUPS: Final = 10_000
 """Devices in no home are planned in so many groups at most."""
 _PASSES_APART: Final = 3
@@ -34,7 +29,7 @@ def plan_community(problem: CommunityProblem, *, prove: bool = False) -> Communi
     households = [*problem.homes.values(), *_groups(problem)]
     homes = Homes(households, outlook, bill.steep)
     common = np.subtract(outlook.base_load_kw, outlook.solar_kw, dtype=float)
-    plans, prices, proving = _search(homes, bill, common)
+    plans, prices, proving = search(homes, bill, common)
 
     everyone = np.arange(len(homes))
     lost = homes.curtailed(everyone, plans.grid_kw)
@@ -80,7 +75,7 @@ def plan_apart(problem: CommunityProblem) -> dict[str, HouseholdPlan]:
         # Where selling pays more than buying, each home stays on its side of zero.
         price = np.where(plans.grid_kw < 0, np.maximum(buy, sell), buy)
         knee = np.zeros_like(price), np.minimum(price, sell)
-        homes.respond(everyone, Tariff(price, knee), plans)
+        homes.respond(everyone, Tariff(price, knee, careful=True), plans)
     parts = _household_plans(households, homes, plans, outlook)
     return dict(zip(problem.homes, parts, strict=True))
 
@@ -92,43 +87,6 @@ def _groups(problem: CommunityProblem) -> Iterator[Household]:
     for first in range(count):
         some = dict(needs[first::count])
         yield Household(base_load_kw=nothing, solar_kw=nothing, needs=some)
-
-
-def _search(homes: Homes, bill: Bill, common: Floats) -> tuple[Plans, Floats, Floats]:
-    """Return the plans, their prices, and the best prices for a bound."""
-    fixed = common + homes.net_kw.sum(axis=0)
-    envelope = bill.chord(
-        common + homes.least_kw.sum(axis=0), common + homes.most_kw.sum(axis=0)
-    )
-    prices = envelope.price_at(fixed)
-    if not homes.needs:
-        return homes.idle(), bill.price_at(fixed), prices
-    everyone = chosen = np.arange(len(homes))
-    if sampled := len(homes) > 2 * _SAMPLE:
-        chosen = np.sort(np.random.default_rng(0).permutation(everyone)[:_SAMPLE])
-    reach = np.full(len(prices), 0.1 * bill.usual)
-    mix = Coordination(homes, chosen, common, prices, reach)
-    for noise in np.geomspace(0.1, 0.002, _ROUNDS):
-        mix.propose(noise * bill.usual)
-        mix.balance(envelope)
-    proving = mix.prices
-    if not bill.convex:
-        mix.reach = reach
-        for noise in np.geomspace(0.05, 0.002, _ROUNDS):
-            mix.balance(bill.side(mix.grid_kw))
-            mix.propose(noise * bill.usual)
-        mix.balance(bill.side(mix.grid_kw))
-    side = bill.side(mix.grid_kw)
-    if sampled:
-        mix = Coordination(homes, everyone, common, mix.prices, mix.reach + reach / 5)
-        for turn, noise in enumerate(np.geomspace(0.03, 0.002, _ROUNDS_AFTER_SAMPLE)):
-            mix.propose(noise * bill.usual)
-            if turn:
-                mix.balance(side)
-    mix.balance(side, freely=True)
-    plans = mix.plans(choose(mix))
-    polish(homes, plans, bill, common)
-    return plans, mix.prices, mix.prices if bill.convex else proving
 
 
 def _household_plans(

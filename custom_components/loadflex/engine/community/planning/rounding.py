@@ -42,7 +42,7 @@ def choose(mix: Coordination) -> Indices:
 
 
 def polish(homes: Homes, plans: Plans, bill: Bill, common_kw: Floats) -> None:
-    """Let batches of homes respond to the exact bill, and keep each change that pays."""
+    """Let batches of homes respond to the exact bill, and keep what pays."""
     everyone, random = np.arange(len(homes)), np.random.default_rng(0)
     power, costs = homes.outcome(everyone, plans)
     grid = common_kw + power.sum(axis=0)
@@ -60,12 +60,16 @@ def polish(homes: Homes, plans: Plans, bill: Bill, common_kw: Floats) -> None:
         shares = random.uniform(0, 2, (len(batch), 1)).clip(max=1)
         scatter = 1e-3 * bill.usual * random.standard_normal(shape)
         knees = power[batch] + shares * (knee - grid)
-        homes.respond(batch, Tariff(above + scatter, (knees, below + scatter)), trial, turn)
+        homes.respond(
+            batch, Tariff(above + scatter, (knees, below + scatter)), trial, turn
+        )
         offered, asked = homes.outcome(batch, trial)
         kept = np.zeros(len(batch), dtype=bool)
         while True:
             tried = grid + offered - power[batch]
-            gains = (bill.cost(grid) - bill.cost(tried)).sum(axis=1) + costs[batch] - asked
+            gains = (
+                (bill.cost(grid) - bill.cost(tried)).sum(axis=1) + costs[batch] - asked
+            )
             best = gains.argmax()
             if gains[best] <= _TINY_GAIN * bill.usual:
                 break

@@ -22,6 +22,8 @@ class Terms:
     """What the home draws without the device."""
     knee: tuple[Floats, Floats] | None = None
     """A power, and the lower price that holds below it."""
+    careful: bool = False
+    """Whether the last percent is worth a longer search."""
 
     def __getitem__(self, rows: slice | Indices) -> Self:
         return replace(
@@ -65,12 +67,13 @@ class Terms:
         self, least_kw: Floats, most_kw: Floats, least_kwh: Floats, most_kwh: Floats
     ) -> Floats:
         """Return the cheapest power within bounds on each slice and on the total."""
-        edges = [least_kw, most_kw]
-        for edge in (self.high_kw, *(edge for edge, _ in self.steps())):
-            if ((edge > least_kw) & (edge < most_kw)).any():
-                edges.append(np.clip(edge, least_kw, most_kw))
-        stacked = np.stack(edges)
-        if len(edges) > 2:
+        between = [
+            np.clip(edge, least_kw, most_kw)
+            for edge in (self.high_kw, *(edge for edge, _ in self.steps()))
+            if ((edge > least_kw) & (edge < most_kw)).any()
+        ]
+        stacked = np.stack([least_kw, most_kw, *between])
+        if between:
             stacked.sort(axis=0)
         middle = (stacked[1:] + stacked[:-1]) / 2
         prices = self.price + self.steep * (middle > self.high_kw)

@@ -1,6 +1,6 @@
 """From a case to the planner's problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from math import inf
 from typing import Final
@@ -23,11 +23,11 @@ def problem_from_case(
 ) -> Problem:
     """Return a case's problem, or raise CaseError. Unknown fields get a remark."""
     fields = Fields(case)
-    outlook = _outlook(fields)
+    outlook = read_outlook(fields)
     previous = fields.child("previous_kw")
     problem = Problem(
         outlook=outlook,
-        needs=_needs(fields),
+        needs={key: need for key, _, need in read_devices(fields, MAX_DEVICES)},
         given_kw=fields.optional_series("given_kw", NUMBER),
         import_cap_kw=fields.optional_series("import_cap_kw", CAP),
         previous_kw={key: previous.series(key, NUMBER) for key in previous},
@@ -38,7 +38,8 @@ def problem_from_case(
     return problem
 
 
-def _outlook(case: Fields) -> Outlook:
+def read_outlook(case: Fields) -> Outlook:
+    """Return a case's prices, forecasts and connection."""
     now = _start(case)
     if (minutes := case.one("slice_minutes", NUMBER)) != SLICE / MINUTE:
         case.refuse(
@@ -80,13 +81,12 @@ def _start(case: Fields) -> datetime:
     return start.astimezone(UTC)
 
 
-def _needs(case: Fields) -> dict[str, Need]:
-    needs: dict[str, Need] = {}
-    for device in case.children("devices", most=MAX_DEVICES):
+def read_devices(case: Fields, most: int) -> Iterator[tuple[str, Fields, Need]]:
+    """Yield each device's id, fields and need."""
+    places: dict[str, int] = {}
+    for place, device in enumerate(case.children("devices", most=most)):
         key = device.one("id", text)
-        if key in needs:
-            first = list(needs).index(key)
+        if (first := places.setdefault(key, place)) != place:
             device.refuse("id", f"{shown(key)} is already that of devices[{first}]")
         device.place = f"device {shown(key)}"
-        needs[key] = read_need(device)
-    return needs
+        yield key, device, read_need(device)

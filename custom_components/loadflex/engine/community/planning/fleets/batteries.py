@@ -1,6 +1,7 @@
 """Batteries, by an exact recursion over the worth of a stored kWh."""
 
 from collections.abc import Sequence
+from typing import override
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Batteries(Fleet[StoreNeed]):
         )
         """After each slice, the least from which the final energy is reached."""
 
+    @override
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Return each battery's cheapest course."""
         power, _ = self._solve(rows, terms, np.float32)
@@ -47,14 +49,17 @@ class Batteries(Fleet[StoreNeed]):
         gained = self._gains(rows, power).sum(axis=1)
         return Response(power, wear - self._worth[rows] * gained)
 
+    @override
     def relax(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
         """Return the cheapest courses if a slice could both charge and discharge."""
         return self._solve(rows, terms, np.float32)
 
+    @override
     def bound(self, rows: Indices, terms: Terms) -> Floats:
         """Return their cost, in full precision."""
         return self._solve(rows, terms, np.float64)[1]
 
+    @override
     def allocation(self, row: int, power_kw: Floats, choice: int) -> Allocation:
         """Return the power and the stored energy."""
         need = self.needs[row]
@@ -67,7 +72,10 @@ class Batteries(Fleet[StoreNeed]):
 
     def _gains(self, rows: Indices | int, power_kw: Floats) -> Floats:
         efficiency = self._efficiency[rows]
-        return np.minimum(power_kw * efficiency, power_kw / efficiency) * self.hours
+        gains: Floats = (
+            np.minimum(power_kw * efficiency, power_kw / efficiency) * self.hours
+        )
+        return gains
 
     def _solve(
         self, rows: Indices, terms: Terms, precision: type[np.floating]
@@ -90,9 +98,13 @@ class Batteries(Fleet[StoreNeed]):
         for index, (aim, length) in enumerate(zip(aims, lengths, strict=True)):
             level = level + base[:, index]
             for segment in range(len(aim)):
-                level += np.minimum(np.maximum(aim[segment] - level, 0), length[segment])
+                level += np.minimum(
+                    np.maximum(aim[segment] - level, 0), length[segment]
+                )
             # The battery's own bounds hold even where the terms' range cannot.
-            levels[index + 1] = level = np.minimum(np.maximum(level, floor[index]), full)
+            levels[index + 1] = level = np.minimum(
+                np.maximum(level, floor[index]), full
+            )
         gains = np.diff(levels, axis=0)
         power = np.maximum(gains.T * efficiency, gains.T / efficiency) / self.hours
         before = base.T[:, None] + lengths.cumsum(axis=1) - lengths
@@ -124,7 +136,7 @@ class Batteries(Fleet[StoreNeed]):
         return lengths.transpose(2, 0, 1), slopes.transpose(2, 0, 1)
 
 
-def _aims(
+def _aims(  # noqa: PLR0913, PLR0917
     base: Floats,
     lengths: Floats,
     slopes: Floats,

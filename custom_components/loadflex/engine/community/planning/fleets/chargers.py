@@ -1,7 +1,7 @@
 """Chargers, which fill their cheapest slices."""
 
 from collections.abc import Sequence
-from typing import Final
+from typing import Final, override
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Chargers(Fleet[ChargeNeed]):
             floats(need.energy_kwh for need in needs), 0.0, self.most_kw @ self.hours
         )
 
+    @override
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Choose the slices, give each the minimum, and fill them up by price."""
         least, most, energy = self._min_kw[rows], self.most_kw[rows], self._energy[rows]
@@ -47,7 +48,9 @@ class Chargers(Fleet[ChargeNeed]):
         count = np.minimum(count, slices_until(least, energy + _TINY_KWH))
         count = np.maximum(count, slices_until(most, enough) + 1)
         on = np.empty(most.shape, dtype=bool)
-        np.put_along_axis(on, order, np.arange(on.shape[1]) < count[:, None], axis=1)
+        np.put_along_axis(
+            on, order, np.arange(len(self.hours)) < count[:, None], axis=1
+        )
         on &= self._open[rows]
         power = terms.fill(least * on, most * on, energy, energy)
         # Where even the minimum is too much, the last slice is cut short.
@@ -55,12 +58,14 @@ class Chargers(Fleet[ChargeNeed]):
         left = energy[:, None] - energies.cumsum(axis=1) + energies
         return Response(np.clip(left / self.hours, 0.0, power))
 
+    @override
     def relax(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
         """Return the cheapest plans with no minimum power."""
         energy = self._energy[rows]
         power = terms.fill(self.least_kw[rows], self.most_kw[rows], energy, energy)
         return power, terms.cost(power).sum(axis=1)
 
+    @override
     def allocation(self, row: int, power_kw: Floats, choice: int) -> Allocation:
         """Return the power, and the energy that does not fit."""
         missing = self.needs[row].energy_kwh - self._energy[row]

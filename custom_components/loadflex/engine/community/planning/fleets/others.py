@@ -1,6 +1,7 @@
 """Needs with rules that no fleet knows, which the simple planners take one by one."""
 
 from collections.abc import Sequence
+from typing import override
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Others(Fleet[Need]):
         self.least_kw = self.most_kw = np.zeros((len(needs), len(outlook)))
         self._made: list[Allocation] = []
 
+    @override
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Return each need's simple plan."""
         needs = [self.needs[row] for row in rows]
@@ -35,6 +37,7 @@ class Others(Fleet[Need]):
             np.arange(len(self._made) - len(found), len(self._made)),
         )
 
+    @override
     def allocation(self, row: int, power_kw: Floats, choice: int) -> Allocation:
         """Return what the simple planner gave."""
         return self._made[choice]

@@ -1,6 +1,7 @@
 """Runs and offers: every start is priced, and the cheapest is taken."""
 
 from collections.abc import Sequence
+from typing import override
 
 import numpy as np
 
@@ -33,7 +34,8 @@ class _Profiles[N](Fleet[N]):
         counts = self._counts[rows]
         starts = counts.cumsum() - counts
         best = np.flatnonzero(cost <= np.minimum.reduceat(cost, starts)[owner])
-        return best[np.searchsorted(best, starts)]
+        first: Indices = best[np.searchsorted(best, starts)]
+        return first
 
     def _spread(self, first: Indices, power_kw: Floats) -> Floats:
         width = power_kw.shape[1]
@@ -51,6 +53,7 @@ class _Profiles[N](Fleet[N]):
 
     _width: int
 
+    @override
     def allocation(self, row: int, power_kw: Floats, choice: int) -> Allocation:
         return Allocation(power_kw=power_kw.tolist(), option=choice)
 
@@ -75,6 +78,7 @@ class Runs(_Profiles[RunNeed]):
         self.least_kw = self._reach(np.minimum.reduceat(lows, self._offsets))
         self.most_kw = self._reach(np.maximum.reduceat(tops, self._offsets))
 
+    @override
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Return each run's cheapest option."""
         options, owner = self._options(rows)
@@ -116,6 +120,7 @@ class Offers(_Profiles[OfferNeed]):
         self.least_kw = self._reach(self._least.min(axis=1).clip(max=0)) / self.hours
         self.most_kw = self._reach(self._most.max(axis=1).clip(min=0)) / self.hours
 
+    @override
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Return each offer's cheapest start and energies."""
         options, owner = self._options(rows)

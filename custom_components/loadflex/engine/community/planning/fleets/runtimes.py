@@ -1,6 +1,7 @@
 """Pumps and the like, which are on in their cheapest slices."""
 
 from collections.abc import Sequence
+from typing import override
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class Runtimes(Fleet[RuntimeNeed]):
         self.most_kw = self._open * floats(need.power_kw for need in needs)[:, None]
         self.least_kw = np.zeros_like(self.most_kw)
 
+    @override
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Return each device's cheapest slices."""
         power = self.most_kw[rows]
@@ -36,6 +38,7 @@ class Runtimes(Fleet[RuntimeNeed]):
         np.put_along_axis(on, order, wanted, axis=1)
         return Response(power * on)
 
+    @override
     def allocation(self, row: int, power_kw: Floats, choice: int) -> Allocation:
         """Return the power, and the hours that do not fit."""
         missing = self.needs[row].quotas[0].hours - self.hours @ self._open[row]

@@ -1,7 +1,7 @@
 """On/off stores of heat or cold, by dynamic programming over their temperature."""
 
 from collections.abc import Sequence
-from typing import Final
+from typing import Final, override
 
 import numpy as np
 
@@ -10,9 +10,9 @@ from ....planning.outlook import Outlook
 from ....planning.simple.market import Flags, Floats, Indices
 from ..terms import Terms
 from .base import Fleet, Response, floats, shortfall
-from .thermal_bound import least_cost
+from .thermal_grid import Store, cheapest_way, least_cost
 
-_CELLS: Final = 40
+_CELLS: Final = 28
 _FINE_CELLS: Final = 500
 """For a band so narrow that a thermostat finds no way through it."""
 _TOLERANCE: Final = 1e-4
@@ -39,27 +39,33 @@ class Thermals(Fleet[ThermalNeed]):
         for row, need in enumerate(needs):
             if need.final is not None:
                 self._low[-1, row] = max(self._low[-1, row], need.final * sign[row])
-        self.most_kw = np.outer(
-            floats(need.power_kw for need in needs), np.ones(len(outlook))
-        )
+        self.most_kw = floats([need.power_kw] * len(outlook) for need in needs)
         self.least_kw = np.zeros_like(self.most_kw)
         self._safe = self._settle_bands()
 
+    @override
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Return a cheap way through each band."""
         power = self.most_kw[rows]
-        on, found = self._search(rows, terms.cost(power), _CELLS)
-        return Response(power * np.where(found, on, self._safe[:, rows]).T)
+        costs = terms.cost(power)
+        on = np.empty(power.shape, dtype=bool)
+        left = np.ones(len(rows), dtype=bool)
+        # Ending just on the band's edge can save a whole slice, and takes a fine grid.
+        for at, row in enumerate(rows if terms.careful else ()):
+            if way := cheapest_way(self._store(row), costs[at]):
+                on[at], left[at] = way, False
+        if left.any():
+            ways, found = self._search(rows[left], costs[left], _CELLS)
+            on[left] = np.where(found, ways, self._safe[:, rows[left]]).T
+        return Response(power * on)
 
+    @override
     def bound(self, rows: Indices, terms: Terms) -> Floats:
         """Return the least cost on a fine grid that rounds in the device's favour."""
         costs = terms.cost(self.most_kw[rows])
-        model = (self._keep, self._gain, self._drift, self._low, self._high)
-        return floats(
-            least_cost(cost, self._start[row], *(each[:, row] for each in model))
-            for row, cost in zip(rows, costs, strict=True)
-        )
+        return floats(map(least_cost, map(self._store, rows), costs, strict=True))
 
+    @override
     def allocation(self, row: int, power_kw: Floats, choice: int) -> Allocation:
         """Return the power and the temperature."""
         need = self.needs[row]
@@ -74,6 +80,10 @@ class Thermals(Fleet[ThermalNeed]):
         missed = shortfall(missed) if missed > 5 * _TOLERANCE else 0.0
         return Allocation(power_kw=power, level=level, shortfall=missed)
 
+    def _store(self, row: int) -> Store:
+        model = (self._keep, self._gain, self._drift, self._low, self._high)
+        return Store(self._start[row], *(each[:, row] for each in model))
+
     def _course(self, on: Flags) -> Floats:
         course, temperature = np.empty(on.shape), self._start
         for index, moved in enumerate(self._drift + self._gain * on):
@@ -85,7 +95,7 @@ class Thermals(Fleet[ThermalNeed]):
         always = np.ones(self._gain.shape, dtype=bool)
         coldest, hottest = self._course(~always), self._course(always)
         self._low = np.clip(self._low, coldest, hottest)
-        self._high = np.clip(self._high, coldest, hottest)
+        self._high = np.clip(self._high, coldest, hottest + self._gain)
         self._look_ahead()
         safe, temperature = np.empty_like(always), self._start
         for index, gain in enumerate(self._gain):
@@ -129,11 +139,11 @@ class Thermals(Fleet[ThermalNeed]):
         scale = keep * np.vstack((np.zeros(count), width[:-1])) / width
         shift = (keep * before + self._drift[:, rows] - origin) / width
         bits = (2 * cells).bit_length()
-        usual = np.quantile(np.abs(cost), 0.25, axis=1) + np.abs(cost).min(axis=1)
-        unit = np.maximum(usual, 1e-4 * np.abs(cost).max(axis=1)).clip(1e-12)
         top = _KEY_RANGE >> bits
-        unit *= 8 * length / top
-        # An overload is dear enough at a few usual slices' worth of the whole range.
+        # Overloads are cut to what the keys can hold, which is still very dear.
+        sizes = np.abs(cost)
+        usual = np.maximum(np.quantile(sizes, 0.25, axis=1), 1e-3 * sizes.max(axis=1))
+        unit = usual.clip(1e-12) * 8 * length / top
         price = np.clip(cost.T / unit, -top / 16, top / 16)
         worth = np.quantile(price / gain, 0.25, axis=0) * width
         scale, shift, step, price, worth = (
