@@ -12,6 +12,7 @@ from .controls import async_get_controls
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .feeds import FEEDS
 from .issues import async_clear_issues
+from .links import LINK_TYPES, async_link_class
 from .services import async_setup_services
 from .source_entities import async_follow_source_entities
 from .storage import async_remove_stores
@@ -65,9 +66,13 @@ async def async_unload_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) ->
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
-    """Give everything back, and delete what was stored."""
+    """Give everything back, leave the links' peers, and delete what was stored."""
     controls = await async_get_controls(hass)
     controls.async_give_back_unused()
+    for each in entry.subentries.values():
+        if each.subentry_type in LINK_TYPES:
+            link = await async_link_class(hass, each.subentry_type)
+            await link.async_leave(hass, each.data)
     await async_remove_stores(
         hass, entry, [each.store_name for each in FEEDS.values() if each.store_name]
     )

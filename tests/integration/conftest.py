@@ -4,6 +4,9 @@ import logging
 
 import pytest
 
+from tests.community.mosquitto import mosquitto  # noqa: F401
+
+from .community import street  # noqa: F401
 from .house import House
 from .links import serve  # noqa: F401
 from .s2_manager import manager  # noqa: F401

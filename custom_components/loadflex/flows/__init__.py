@@ -7,6 +7,7 @@ from homeassistant.config_entries import ConfigSubentryFlow
 from .appliance import ApplianceFlow
 from .battery import BatteryFlow
 from .charger import ChargerFlow
+from .community import CommunityFlow
 from .curtailable import CurtailableFlow
 from .flexoffer_manager import FlexOfferManagerFlow
 from .generator import GeneratorFlow
@@ -26,6 +27,7 @@ FLOWS: Final[dict[str, type[ConfigSubentryFlow]]] = {
 }
 """By subentry type."""
 LINK_FLOWS: Final[dict[str, type[LinkFlow]]] = {
+    "community": CommunityFlow,
     "flexoffer_manager": FlexOfferManagerFlow,
     "s2": S2Flow,
 }

@@ -65,6 +65,10 @@ class LinkFlow(NamedFlow, ABC):
     def credentials() -> Fields:
         """Return the fields that signing in again asks for. A secret is optional."""
 
+    def address_fields(self) -> Fields:
+        """Return the fields that belong with the address, before the credentials."""
+        return {}
+
     def fields(self) -> Fields:
         """Return its other fields."""
         return {}
@@ -147,6 +151,7 @@ class LinkFlow(NamedFlow, ABC):
         fields = {
             probatio.Required(CONF_NAME): TextSelector(),
             probatio.Required(CONF_URL): TextSelector(),
+            **self.address_fields(),
             **self.credentials(),
             probatio.Optional(CONF_DEVICES): SelectSelector(picker),
             **self.fields(),
@@ -160,7 +165,9 @@ class LinkFlow(NamedFlow, ABC):
     def _settings(self, user_input: Mapping[str, Any]) -> dict[str, Any]:
         saved, more = self._saved(), self.more_fields()
         values = {CONF_DEVICES: [], **user_input}
-        values[CONF_URL] = user_input[CONF_URL].strip()
+        for key in (CONF_URL, *self.address_fields()):
+            if key in values:
+                values[key] = values[key].strip()
         folded = values.pop(MORE, {k: v for k, v in saved.items() if k in more})
         # A secret left empty stays as it was, but never goes to another address.
         if saved.get(CONF_URL) == values[CONF_URL]:

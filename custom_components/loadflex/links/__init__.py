@@ -7,7 +7,7 @@ from homeassistant.helpers.importlib import async_import_module
 
 from .base import Link
 
-LINK_TYPES: Final[tuple[str, ...]] = ("flexoffer_manager", "s2")
+LINK_TYPES: Final[tuple[str, ...]] = ("community", "flexoffer_manager", "s2")
 """Each is a subentry type, and a module here that names its class `LINK`."""
 
 

@@ -34,6 +34,7 @@ _ISSUES: Final[dict[Trouble | None, str]] = {
     Trouble.BAD_CERTIFICATE: "link_untrusted",
     Trouble.BAD_ANSWER: "link_bad_answer",
     Trouble.WRONG_VERSION: "link_bad_answer",
+    Trouble.NO_COMMUNITY: "link_denied",
 }
 
 
@@ -101,6 +102,12 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
     async def async_test(cls, hass: HomeAssistant, settings: Mapping[str, Any]) -> None:
         """Sign in once with some settings, or raise `LinkError`."""
 
+    @classmethod
+    async def async_leave(
+        cls, hass: HomeAssistant, settings: Mapping[str, Any]
+    ) -> None:
+        """Take back what the peer keeps of the home, as far as it can be reached."""
+
     @callback
     @abstractmethod
     def async_start(self) -> None:
@@ -118,20 +125,12 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
         """Note that a round of planning is over."""
 
     async def async_stop(self) -> None:
-        """End its connections, and its hold on devices that are no longer shared."""
+        """End its connections."""
         tasks, self._tasks = self._tasks, []
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
-        kept = self.config_entry.subentries.get(self.sender)
-        for key, runner in self.shared.items():
-            if kept and key in kept.data.get(CONF_DEVICES, ()):
-                continue
-            schedule = runner.device.state.schedule
-            if schedule and schedule.sender == self.sender:
-                with runner.acting() as now:
-                    runner.device.cancel_schedule(now)
-        if kept is None:
+        if self.sender not in self.config_entry.subentries:
             await self.store.async_remove()
 
     def diagnostics(self) -> dict[str, Any]:

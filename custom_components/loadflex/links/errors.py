@@ -14,6 +14,7 @@ class Trouble(StrEnum):
     INVALID_AUTH = "invalid_auth"
     BAD_ANSWER = "bad_answer"
     WRONG_VERSION = "wrong_version"
+    NO_COMMUNITY = "no_community"
 
 
 class LinkError(Exception):

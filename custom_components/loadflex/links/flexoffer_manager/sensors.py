@@ -1,44 +1,29 @@
 """What the manager asked for, what it pays and what it has billed."""
 
-from typing import Any, Final
+from typing import Final
 
 from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.const import EntityCategory
 
-from ...descriptions import LoadFlexSensorDescription
+from ..sensors import link_sensor
 
 CURRENCY: Final = "EUR"
 
-
-def _sensor(key: str, state: str, **options: Any) -> LoadFlexSensorDescription:  # noqa: ANN401
-    """Return a sensor with one of some values as its state, and the rest beside it."""
-    return LoadFlexSensorDescription(
-        key=key,
-        value_fn=lambda link: (link.data.values.get(key) or {}).get(state),
-        attributes_fn=lambda link: {
-            name: value
-            for name, value in (link.data.values.get(key) or {}).items()
-            if name != state
-        },
-        **options,
-    )
-
-
 SENSORS: Final = (
-    _sensor(
+    link_sensor(
         "last_request",
         "outcome",
         device_class=SensorDeviceClass.ENUM,
         options=["accepted", "refused", "rejected"],
     ),
-    _sensor(
+    link_sensor(
         "contract",
         "state",
         device_class=SensorDeviceClass.ENUM,
         options=["active", "none"],
         entity_category=EntityCategory.DIAGNOSTIC,
     ),
-    _sensor(
+    link_sensor(
         "manager_bill",
         "total",
         device_class=SensorDeviceClass.MONETARY,

@@ -1,0 +1,90 @@
+"""Joins an energy community."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, override
+
+from cryptography import x509
+from homeassistant.const import CONF_PASSWORD, CONF_URL, CONF_USERNAME
+from homeassistant.helpers.selector import (
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+    TextSelector,
+    TextSelectorConfig,
+)
+import probatio
+
+from ..const import (
+    CONF_CERTIFICATE,
+    CONF_COMMUNITY,
+    CONF_SHARING,
+    SHARE_OFFERS,
+    SHARE_SUMS,
+)
+from ..engine.community.topics import ProtocolError, checked_member, checked_name
+from .base import Fields, Problem
+from .link import SECRET, LinkFlow
+
+
+class CommunityFlow(LinkFlow):
+    """Adds or changes the link."""
+
+    schemes = "mqtts", "mqtt"
+    default_name = "Energy community"
+
+    @staticmethod
+    @override
+    def credentials() -> Fields:
+        # Another account would be another member, so signing in again keeps it.
+        return {probatio.Optional(CONF_PASSWORD): SECRET}
+
+    @override
+    def address_fields(self) -> Fields:
+        return {
+            probatio.Optional(CONF_CERTIFICATE): TextSelector(
+                TextSelectorConfig(multiline=True)
+            ),
+            probatio.Required(CONF_COMMUNITY): TextSelector(),
+            probatio.Required(CONF_USERNAME): TextSelector(),
+        }
+
+    @override
+    def fields(self) -> Fields:
+        choice = SelectSelectorConfig(
+            options=[SHARE_SUMS, SHARE_OFFERS],
+            mode=SelectSelectorMode.LIST,
+            translation_key=CONF_SHARING,
+        )
+        return {
+            probatio.Required(CONF_SHARING, default=SHARE_SUMS): SelectSelector(choice)
+        }
+
+    @override
+    def problems(self, settings: Mapping[str, Any]) -> Iterator[Problem]:
+        yield from super().problems(settings)
+        for key, check in (
+            (CONF_COMMUNITY, checked_name),
+            (CONF_USERNAME, checked_member),
+        ):
+            try:
+                check(settings[key])
+            except ProtocolError:
+                yield key, f"invalid_{key}"
+        if pem := settings.get(CONF_CERTIFICATE):
+            if not _is_certificate(pem):
+                yield CONF_CERTIFICATE, "invalid_certificate"
+            if not settings[CONF_URL].lower().startswith("mqtts:"):
+                yield CONF_URL, "certificate_without_tls"
+        own = self.context.get("subentry_id")
+        for key, other in self._get_entry().subentries.items():
+            # Each link tells of the whole meter, and would be settled for it.
+            if key != own and other.subentry_type == self._subentry_type:
+                yield "base", "already_member"
+
+
+def _is_certificate(pem: str) -> bool:
+    try:
+        x509.load_pem_x509_certificates(pem.encode())
+    except ValueError:
+        return False
+    return "PRIVATE KEY" not in pem
