@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from math import floor
+from math import floor, isclose
 from typing import Final
 
 from ..grid import HOUR, SLICE, next_boundary
@@ -82,6 +82,12 @@ def withdraw(called: Called) -> None:
         member.calls = Calls(tuple(x for x in member.calls.calls if x is not call))
 
 
+def _is_for(call: Call, wanted: Activation) -> bool:
+    """Return whether a call has an activation's terms, as a message spells them."""
+    same = (call.direction, call.end) == (wanted.direction, wanted.end)
+    return same and isclose(call.price, wanted.price, abs_tol=1e-6)
+
+
 class Dispatch:
     """The operator's activations, and who has let a call for one go unanswered."""
 
@@ -100,7 +106,7 @@ class Dispatch:
         self._silent = {each for each in self._silent if each[0] in self.activations}
         for (name, _), called in calls_by_activation(members).items():
             begun = any(call.start <= now for _, call in called)
-            if not begun and not self._still_wanted(name, called):
+            if not begun and not self._still_wanted(now, name, called):
                 withdraw(called)
                 continue
             late = [
@@ -114,13 +120,13 @@ class Dispatch:
         for name, activation in sorted(self.activations.items()):
             self._fill(now, name, members, calls.get((name, activation.end), []))
 
-    def _still_wanted(self, name: str, called: Called) -> bool:
+    def _still_wanted(self, now: datetime, name: str, called: Called) -> bool:
         if (wanted := self.activations.get(name)) is None:
             return False
-        terms = wanted.direction, wanted.start, wanted.end, wanted.price
+        start = max(wanted.start, next_boundary(now))
         held_kw = sum(member.held_kw(call) for member, call in called)
         return held_kw < wanted.power_kw + _STEP_KW and all(
-            (x.direction, x.start, x.end, x.price) == terms for _, x in called
+            call.start == start and _is_for(call, wanted) for _, call in called
         )
 
     def _fill(
@@ -131,8 +137,9 @@ class Dispatch:
         lacking_kw = wanted.power_kw - sum(x.held_kw(call) for x, call in called)
         if start >= end or lacking_kw < _STEP_KW / 2:
             return
-        total_kw = baseline_kw(members, Slices(start, (end - start) // SLICE))
-        room = float(room_kw(self._config, wanted.direction, total_kw).min())
+        # What has begun keeps its terms, since it is settled as one.
+        if not all(_is_for(call, wanted) for _, call in called):
+            return
         spent = {x.name for x, call in called if x.held_kw(call) < call.power_kw}
         willing = {
             each.name: each
@@ -142,6 +149,10 @@ class Dispatch:
             and len(each.calls.calls) < MOST_REPLIES
         }
         free = {k: free_kw(x, wanted.direction, start, end) for k, x in willing.items()}
+        if max(free.values(), default=0.0) < _STEP_KW / 2:
+            return
+        total_kw = baseline_kw(members, Slices(start, (end - start) // SLICE))
+        room = float(room_kw(self._config, wanted.direction, total_kw).min())
         lot = f"{name} {end.timestamp()}"
         for key, power_kw in fair_shares(min(lacking_kw, room), free, lot).items():
             calls = willing[key].calls.calls

@@ -155,7 +155,7 @@ def grouped[K](shapes: Mapping[K, Shape]) -> list[list[K]]:
 
 
 def _kind(shape: Shape) -> Hashable:
-    """Return what alike shapes have in common. With a total, only the size may differ."""
+    """Return what alike shapes share. With a total, only the size may differ."""
     if not shape.total_binds:
         return shape.starts, len(shape.low)
     totals = [shape.min_total, shape.max_total]

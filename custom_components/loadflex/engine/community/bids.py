@@ -12,26 +12,21 @@ from ..grid import HOUR, SLICE
 from ..planning.simple.market import Floats
 from .config import Config
 from .members import Member
-from .messages import Bid, Bids, Call, FirmMatrix
+from .messages import Bid, Bids, FirmMatrix
 from .messages.from_member import MOST_DURATIONS, MOST_STARTS
 from .slices import Slices
 
 _PER_HOUR: Final = HOUR // SLICE
 
 
-def uncounted(member: Member) -> list[Call]:
-    """Return the calls on a member that its state does not allow for yet."""
-    return [each for each in member.calls.calls if each.id not in member.counted]
-
-
 def free_kw(
     member: Member, direction: Direction, start: datetime, end: datetime
 ) -> float:
     """Return what a member can still be asked for."""
-    if not (member.online and member.state and member.state.matrix):
+    if (matrix := member.matrix) is None:
         return 0.0
-    held = (x for x in uncounted(member) if x.start < end and start < x.end)
-    firm_kw = member.state.matrix.firm_kw(direction, start, end)
+    held = (x for x in member.uncounted if x.start < end and start < x.end)
+    firm_kw = matrix.firm_kw(direction, start, end)
     return max(firm_kw - sum(map(member.held_kw, held)), 0.0)
 
 
@@ -40,7 +35,7 @@ def baseline_kw(members: Iterable[Member], slices: Slices) -> Floats:
     total = np.zeros(slices.count)
     for member in members:
         total += member.load_kw(slices)
-        for call in uncounted(member):
+        for call in member.uncounted:
             span = slice(*(max(slices.index(x), 0) for x in (call.start, call.end)))
             total[span] += call.direction.sign * member.held_kw(call)
     return total
@@ -60,22 +55,21 @@ def summed_matrix(
     sums = np.zeros((len(Direction), MOST_STARTS, MOST_DURATIONS))
     starts = durations = 0
     for member in members:
-        if not (member.online and member.state and member.state.matrix):
+        if (matrix := member.matrix) is None:
             continue
-        matrix, own = member.state.matrix, np.zeros_like(sums)
-        for side, rows in enumerate((matrix.up, matrix.down)):
-            for index, row in enumerate(rows, slices.index(matrix.start)):
-                if 0 <= index < MOST_STARTS:
-                    own[side, index, : len(row)] = row
-                    starts, durations = max(starts, index + 1), max(durations, len(row))
-        for call in uncounted(member):
-            first = np.arange(MOST_STARTS)[:, None]
-            last = first + np.arange(MOST_DURATIONS)
-            touched = (first < slices.index(call.end)) & (
-                last >= slices.index(call.start)
-            )
-            own -= touched * member.held_kw(call)
-        sums += np.maximum(own, 0.0)
+        offset = slices.index(matrix.start)
+        low, high = max(offset, 0), min(offset + matrix.table.shape[1], MOST_STARTS)
+        if low >= high:
+            continue
+        own = matrix.table[:, low - offset : high - offset]
+        for call in member.uncounted:
+            first = np.arange(low, high)[:, None]
+            last = first + np.arange(own.shape[2])
+            begin, end = slices.index(call.start), slices.index(call.end)
+            own = own - ((first < end) & (last >= begin)) * member.held_kw(call)
+        # In the steps in which homes are called, so that all of a bid can be.
+        sums[:, low:high, : own.shape[2]] += np.floor(own.clip(0) * 100 + 1e-6) / 100
+        starts, durations = max(starts, high), max(durations, own.shape[2])
     sides = []
     for side, direction in enumerate((Direction.UP, Direction.DOWN)):
         room = room_kw(config, direction, total_kw)

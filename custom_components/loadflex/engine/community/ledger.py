@@ -1,7 +1,9 @@
 """Decides when a quarter hour or an activation is settled, and on which figures."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
+from itertools import chain
 from typing import Final
 
 from ..flexibility.resource import Direction
@@ -11,7 +13,6 @@ from .config import Config
 from .market import Market
 from .members import Member
 from .messages import MOST_SLICES, Call
-from .messages.book import Book
 from .settlement import (
     COMMUNITY,
     Part,
@@ -21,6 +22,8 @@ from .settlement import (
     settle_energy,
     slice_id,
 )
+from .slices import Slices
+from .status import measured_kw
 
 RECONNECT_WITHIN: Final = 10 * MINUTE
 """After the broker was away, how long the homes get to come back."""
@@ -36,7 +39,7 @@ class Ledger:
         settled: Iterable[str],
         earned: Mapping[str, float],
     ) -> None:
-        self.earned = {key: x for key, x in earned.items() if key != COMMUNITY}
+        self.earned = dict(earned)
         self.patient_until = EPOCH
         self._config, self._market = config, market
         self._settled = set(settled)
@@ -47,36 +50,43 @@ class Ledger:
 
     def close(self, now: datetime, members: Sequence[Member]) -> list[Settlement]:
         """Return the settlements that have become due."""
-        first = slice_start(now) - MOST_SLICES * SLICE
-        starts = (first + index * SLICE for index in range(MOST_SLICES))
-        unsettled = [each for each in starts if slice_id(each) not in self._settled]
-        made = [
-            *self._slices(now, unsettled, members),
-            *self._activations(now, members),
+        slices = Slices(slice_start(now) - MOST_SLICES * SLICE, MOST_SLICES)
+        starts = [slices.time(index) for index in range(slices.count)]
+        reported = [
+            start
+            for start, each in zip(starts, measured_kw(members, slices), strict=True)
+            if each is not None and slice_id(start) not in self._settled
         ]
-        for settlement in made:
+        made = []
+        # One by one, since each goes by the community's debt after the last.
+        for settlement in chain(
+            self._slices(now, reported, members), self._activations(now, members)
+        ):
+            made.append(settlement)
             self._settled.add(settlement.id)
             for each in settlement.records:
-                if each.member != COMMUNITY:
-                    total = self.earned.get(each.member, 0.0) + each.gain
-                    self.earned[each.member] = round(total, 6)
-        waiting = {x for x in unsettled if slice_id(x) not in self._settled}
+                total = self.earned.get(each.member, 0.0) + each.gain
+                self.earned[each.member] = round(total, 6)
+        waiting = {x for x in starts if slice_id(x) not in self._settled}
         for member in members:
             lines = member.book.lines
             kept = tuple(
                 x for x in lines if x.start + SLICE > now or x.start in waiting
             )
             if len(kept) < len(lines):
-                member.book = Book(kept)
+                member.book = replace(member.book, lines=kept)
         return made
+
+    @property
+    def _debt(self) -> float:
+        return -self.earned.get(COMMUNITY, 0.0)
 
     def _slices(
         self, now: datetime, starts: list[datetime], members: Sequence[Member]
     ) -> Iterator[Settlement]:
         reports = [(each, each.report) for each in members if each.report]
-        first = min((report.start for _, report in reports), default=now)
         for start in starts:
-            if start < first or (prices := self._market.at(start)) is None:
+            if (prices := self._market.at(start)) is None:
                 continue
             if self._waits(now, start + SLICE) and self._awaits(now, start, members):
                 continue
@@ -87,15 +97,14 @@ class Ledger:
                 for member, report in reports
                 if (energy := report.at(start)) is not None
             }
-            if parts:
-                bill, records = settle_energy(parts, *prices)
-                yield Settlement(
-                    id=slice_id(start),
-                    start=start,
-                    end=start + SLICE,
-                    bill=bill,
-                    records=records,
-                )
+            bill, records = settle_energy(parts, *prices, self._debt)
+            yield Settlement(
+                id=slice_id(start),
+                start=start,
+                end=start + SLICE,
+                bill=bill,
+                records=records,
+            )
 
     def _waits(self, now: datetime, end: datetime) -> bool:
         return now < max(end + self._config.report_within, self.patient_until)
@@ -105,7 +114,8 @@ class Ledger:
     ) -> bool:
         """Return whether a member may yet report a slice."""
         patient = now < self.patient_until
-        if patient and self.earned.keys() - {x.name for x in members if x.report}:
+        reporting = (each.name for each in members if each.report)
+        if patient and self.earned.keys() - {COMMUNITY, *reporting}:
             return True  # the broker may have lost their messages
         for member in members:
             state, report = member.state, member.report
@@ -119,7 +129,7 @@ class Ledger:
     def _activations(
         self, now: datetime, members: Sequence[Member]
     ) -> Iterator[Settlement]:
-        for (name, end), called in calls_by_activation(members).items():
+        for (name, end), called in sorted(calls_by_activation(members).items()):
             if now < end or self.has_settled(name, end):
                 continue
             awaited = any(
@@ -128,7 +138,8 @@ class Ledger:
             )
             if awaited and self._waits(now, end):
                 continue
-            bill, records = settle_activation(self._parts(called), called[0][1].price)
+            price = called[0][1].price
+            bill, records = settle_activation(self._parts(called), price, self._debt)
             yield Settlement(
                 id=activation_id(name, end),
                 start=min(call.start for _, call in called),
@@ -153,7 +164,7 @@ class Ledger:
         return parts
 
     def _loss(self, call: Call) -> float:
-        """Return the most that a kWh costs a home more for moving out of or into an event."""
+        """Return the most that it costs to move a kWh out of or into an event."""
         count = (call.end - call.start) // SLICE
         starts = (call.start + index * SLICE for index in range(count))
         during = [prices[0] for each in starts if (prices := self._market.at(each))]

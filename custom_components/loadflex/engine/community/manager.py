@@ -5,13 +5,13 @@ from copy import copy
 from datetime import datetime
 from typing import Final, NamedTuple
 
-from ..grid import DAY, SLICE, next_boundary, slice_start
+from ..grid import DAY, EPOCH, SLICE, next_boundary, slice_start
 from . import books
 from .activations import Dispatch, calls_by_activation, outcome, withdraw
 from .bids import baseline_kw, hourly_bids, summed_matrix
 from .config import Config
 from .ledger import RECONNECT_WITHIN, Ledger
-from .market import Market
+from .market import Market, Terms
 from .members import Member, check_believable, fits
 from .messages import (
     MOST_SLICES,
@@ -86,6 +86,8 @@ class Manager:
         self._outbox = Outbox(self._topics)
         self._round_at: datetime | None = None
         self._planning = False
+        self._unnoted: set[str] = set()
+        self._noted_slice = EPOCH
 
     def receive(self, now: datetime, topic: str, payload: bytes) -> None:
         """Take a message, or raise `ProtocolError` and change nothing."""
@@ -102,26 +104,27 @@ class Manager:
         elif kind in FROM_OPERATOR:
             self._hear_operator(now, kind, name, message)
         else:
-            check_believable(message, self._config.member_limit_kw)
+            check_believable(now, message, self._config.member_limit_kw)
             self._hear_member(now, kind, checked_member(name), message)
 
     def resume(self, now: datetime) -> None:
         """Begin, once the retained messages are in. Call it after each reconnection."""
         self._ledger.patient_until = now + RECONNECT_WITHIN
         self._outbox.repeat()
+        self._noted_slice = EPOCH
         self.wake_at = self._round_at = now
 
     def advance(self, now: datetime) -> Output:
         """Do what is due."""
         if self.wake_at is None or now < self.wake_at:
             return Output([], [])
-        members = list(self._members.values())
-        for member in members:
-            books.tidy(now, member)
-        self._dispatch.advance(now, members, patient=now < self._ledger.patient_until)
+        members, terms = self._by_name(), self._market.terms(_coming(now))
+        patient = now < self._ledger.patient_until
+        self._note(now, terms, patient=patient)
+        self._dispatch.advance(now, members, patient=patient)
         settlements = self._ledger.close(now, members)
         self._tell_outcomes(now, members)
-        if terms := self._market.terms(_coming(now)):
+        if terms:
             self._steering.turn(now, terms, members, baseline_kw(members, terms.slices))
         self._tell_operator(now, members)
         for member in members:
@@ -134,7 +137,7 @@ class Manager:
         if self._planning or not self.wake_at or now < (self._round_at or now):
             return None
         self._round_at = next_boundary(now)
-        members = [copy(each) for each in self._members.values() if each.state]
+        members = [copy(each) for each in self._by_name() if each.state]
         start = next_boundary(now)
         ends = [
             (offer.latest_start - start) // SLICE + len(offer.slices)
@@ -160,7 +163,7 @@ class Manager:
                 if each != (was := old.get(each.offer))
                 and each.offer in offers
                 and fits(offers[each.offer], each, now)
-                and not (was and (was.start <= now or not member.follows(was)))
+                and (not was or member.may_move(was, now))
             ]
             if new:
                 books.assign(now, member, new)
@@ -168,7 +171,7 @@ class Manager:
 
     def status(self, now: datetime) -> Status:
         """Return what the operator is shown."""
-        members = list(self._members.values())
+        members = self._by_name()
         planned = self._planned(now, members)
         matrix, bids = self._flexibility(now, members)
         outcomes = {
@@ -185,6 +188,10 @@ class Manager:
             bids=bids,
             activations={k: x for k, x in outcomes.items() if isinstance(x, Outcome)},
         )
+
+    def _by_name(self) -> list[Member]:
+        """Return the members, so that nothing depends on who was heard first."""
+        return [self._members[name] for name in sorted(self._members)]
 
     def _member(self, name: str) -> Member:
         if name not in self._members:
@@ -233,22 +240,22 @@ class Manager:
             # One that is taken back stays here, so that a member who leaves is settled.
             member.report = message
         elif kind is Kind.STATE:
-            self._take_state(
-                now, member, message if isinstance(message, State) else None
-            )
+            old = member.state.matrix if member.state else None
+            member.state = message if isinstance(message, State) else None
+            member.heard = True
+            if self.wake_at and old and member.state and member.state.matrix != old:
+                books.note_promises(member, counted=True)
+        self._unnoted.add(name)
         after = member.online, member.state, member.replies.refused
         self._changed(now, replan=before != after)
 
-    def _take_state(self, now: datetime, member: Member, state: State | None) -> None:
-        before, member.state = member.state, state
-        if not self.wake_at:
-            return
-        if state and before and state.matrix != before.matrix:
-            member.counted = frozenset(each.id for each in member.replies.calls)
-        books.tidy(now, member)
-        books.note_matrix(now, member)
-        if state and member.costs and (terms := self._market.terms(_coming(now))):
-            books.note_plan(member, before, terms)
+    def _note(self, now: datetime, terms: Terms | None, *, patient: bool) -> None:
+        """Update the books of those with news, and each quarter hour all of them."""
+        everyone = self._noted_slice != slice_start(now)
+        for name in self._members if everyone else self._unnoted:
+            if (member := self._members[name]).heard or not patient:
+                books.update(now, member, terms)
+        self._noted_slice, self._unnoted = slice_start(now), set()
 
     def _changed(self, now: datetime, *, replan: bool) -> None:
         """Act soon, so that a burst of messages is dealt with once."""
@@ -299,9 +306,9 @@ class Manager:
 
     def _tell_member(self, member: Member) -> None:
         name, state, put = member.name, member.state, self._outbox.put
-        if not (state and state.steered):
+        if not member.steered:
             member.costs = None
-        put(Kind.BOOK, name, member.book if member.book.lines else None)
+        put(Kind.BOOK, name, None if member.book == Book() else member.book)
         assigned = member.schedules.assignments
         put(Kind.SCHEDULES, name, member.schedules if assigned else None)
         put(Kind.CALLS, name, member.calls if member.calls.calls else None)

@@ -76,7 +76,7 @@ class Market:
         first = max((at for at in times if at <= now), default=min(times, default=now))
         while first - SLICE in self._prices:
             first -= SLICE
-        run = []
+        run: list[tuple[float, float]] = []
         while pair := self._prices.get(first + len(run) * SLICE):
             run.append(pair)
         return Prices(first, *zip(*run, strict=True)) if run else None

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from hashlib import blake2s
+from math import inf
 
 import numpy as np
 
 from ..errors import RefusedError
-from ..grid import SLICE_HOURS
+from ..grid import DAY, SLICE_HOURS
 from ..offer import Offer
 from ..planning.simple.market import Floats
 from ..validation import LATE_ARRIVAL, validated
@@ -17,6 +18,7 @@ from .messages import (
     CallReply,
     Calls,
     Costs,
+    FirmMatrix,
     Message,
     Replies,
     Report,
@@ -41,8 +43,8 @@ class Member:
     costs: Costs | None = None
     calls: Calls = field(default_factory=Calls)
     book: Book = field(default_factory=Book)
-    counted: frozenset[str] = frozenset()
-    """The calls that its state already allows for."""
+    heard: bool = False
+    """Whether it has given or taken back a state. If not, that may have been lost."""
     _load: tuple[object, Floats] | None = None
 
     @property
@@ -55,6 +57,33 @@ class Member:
         """By their offers' ids."""
         return {each.offer: each for each in self.schedules.assignments}
 
+    @property
+    def limits_kw(self) -> tuple[float, float]:
+        """Its own, for import and for export."""
+        state = self.state
+        return (state.import_limit_kw, state.export_limit_kw) if state else (inf, inf)
+
+    @property
+    def steered(self) -> bool:
+        """Whether it wants a cost profile."""
+        return bool(self.state and self.state.steered)
+
+    @property
+    def matrix(self) -> FirmMatrix | None:
+        """Its matrix, while it can be called."""
+        return self.state.matrix if self.online and self.state else None
+
+    @property
+    def uncounted(self) -> list[Call]:
+        """The calls that its state does not allow for yet."""
+        counted = {each.call for each in self.book.promises if each.counted}
+        return [each for each in self.calls.calls if each.id not in counted]
+
+    def may_move(self, assignment: Assignment, now: datetime) -> bool:
+        """Return whether an assignment may change. None does under a call."""
+        called = any(x.end > now and self.held_kw(x) for x in self.calls.calls)
+        return self.follows(assignment) and not (called or has_begun(assignment, now))
+
     def follows(self, assignment: Assignment) -> bool:
         """Return whether it has not refused an assignment."""
         return assignment.id not in self.replies.refused
@@ -66,14 +95,24 @@ class Member:
     def held_kw(self, call: Call) -> float:
         """Return what it has promised of a call, or else has been asked."""
         reply = self.reply_to(call)
-        return min(reply.promised_kw, call.power_kw) if reply else call.power_kw
+        noted = (each.power_kw for each in self.book.promises if each.call == call.id)
+        return min(call.power_kw, reply.promised_kw if reply else inf, *noted)
 
-    def rest_kw(self, slices: Slices) -> Floats:
-        """Return what it draws beside its offers. A state that has run out is none."""
+    def base_kw(self, slices: Slices) -> Floats:
+        """Return what it draws anyway. A state that has run out is none."""
         if (state := self.state) is None or state.end <= slices.start:
             return np.zeros(slices.count)
-        base_kw = slices.continued(state.start, state.base_kw)
-        return base_kw + slices.placed(state.start, state.plan_kw)
+        return slices.continued(state.start, state.base_kw)
+
+    def plan_kw(self, slices: Slices) -> Floats:
+        """Return its load plan."""
+        if (state := self.state) is None:
+            return np.zeros(slices.count)
+        return slices.placed(state.start, state.plan_kw)
+
+    def rest_kw(self, slices: Slices) -> Floats:
+        """Return what it draws beside its offers."""
+        return self.base_kw(slices) + self.plan_kw(slices)
 
     def offer_kw(self, offer: Offer, slices: Slices) -> Floats:
         """Return what an offer is expected to draw."""
@@ -109,8 +148,12 @@ def digest(*parts: object) -> str:
     return blake2s(repr(parts).encode(), digest_size=8).hexdigest()
 
 
-def check_believable(message: Message | None, limit_kw: float) -> None:
-    """Refuse figures that no member's connection could carry."""
+def check_believable(now: datetime, message: Message | None, limit_kw: float) -> None:
+    """Refuse figures that no member's connection could carry, or a clock far ahead."""
+    if isinstance(message, State | Report) and message.start > now + DAY:
+        raise ProtocolError(
+            f"start is {message.start:%Y-%m-%d}, which is more than a day ahead"
+        )
     claims: dict[str, float] = {}
     if isinstance(message, Report):
         energies = (abs(each or 0.0) for each in message.energy_kwh)
@@ -118,12 +161,14 @@ def check_believable(message: Message | None, limit_kw: float) -> None:
     elif isinstance(message, State):
         claims["base_kw"] = max(map(abs, message.base_kw))
         claims["plan_kw"] = max(map(abs, message.plan_kw))
+        both_kw = np.add(message.base_kw, message.plan_kw)
+        claims["base_kw with plan_kw"] = float(np.abs(both_kw).max())
         claims["offers"] = sum(
             max(max(each.max_kwh, -each.min_kwh) for each in offer.slices) / SLICE_HOURS
             for offer in message.offers
         )
         rows = message.matrix.up + message.matrix.down if message.matrix else ()
-        claims["matrix"] = max((each for row in rows for each in row), default=0.0)
+        claims["matrix"] = max(map(max, filter(None, rows)), default=0.0)
     for key, power_kw in claims.items():
         if power_kw > limit_kw:
             raise ProtocolError(

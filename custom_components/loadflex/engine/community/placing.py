@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import isnan
 from typing import Final
 
 import numpy as np
@@ -104,12 +105,18 @@ def _solved(
         for (name, key), shape in shapes.items():
             needs[name][key] = _need(shape, totals.get((name, key)))
         homes = {name: _household(site, needs[name]) for name, site in sites.items()}
-        return CommunityProblem(outlook=_outlook(terms), homes=homes, needs=needs[""])
+        return CommunityProblem(
+            outlook=_outlook(terms),
+            homes=homes,
+            needs=needs[""],
+            target_kw=target_kw if terms.has_target else None,
+        )
 
+    target_kw = [None if isnan(each) else each for each in terms.target_kw.tolist()]
     given_kw = np.sum([each.given_kw for each in sites.values()], axis=0)
     totals = wanted_totals(shapes, given_kw, terms)
     plan = plan_community(problem(totals))
-    # A target or a limit outranks what the energy is worth, in the slices where it bites.
+    # Where a target or a limit bites, it outranks what the energy is worth.
     over = np.array(plan.grid_kw) > terms.import_limit_kw + OVER_KW
     bites = over | ~np.isnan(terms.target_kw)
     kept = {
@@ -118,10 +125,7 @@ def _solved(
         if not bites[x.starts[0] : x.starts[-1] + len(x.low)].any()
         and not (name and plan.homes[name].overload_kw > OVER_KW)
     }
-    if terms.has_target:
-        target = np.where(np.isnan(terms.target_kw), plan.grid_kw, terms.target_kw)
-        plan = plan_community(replace(problem(kept), target_kw=target.tolist()))
-    elif any(x.min_total < x.max_total for key, x in shapes.items() if key not in kept):
+    if any(x.min_total < x.max_total for key, x in shapes.items() if key not in kept):
         plan = plan_community(problem(kept))
     return {
         (name, key): _placement(

@@ -1,4 +1,4 @@
-"""One round of the community's planning, which moves a schedule only for a real gain."""
+"""One round of planning, which moves a schedule only for a real gain."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from ..offer import Offer
 from ..planning.simple.market import Floats
 from .aggregation import Placement, Shape
 from .market import Terms
-from .members import Member, digest, has_begun
+from .members import Member, digest
 from .messages import Assignment
 from .placing import OVER_KW, Placements, Site, place_apart, place_together
 
@@ -79,18 +79,11 @@ class Round:
 
     def _site(self, member: Member) -> tuple[Site, Placements]:
         """Return a member's home, and where its movable offers lie now."""
-        assert member.state
         slices, assignments = self.terms.slices, member.assignments
-        called = any(x.end > self.now and member.held_kw(x) for x in member.calls.calls)
         given_kw, shapes, before = member.rest_kw(slices), {}, {}
         for offer in member.offers:
             old = assignments.get(offer.id)
-            # A promise of flexibility rests on the schedules in force.
-            fixed = old and (
-                called
-                or has_begun(old, self.now + offer.latency)
-                or not member.follows(old)
-            )
+            fixed = old and not member.may_move(old, self.now + offer.latency)
             shape = Shape.of(offer, slices, self.now) if member.online else None
             if shape and old and not fixed:
                 start = slices.index(old.start)
@@ -100,8 +93,7 @@ class Round:
                 shapes[offer.id] = shape
             else:
                 given_kw = given_kw + member.offer_kw(offer, slices)
-        limits = member.state.import_limit_kw, member.state.export_limit_kw
-        return Site(given_kw, shapes, *limits), before
+        return Site(given_kw, shapes, *member.limits_kw), before
 
     def _better(
         self, sites: Mapping[str, Site], before: Plan, steady: Plan, fresh: Plan
@@ -115,7 +107,8 @@ class Round:
             return self._own_score(sites[name], plan[name]) + MIN_GAIN * moves
 
         def grid_kw(plan: Plan) -> Floats:
-            return np.sum([x.grid_kw(plan[name]) for name, x in sites.items()], axis=0)
+            each_kw = (x.grid_kw(plan[name]) for name, x in sites.items())
+            return sum(each_kw, np.zeros(self.terms.slices.count))
 
         total_kw = grid_kw(fresh)
         for name, site in sites.items():
@@ -168,7 +161,7 @@ class Round:
         def cost(placements: Placements) -> float:
             return self.terms.bill(site.grid_kw(placements)) - self._worth(placements)
 
-        # The cheap hour that a home gave up may have passed, so what is owed is carried.
+        # The cheap hour that a home gave up may have passed, so the debt is carried.
         old = member.assignments
         carried = sum(old[key].compensation for key in before) - cost(alone | before)
         owed = max(cost(placed) + max(carried, -cost(alone)), 0.0)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from math import fsum
-from typing import Final
+from typing import Final, NamedTuple
 
 from mashumaro import DataClassDictMixin
 
@@ -53,6 +53,14 @@ class Part:
     compensation: float = 0.0
 
 
+class _Stake(NamedTuple):
+    """A member's own bill, and its weight when the gain is divided."""
+
+    bill: float
+    weight: float
+    shared_kwh: float = 0.0
+
+
 def slice_id(start: datetime) -> str:
     """Return the id of a quarter hour's settlement."""
     return f"energy/{start:%Y-%m-%dT%H:%MZ}"
@@ -64,53 +72,56 @@ def activation_id(name: str, end: datetime) -> str:
 
 
 def settle_energy(
-    parts: Mapping[str, Part], buy: float, sell: float
+    parts: Mapping[str, Part], buy: float, sell: float, debt: float = 0.0
 ) -> tuple[float, tuple[Record, ...]]:
     """Return the bill and the records. Givers and takers each get half of the gain."""
     taken = fsum(max(each.energy_kwh, 0.0) for each in parts.values())
     given = fsum(max(-each.energy_kwh, 0.0) for each in parts.values())
     # Where export earns more than import costs, to share would only lose money.
     shared = min(taken, given) if buy >= sell else 0.0
-    bills, shares = {}, {}
+    stakes = {}
     for member, part in parts.items():
         price, side = (buy, taken) if part.energy_kwh > 0 else (sell, given)
-        bills[member] = part.energy_kwh * price
-        shares[member] = shared * (abs(part.energy_kwh) / side) if shared else 0.0
+        share = shared * (abs(part.energy_kwh) / side) if shared else 0.0
+        stakes[member] = _Stake(part.energy_kwh * price, share, share)
     bill = (taken - shared) * buy - (given - shared) * sell
-    return _divided(bill, parts, bills, shares, shares)
+    return _divided(bill, parts, stakes, debt)
 
 
 def settle_activation(
-    parts: Mapping[str, Part], price: float
+    parts: Mapping[str, Part], price: float, debt: float = 0.0
 ) -> tuple[float, tuple[Record, ...]]:
     """Return the bill and the records. The gain goes by what each has delivered."""
-    delivered = {member: each.activated_kwh for member, each in parts.items()}
-    nothing = dict.fromkeys(parts, 0.0)
-    bill = -price * fsum(delivered.values())
-    return _divided(bill, parts, nothing, delivered, nothing)
+    stakes = {member: _Stake(0.0, each.activated_kwh) for member, each in parts.items()}
+    bill = -price * fsum(each.weight for each in stakes.values())
+    return _divided(bill, parts, stakes, debt)
 
 
 def _divided(
     bill: float,
     parts: Mapping[str, Part],
-    bills: Mapping[str, float],
-    weights: Mapping[str, float],
-    shared_kwh: Mapping[str, float],
+    stakes: Mapping[str, _Stake],
+    debt: float,
 ) -> tuple[float, tuple[Record, ...]]:
-    """Make each member whole, and divide what is left. The community bears a loss."""
+    """Make each member whole, and divide what is left.
+
+    The community bears a loss, and keeps up to half of later gains for its debt.
+    """
     owed = {key: round(each.compensation * _UNITS) for key, each in parts.items()}
-    alone = {key: round(bills[key] * _UNITS) - owed[key] for key in parts}
+    alone = {key: round(stakes[key].bill * _UNITS) - owed[key] for key in parts}
     total = unpaid = round(bill * _UNITS)
-    pot, weight = max(sum(alone.values()) - total, 0), fsum(weights.values())
+    weight = fsum(each.weight for each in stakes.values())
+    pot = max(sum(alone.values()) - total, 0)
+    pot -= min(round(max(debt, 0.0) * _UNITS), pot // 2)
     records = []
     for member, part in sorted(parts.items()):
-        gain = int(pot * (weights[member] / weight)) if weight else 0
+        gain = int(pot * (stakes[member].weight / weight)) if weight else 0
         unpaid -= alone[member] - gain
         records.append(
             Record(
                 member=member,
                 energy_kwh=part.energy_kwh,
-                shared_kwh=round(shared_kwh[member], 6),
+                shared_kwh=round(stakes[member].shared_kwh, 6),
                 offered_kwh=round(part.offered_kwh, 6),
                 activated_kwh=round(part.activated_kwh, 6),
                 compensation=owed[member] / _UNITS,

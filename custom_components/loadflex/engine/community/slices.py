@@ -44,7 +44,8 @@ class Slices:
         known, wanted = np.array(values), np.arange(self.count) - self.index(start)
         days = np.maximum((wanted - len(known)) // PER_DAY + 1, 0)
         wanted -= days * PER_DAY
-        return np.where(wanted < 0, known.mean(), known[np.maximum(wanted, 0)])
+        found = np.where(wanted < 0, known.mean(), known[np.maximum(wanted, 0)])
+        return np.asarray(found, dtype=float)
 
     def power_of(self, schedule: Schedule) -> Floats:
         """Return a schedule's mean power in each."""

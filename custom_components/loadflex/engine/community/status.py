@@ -40,7 +40,7 @@ class Status:
 def member_statuses(members: Iterable[Member]) -> tuple[MemberStatus, ...]:
     """Return those that are online or have a state, by name."""
     return tuple(
-        MemberStatus(x.name, x.online, len(x.offers), bool(x.state and x.state.steered))
+        MemberStatus(x.name, x.online, len(x.offers), x.steered)
         for x in sorted(members, key=lambda each: each.name)
         if x.online or x.state
     )

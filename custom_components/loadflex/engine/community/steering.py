@@ -24,6 +24,8 @@ _NOTICED: Final = 0.05
 """The change in a level, as a share of the same, that is worth a message."""
 _UNKNOWN_KW: Final = 3.7
 """What a home is expected to move before any has sent a plan."""
+_SMALL_KW: Final = 0.25
+"""A fridge or a pump, which says nothing of what a home may yet start."""
 _RENEWED: Final = HOUR
 
 
@@ -40,7 +42,7 @@ class Steering:
     ) -> None:
         """Give new profiles to the next group that needs any."""
         steered = sorted(
-            (x for x in members if x.online and x.state and x.state.steered),
+            (x for x in members if x.online and x.steered),
             key=lambda each: each.name,
         )
         if not steered or now < self.busy_until:
@@ -66,15 +68,14 @@ class _Fold:
         self._span = max(float(np.ptp([terms.buy, terms.sell])), self._usual)
         peaks = [max(each.state.plan_kw) for each in steered if each.state]
         # A high quantile: most homes fit under it, and one that lies does not move it.
-        drawing = [each for each in peaks if each > 0] or [_UNKNOWN_KW]
+        drawing = [_UNKNOWN_KW, *(each for each in peaks if each > _SMALL_KW)]
         self._step_kw = float(np.quantile(drawing, 0.75, method="lower"))
         self._all_kw = max(self._step_kw * len(steered), float(np.ptp(total_kw)))
 
     def costs(self, now: datetime, member: Member, rank: int) -> Costs | None:
         """Return a member's profile, unless the one that it has will do."""
-        assert member.state
         slices, old = self._terms.slices, member.costs
-        plan_kw = slices.placed(member.state.start, member.state.plan_kw)
+        plan_kw = member.plan_kw(slices)
         levels = self._levels(member, plan_kw, rank)
         replan = False
         if old:
@@ -93,8 +94,10 @@ class _Fold:
 
     def _levels(self, member: Member, plan_kw: Floats, rank: int) -> Floats:
         terms, others_kw = self._terms, self._total_kw - plan_kw
-        # Where it plans nothing yet, those before it in its group may take room first.
-        added_kw = np.where(plan_kw > 0, plan_kw, (rank + 1) * self._step_kw)
+        # Where it plans no run yet, those before it in its group may take room first.
+        drawn_kw = np.maximum(plan_kw, 0.0)
+        runs = drawn_kw > np.median(drawn_kw) + _SMALL_KW
+        added_kw = drawn_kw + np.where(runs, 0.0, (rank + 1) * self._step_kw)
         spare = np.clip(-others_kw / added_kw, 0.0, 1.0)
         prices = np.minimum(
             own_prices(member, terms), terms.buy + spare * (terms.sell - terms.buy)
@@ -113,9 +116,7 @@ class _Fold:
 
 def own_prices(member: Member, terms: Terms) -> Floats:
     """Return what one more kWh would cost a home alone."""
-    assert member.state
-    base_kw = terms.slices.continued(member.state.start, member.state.base_kw)
-    return np.where(base_kw < 0, terms.sell, terms.buy)
+    return np.where(member.base_kw(terms.slices) < 0, terms.sell, terms.buy)
 
 
 def rebates(member: Member, terms: Terms) -> Floats:

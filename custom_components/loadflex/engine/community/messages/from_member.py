@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from math import inf
 from typing import Any, Final, Self, override
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...daily import Period
 from ...errors import RefusedError
@@ -26,7 +30,7 @@ type Rows = tuple[tuple[float, ...], ...]
 
 @dataclass(frozen=True)
 class Presence(Message):
-    """Whether a member or the manager is connected. Its last will says that it is not."""
+    """Whether a member or the manager is connected. Its last will says not."""
 
     online: bool
 
@@ -43,6 +47,16 @@ class FirmMatrix(Message):
     start: datetime
     up: Rows
     down: Rows
+
+    @cached_property
+    def table(self) -> NDArray[np.float64]:
+        """Up and down as one array, with 0 where a row is short."""
+        starts = max(len(self.up), len(self.down))
+        table = np.zeros((2, starts, max(map(len, self.up + self.down), default=0)))
+        for side, rows in zip(table, (self.up, self.down), strict=True):
+            for index, row in enumerate(rows):
+                side[index, : len(row)] = row
+        return table
 
     def firm_kw(self, direction: Direction, start: datetime, end: datetime) -> float:
         """Return the entry of an event on the quarter hours, or 0 if there is none."""

@@ -15,7 +15,7 @@ MOST_PRICES: Final = 14 * DAY // SLICE
 
 @dataclass(frozen=True)
 class Prices(Message):
-    """What a kWh costs and earns in each slice, alike for a member and the community."""
+    """What a kWh costs and earns in each slice, for members and community alike."""
 
     start: datetime
     buy: tuple[float, ...]

@@ -20,7 +20,7 @@ _DIGITS: Final = 6
 
 
 class Message(ABC):
-    """A dataclass whose fields are the keys. Unknown keys are left for later versions."""
+    """A dataclass whose fields are the keys. Later versions may add others."""
 
     @classmethod
     @abstractmethod
@@ -99,8 +99,8 @@ def numbers(
 
 
 def _values(value: object) -> dict[str, Any]:
-    assert is_dataclass(value)
-    return {each.name: getattr(value, each.name) for each in fields(value)}
+    named = fields(value) if is_dataclass(value) else ()
+    return {each.name: getattr(value, each.name) for each in named}
 
 
 def _plain(value: object) -> object:
