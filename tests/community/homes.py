@@ -1,6 +1,7 @@
 """Simulated homes that speak the protocol over connections of their own."""
 
 from dataclasses import replace
+from itertools import accumulate
 from random import Random
 import selectors
 import socket
@@ -80,26 +81,25 @@ class SimulatedHome:
 
     def energy_kwh(self, at):
         power_kw = self.base_kw + self.pump_kw - self.shed_kw(at)
-        return round(
-            power_kw * SLICE_HOURS + self.schedule.energy_by_slice(at, 1)[0], 3
-        )
+        (wash_kwh,) = self.schedule.energy_by_slice(at, 1)
+        return round(power_kw * SLICE_HOURS + wash_kwh, 3)
 
     def messages(self, now):
         first, waits = slice_start(now), now < self.schedule.start
         starts = [first + index * SLICE for index in range(SLICES)]
         wash = [0.0] * SLICES if waits else self.schedule.energy_by_slice(first, SLICES)
+        free_kw = [self.pump_kw - self.shed_kw(at) for at in starts]
+        up = tuple(tuple(accumulate(free_kw[1 + n :][:4], min)) for n in range(8))
         finished = range((first - self.start) // SLICE)
         return {
             Kind.STATE: State(
                 start=first,
                 base_kw=(self.base_kw,) * SLICES,
                 plan_kw=tuple(
-                    self.pump_kw - self.shed_kw(at) + kwh / SLICE_HOURS
-                    for at, kwh in zip(starts, wash, strict=True)
+                    kw + kwh / SLICE_HOURS
+                    for kw, kwh in zip(free_kw, wash, strict=True)
                 ),
-                matrix=FirmMatrix(
-                    first + SLICE, ((self.pump_kw,) * 4,) * 8, ((0.0,) * 4,) * 8
-                ),
+                matrix=FirmMatrix(first + SLICE, up, ((0.0,) * 4,) * 8),
                 offers=(self.offer,) if waits else (),
             ),
             Kind.REPLIES: Replies(

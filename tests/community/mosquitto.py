@@ -1,5 +1,6 @@
 """A real Mosquitto on a free loopback port, started from the shipped configuration."""
 
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 import re
@@ -41,6 +42,7 @@ class Mosquitto:
         self.folder = folder
         self.port = port
         self.passwords = passwords
+        self.database = folder / "mosquitto.db"
         self._process = None
 
     @property
@@ -59,7 +61,7 @@ class Mosquitto:
             self._process = subprocess.Popen(  # noqa: S603
                 [_installed(), "-c", self.folder / files.CONFIGURATION], stderr=log
             )
-        self._await(" running", seen)
+        self._await(lambda: self._count(" running") > seen)
 
     def stop(self):
         """Shut down in good order, which saves the retained messages."""
@@ -69,11 +71,24 @@ class Mosquitto:
         """Crash, which loses what was retained since the last save."""
         self._end(signal.SIGKILL)
 
+    def save(self):
+        """Return what is retained now, as `database` holds it."""
+        self.database.unlink(missing_ok=True)
+        self._process.send_signal(signal.SIGUSR1)
+        self._await(self.database.exists)
+        return self.database.read_bytes()
+
     def reload(self):
         """Read the accounts again."""
+        with self.reloading():
+            self._process.send_signal(signal.SIGHUP)
+
+    @contextmanager
+    def reloading(self):
+        """Wait until what is done inside has made it read the accounts again."""
         seen = self._count("Reloading config")
-        self._process.send_signal(signal.SIGHUP)
-        self._await("Reloading config", seen)
+        yield
+        self._await(lambda: self._count("Reloading config") > seen)
 
     def renew_password(self, account):
         """Give an account, which may be new, another password."""
@@ -100,13 +115,13 @@ class Mosquitto:
     def _count(self, words):
         return self.log.count(words) if (self.folder / "log").exists() else 0
 
-    def _await(self, words, seen):
-        for _ in range(2000):
-            if self._count(words) > seen:
+    def _await(self, condition):
+        for _ in range(6000):
+            if condition():
                 return
             assert self._process.poll() is None, self.log
             time.sleep(0.005)
-        pytest.fail(f"Mosquitto never said {words!r}:\n{self.log}")
+        pytest.fail(f"Mosquitto does not respond:\n{self.log}")
 
 
 def _drop_tls(folder):

@@ -63,7 +63,7 @@ class Street:
         return self.houses[0].now
 
     async def add_house(self):
-        """Return a second Home Assistant. It shares the disk, which is never read back."""
+        """Return a second Home Assistant. It shares the disk, and never reads it."""
         first = self.houses[0]
         hass = await self._closing.enter_async_context(async_test_home_assistant())
         hass.data.pop(loader.DATA_CUSTOM_COMPONENTS)
@@ -116,7 +116,8 @@ class Street:
         self.broker.kill()
         await self.settle()
 
-    async def start_broker(self):
+    async def start_broker(self, saved):
+        self.broker.database.write_bytes(saved)
         self.broker.start()
         await self.open(self.broker, self.crowd)
 
@@ -148,7 +149,7 @@ class Street:
             elif not (self.crowd and self.crowd.pump()):
                 if (calm := calm + 1) > 2:
                     return
-                # The broker has one thread, so by its second answer it has passed all on.
+                # By its second answer, the broker's one thread has passed all on.
                 if self._probe:
                     await self._probe.unsubscribe("none")
                 continue

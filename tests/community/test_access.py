@@ -74,8 +74,8 @@ async def test_a_home_cannot_throw_another_off_or_leave_a_will_for_it(
 
 async def test_only_a_present_account_with_its_password_gets_in(command, mosquitto):
     broker = command.start_broker(mosquitto, *HOMES)
-    command("remove", "ben")
-    broker.reload()
+    with broker.reloading():
+        assert "has been told" in command("remove", "ben")
     assert await readable(broker, "anna") == {}
     for account, options in (
         ("ben", {}),

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, time
 import sqlite3
+import subprocess
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -115,6 +116,13 @@ def test_secrets_are_private_and_an_account_is_never_replaced(command):
     assert {each.stat().st_mode & 0o777 for each in files} == {0o600}
 
 
+def test_a_crashed_brokers_number_gets_no_signal(command):
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as other:  # noqa: S607
+        (command.folder / "broker/mosquitto.pid").write_text(str(other.pid))
+        assert "once Mosquitto is started" in command("add", "anna")
+    assert other.returncode == 0
+
+
 def test_a_wrong_password_or_certificate_stops_it(command, mosquitto, monkeypatch):
     command.start_broker(mosquitto, "anna")
     command.write_prices(datetime.now(UTC) - HOUR, [0.3] * 4)
@@ -175,6 +183,14 @@ def test_names_stay_text_in_a_spreadsheet(command):
     assert ";1234,500000;-1234,500000\r\n" in command(
         "settlement", "--decimal", "comma"
     )
+
+
+def test_homes_are_listed_as_people_count_and_an_empty_list_is_explained(command):
+    assert command.settlement() == []
+    assert "nothing is settled" in command.log
+    names = ["flat-2", "flat-10", "flat-10a"]
+    store(command, settlement(NOON, **dict.fromkeys(reversed(names), 1)))
+    assert [row["member"] for row in command.settlement()] == names
 
 
 def test_a_journal_that_cannot_be_read_is_left_alone(command):

@@ -54,9 +54,9 @@ async def report(broker, start, slices):
             await client.publish(TOPICS.of(Kind.REPORT, home), message, 1, retain=True)
 
 
-async def retained(broker, kind):
+async def retained(broker, kind, name=""):
     async with broker.client("operator") as client, asyncio.timeout(60):
-        await client.subscribe(TOPICS.of(kind))
+        await client.subscribe(TOPICS.of(kind, name))
         return (await anext(client.messages)).payload
 
 
@@ -85,12 +85,12 @@ async def test_a_power_cut_loses_and_doubles_nothing(command, mosquitto, launch)
     # The manager answers an activation after it has stored all that came before.
     call = "activate", "down", "--power", 20, "--start", (start + 9 * HOUR).isoformat()
     answer = await asyncio.to_thread(command, *call)
-    name = answer.partition(":")[0]
+    name = answer.partition(",")[0]
     assert answer.endswith("0.0 kW promised by 0 homes, 20.0 kW is lacking\n")
     manager.kill()
     manager.wait()
     broker.kill()
-    (broker.folder / "mosquitto.db").unlink(missing_ok=True)
+    broker.database.unlink(missing_ok=True)
 
     manager = launch()
     await eventually(lambda: "trying again" in log())
@@ -99,6 +99,7 @@ async def test_a_power_cut_loses_and_doubles_nothing(command, mosquitto, launch)
     assert Target.decode(await retained(broker, Kind.TARGET)) == Target(
         start + 20 * SLICE, (250,) * 4 + (-10,) * 4
     )
+    assert await retained(broker, Kind.ACTIVATION, name)
     assert "exists already" in await asyncio.to_thread(command.fails, *call)
     await asyncio.to_thread(command, "cancel", name)
     assert "no activation" in await asyncio.to_thread(command.fails, "cancel", name)

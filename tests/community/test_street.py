@@ -77,6 +77,17 @@ def check_quarter_hours(found, homes, others, until):
         )
 
 
+def check_measured_against_planned(status):
+    """Check the nine quarter hours before the last. The present one is the 97th."""
+    measured, planned = (status[key][86:95] for key in ("measured_kw", "planned_kw"))
+    assert measured == pytest.approx(planned, abs=5)
+
+
+def delivered(found):
+    (called,) = [each for key, each in found.items() if key.startswith("activation")]
+    return {name: float(each["activated_kwh"]) for name, each in called.items()}
+
+
 async def test_a_street_from_offer_to_settlement(street, command, mosquitto):
     homes, real = simulated(200), ("anna", "ben")
     broker = command.start_broker(mosquitto, PROBE, *real, *(x.name for x in homes))
@@ -106,6 +117,8 @@ async def test_a_street_from_offer_to_settlement(street, command, mosquitto):
         "cost_profile",
     ]
 
+    saved = broker.save()
+
     # An activation of all that is bid.
     bid = json.loads(command("bids", "--json"))["bids"][0]
     assert bid["up_kw"] >= sum(each.pump_kw for each in homes)
@@ -115,7 +128,9 @@ async def test_a_street_from_offer_to_settlement(street, command, mosquitto):
         *("--start", "12:30", "--minutes", 15, *ZONE),
         then=lambda: all(each.calls for each in homes),
     )
-    assert answer == f"up-20260615T1030Z: {sold_kw} kW promised by 202 homes\n"
+    assert answer == (
+        f"up-20260615T1030Z, Mon 12:30 to 12:45: {sold_kw} kW promised by 202 homes\n"
+    )
 
     # The manager dies before the event, and is back after it.
     await street.until("12:20")
@@ -127,13 +142,15 @@ async def test_a_street_from_offer_to_settlement(street, command, mosquitto):
     await street.until("12:55")
     early = books(command)
 
-    # The broker dies, and forgets, for longer than a settlement waits.
+    # The broker dies for longer than a settlement waits, and its last save is old.
     await street.kill_broker()
     await street.until("14:32", 2 * MINUTE)
     assert "no connection to the broker" in command.fails("bids")
-    await street.start_broker()
+    await street.start_broker(saved)
     await street.until("14:45")
-    assert sum(each["online"] for each in command.status()["members"]) == 202
+    status = command.status()
+    assert sum(each["online"] for each in status["members"]) == 202
+    check_measured_against_planned(status)
     await street.until("15:47", 2 * MINUTE)
 
     for each in washers:
@@ -142,9 +159,7 @@ async def test_a_street_from_offer_to_settlement(street, command, mosquitto):
     found = books(command)
     assert early.items() <= found.items()
     check_quarter_hours(found, homes, real, "15:45")
-    (called,) = [each for key, each in found.items() if key.startswith("activation")]
-    delivered = {name: float(each["activated_kwh"]) for name, each in called.items()}
-    assert delivered == pytest.approx(
+    assert delivered(found) == pytest.approx(
         {each.name: each.pump_kw / 4 for each in homes}
         | {"anna": 0.5, "ben": 0.5, "(community)": 0},
         abs=0.04,
@@ -152,3 +167,37 @@ async def test_a_street_from_offer_to_settlement(street, command, mosquitto):
     totals = {row["member"]: float(row["gain"]) for row in command.settlement()}
     assert all(each.earned == totals[each.name] > 0 for each in homes)
     assert "ignoring" not in command.log
+
+
+async def test_the_operator_sees_who_takes_part_and_the_target(
+    street, command, mosquitto
+):
+    async def shown():
+        await street.wait(20 * SECOND, 5 * SECOND)
+        return [line.split() for line in command("status", *ZONE).splitlines()]
+
+    homes = simulated(3)
+    broker = command.start_broker(mosquitto, PROBE, *(x.name for x in homes))
+    await street.open(broker, Crowd(broker, homes))
+    await street.start_manager(Config(community=COMMUNITY))
+    await street.wait(20 * SECOND, 5 * SECOND)
+    # The target leaves room for the washes only in a dear half hour.
+    rest_kw = sum(each.base_kw + each.pump_kw for each in homes)
+    file = command.folder / "target.csv"
+    powers = {"12:00": 0, "12:30": 3, "13:00": 0, "14:00": 0, "15:00": 0}
+    rows = (f"{at(clock)},{rest_kw + kw:.2f}\n" for clock, kw in powers.items())
+    file.write_text(f"time,kW\n{''.join(rows)}")
+    await street.order("target", file)
+    lines = await shown()
+    assert {each.schedule.start for each in homes} == {at("12:30")}
+    assert ["To", "join", PROBE] in lines
+    assert ["Load,", "kW", "Target", "Planned", "Peak", "Measured"] in lines
+    assert ["Mon", "13:00", *[f"{rest_kw:.1f}"] * 3, "-"] in [x[:6] for x in lines]
+
+    # The broker retains for good that a removed home is online.
+    with broker.reloading():
+        command("remove", homes.pop().name)
+    assert ["Members", "2", "of", "2", "online;", "2"] in [x[:6] for x in await shown()]
+    await street.kill_manager()
+    await street.start_manager(Config(community=COMMUNITY))
+    assert ["Members", "2", "of", "2", "online;", "2"] in [x[:6] for x in await shown()]

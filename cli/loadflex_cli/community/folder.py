@@ -1,6 +1,6 @@
 """A community's folder: its settings, its passwords, and the lock of its manager."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 import fcntl
@@ -29,6 +29,7 @@ PORTS: Final = range(1, 65536)
 
 _SETTINGS: Final = "community.toml"
 _BROKER: Final = "broker"
+_REMOVED: Final = "removed"
 _LOCK: Final = "manager.lock"
 _LOCK_TRIES: Final = 10
 _HOST: Final = re.compile(r"(?=.{1,253}$)[\w-]{1,63}(\.[\w-]{1,63})*", re.ASCII)
@@ -110,6 +111,21 @@ class Folder:
     def broker(self) -> Path:
         """The folder of Mosquitto's files."""
         return self.path / _BROKER
+
+    def homes(self) -> set[str]:
+        """Return the homes that have accounts at the community's own Mosquitto."""
+        return mosquitto.read_accounts(self.broker).keys() - {MANAGER, OPERATOR}
+
+    def removed(self) -> set[str]:
+        """Return the homes that were removed, whose last words the broker retains."""
+        try:
+            return set((self.path / _REMOVED).read_text("utf-8", "replace").split())
+        except FileNotFoundError:
+            return set()
+
+    def set_removed(self, homes: Iterable[str]) -> None:
+        """Replace the list of them."""
+        disk.replace(self.path / _REMOVED, "".join(f"{x}\n" for x in sorted(homes)))
 
     def password(self, account: str) -> str:
         """Return the password of the manager or the operator."""

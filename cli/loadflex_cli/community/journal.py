@@ -68,9 +68,10 @@ class Journal:
         rows = self._database.execute("SELECT member, millionths FROM gains")
         return {member: millionths / _MILLION for member, millionths in rows}
 
-    def messages(self) -> dict[str, bytes]:
-        """Return each topic's last payload."""
-        return dict(self._database.execute("SELECT topic, payload FROM messages"))
+    def messages(self, prefix: str = "") -> dict[str, bytes]:
+        """Return the last payload of each topic that begins with a prefix."""
+        query = "SELECT topic, payload FROM messages WHERE topic GLOB ?"
+        return dict(self._database.execute(query, (f"{prefix}*",)))
 
     def _add(self, settlement: Settlement) -> None:
         """Store a settlement. One that is there already is never changed."""

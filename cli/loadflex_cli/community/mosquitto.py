@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 from getpass import getuser
 from hashlib import pbkdf2_hmac
 from importlib.resources import files
+import os
 from pathlib import Path
 import secrets
+import signal
 from string import Template
 from typing import Final
 
@@ -20,6 +22,7 @@ CONFIGURATION: Final = "mosquitto.conf"
 CERTIFICATE: Final = "certificate.pem"
 PASSWORDS: Final = "passwords"
 
+_PID: Final = "mosquitto.pid"
 _LOOPBACK: Final = ("localhost", "127.0.0.1")
 _HEADER_BYTES: Final = 1024
 
@@ -69,6 +72,19 @@ def add_accounts(folder: Path, names: Iterable[str]) -> dict[str, str]:
     hashes = {name: _hashed(password) for name, password in passwords.items()}
     write_accounts(folder, read_accounts(folder) | hashes)
     return passwords
+
+
+def reload(folder: Path) -> bool:
+    """Have a running broker read its accounts again. Return whether one was found."""
+    try:
+        pid = int((folder / _PID).read_text("ascii"))
+        # After a crash the number may be that of another program, which SIGHUP ends.
+        if Path(f"/proc/{pid}/comm").read_bytes() != b"mosquitto\n":
+            return False
+        os.kill(pid, signal.SIGHUP)
+    except OSError, ValueError:
+        return False
+    return True
 
 
 def _hashed(password: str) -> str:

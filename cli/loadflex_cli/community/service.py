@@ -8,6 +8,7 @@ from typing import Final
 
 from custom_components.loadflex.engine.community.config import Config
 from custom_components.loadflex.engine.community.manager import Manager
+from custom_components.loadflex.engine.community.messages import Activation, Target
 from custom_components.loadflex.engine.community.round import Round
 from custom_components.loadflex.engine.community.topics import Kind, ProtocolError
 from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
@@ -25,6 +26,8 @@ _SETTLED_REACH: Final = 7 * DAY
 # A broker that crashes forgets its last seconds, and nobody else can tell these again.
 _ORDERS: Final = Kind.TARGET, Kind.ACTIVATION
 _PROMISES: Final = Kind.BOOK, Kind.KNOWN_PRICES, Kind.CALLS, Kind.SCHEDULES
+# Only a home can take these back, which a removed one no longer may.
+_TAKING_PART: Final = Kind.PRESENCE, Kind.STATE
 
 
 class Service:
@@ -44,6 +47,7 @@ class Service:
             settled=journal.ids_since(_now() - _SETTLED_REACH),
             earned=journal.earned(),
         )
+        self._left_out = self._topics_of_removed()
         self._has_resumed = False
         self._news = asyncio.Event()
         self._status_is_old = True
@@ -61,6 +65,8 @@ class Service:
 
     def received(self, topic: str, payload: bytes) -> None:
         """Pass a message on to the manager."""
+        if topic in self._left_out:
+            payload = b""
         try:
             self._manager.receive(_now(), topic, payload)
         except ProtocolError as error:
@@ -131,6 +137,7 @@ class Service:
             if await asyncio.to_thread(self._prices.reload) or _now() >= prices_due:
                 prices_due = _now() + HOUR
                 self._pass_prices()
+            self._leave_out_removed()
             if self._status_is_old and _now() >= status_due:
                 self._status_is_old, status_due = False, _now() + _STATUS_EVERY
                 await asyncio.to_thread(self._snapshot().save, self._folder)
@@ -146,14 +153,33 @@ class Service:
                 "add today's prices to it",
             )
 
+    def _topics_of_removed(self) -> set[str]:
+        return {
+            self._topics.prefix + kind.value.replace("+", home)
+            for home in self._folder.removed()
+            for kind in _TAKING_PART
+        }
+
+    def _leave_out_removed(self) -> None:
+        before, self._left_out = self._left_out, self._topics_of_removed()
+        for topic in self._left_out - before:
+            self.received(topic, b"")
+
     def _snapshot(self) -> Snapshot:
-        now = _now()
+        now, messages = _now(), self._journal.messages
+        target = messages(self._topics.of(Kind.TARGET)).values()
+        branch = self._topics.prefix + Kind.ACTIVATION.value.removesuffix("+")
         return Snapshot.of(
             now,
             self._config,
             self._manager.status(now),
             trouble=self._link.trouble,
             prices_until=self._prices.known_until(now),
+            target=next(map(Target.decode, target), None),
+            activations={
+                topic.removeprefix(branch): Activation.decode(payload)
+                for topic, payload in messages(branch).items()
+            },
         )
 
     def _kind(self, topic: str) -> Kind | None:

@@ -10,6 +10,8 @@ from typing import Final, TextIO
 
 from custom_components.loadflex.engine.community.settlement import Record, Settlement
 
+from .names import in_order
+
 type Row = list[str | Decimal]
 
 _FIGURES: Final = (
@@ -35,7 +37,7 @@ def totals(settlements: Iterable[Settlement]) -> Iterator[Row]:
             pairs = zip(sums[record.member], _figures(record), strict=True)
             sums[record.member] = [total + figure for total, figure in pairs]
     yield ["member", *_FIGURES]
-    for member in sorted(sums):
+    for member in in_order(sums):
         yield [member, *sums[member]]
 
 

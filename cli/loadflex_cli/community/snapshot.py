@@ -10,9 +10,11 @@ from mashumaro import DataClassDictMixin
 
 from custom_components.loadflex.engine.community.config import Config
 from custom_components.loadflex.engine.community.messages import (
+    Activation,
     Bid,
     FirmMatrix,
     Outcome,
+    Target,
 )
 from custom_components.loadflex.engine.community.status import MemberStatus, Status
 
@@ -37,12 +39,14 @@ class Snapshot(DataClassDictMixin):
     start: datetime
     planned_kw: tuple[float, ...]
     measured_kw: tuple[float | None, ...]
+    target: Target | None
     matrix: FirmMatrix
     bids: tuple[Bid, ...]
-    activations: dict[str, Outcome]
+    activations: dict[str, Activation]
+    outcomes: dict[str, Outcome]
 
     @classmethod
-    def of(
+    def of(  # noqa: PLR0913
         cls,
         now: datetime,
         config: Config,
@@ -50,6 +54,8 @@ class Snapshot(DataClassDictMixin):
         *,
         trouble: str | None,
         prices_until: datetime | None,
+        target: Target | None,
+        activations: dict[str, Activation],
     ) -> Self:
         """Return the manager's status, with what only the command knows."""
         limit = config.import_limit_kw
@@ -63,9 +69,11 @@ class Snapshot(DataClassDictMixin):
             start=status.start,
             planned_kw=status.planned_kw,
             measured_kw=status.measured_kw,
+            target=target,
             matrix=status.matrix,
             bids=status.bids.hours,
-            activations=dict(status.activations),
+            activations=activations,
+            outcomes=dict(status.activations),
         )
 
     @classmethod

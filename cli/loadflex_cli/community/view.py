@@ -2,12 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, tzinfo
+from itertools import dropwhile
+from operator import not_
 from statistics import fmean
 from typing import Final
 
-from custom_components.loadflex.engine.community.messages import Outcome
+from custom_components.loadflex.engine.community.messages import (
+    Activation,
+    Outcome,
+    Target,
+)
 from custom_components.loadflex.engine.grid import HOUR, MINUTE, SLICE, slice_start
 
+from .names import in_order
 from .snapshot import Snapshot
 
 _HOURS_BACK: Final = 6
@@ -19,13 +26,17 @@ _BAR: Final = 30
 _PER_HOUR: Final = HOUR // SLICE
 
 
-def status_text(name: str, shot: Snapshot, zone: tzinfo | None) -> str:
+def status_text(name: str, shot: Snapshot, homes: set[str], zone: tzinfo | None) -> str:
     """Return members, load, matrix and activations on about one screen."""
     parts = (
-        _summary(name, shot, zone),
+        _summary(name, shot, homes, zone),
         _load(shot, zone),
         _matrix(shot, zone),
-        (outcome_text(*each) for each in shot.activations.items()),
+        (
+            outcome_text(key, each, shot.outcomes[key], zone)
+            for key, each in sorted(shot.activations.items(), key=lambda x: x[1].start)
+            if key in shot.outcomes
+        ),
     )
     return "\n\n".join(filter(None, map("\n".join, parts))) + "\n"
 
@@ -48,7 +59,9 @@ def bids_text(shot: Snapshot, zone: tzinfo | None) -> str:
     return "\n".join([*lines, "", note, ""])
 
 
-def outcome_text(name: str, outcome: Outcome) -> str:
+def outcome_text(
+    name: str, activation: Activation, outcome: Outcome, zone: tzinfo | None
+) -> str:
     """Return how an activation stands, in one line."""
     homes = "1 home" if outcome.members == 1 else f"{outcome.members} homes"
     figures = (
@@ -57,10 +70,16 @@ def outcome_text(name: str, outcome: Outcome) -> str:
         (outcome.delivered_kwh, "kWh delivered"),
     )
     more = "".join(f", {value:.1f} {words}" for value, words in figures if value)
-    return f"{name}: {outcome.promised_kw:.1f} kW promised by {homes}{more}"
+    start, end = activation.start.astimezone(zone), _clock(activation.end, zone)
+    return (
+        f"{name}, {start:%a %H:%M} to {end}: "
+        f"{outcome.promised_kw:.1f} kW promised by {homes}{more}"
+    )
 
 
-def _summary(name: str, shot: Snapshot, zone: tzinfo | None) -> Iterator[str]:
+def _summary(
+    name: str, shot: Snapshot, homes: set[str], zone: tzinfo | None
+) -> Iterator[str]:
     members = shot.members
     offline = [each.name for each in members if not each.online]
     yield f"{name}, {shot.time.astimezone(zone):%a %Y-%m-%d %H:%M %Z}"
@@ -71,8 +90,9 @@ def _summary(name: str, shot: Snapshot, zone: tzinfo | None) -> Iterator[str]:
         f"{sum(each.steered for each in members)} steered by cost profile"
     )
     if offline:
-        more = f" and {len(offline) - _NAMES} more" if len(offline) > _NAMES else ""
-        yield f"Offline  {', '.join(offline[:_NAMES])}{more}"
+        yield f"Offline  {_listed(offline)}"
+    if absent := homes.difference(each.name for each in members):
+        yield f"To join  {_listed(absent)}"
     if shot.prices_until:
         yield f"Prices   until {shot.prices_until.astimezone(zone):%a %H:%M}"
     else:
@@ -81,32 +101,50 @@ def _summary(name: str, shot: Snapshot, zone: tzinfo | None) -> Iterator[str]:
         yield f"Limit    {shot.import_limit_kw:g} kW"
 
 
+def _listed(names: Iterable[str]) -> str:
+    ordered = in_order(names)
+    more = f" and {len(ordered) - _NAMES} more" if len(ordered) > _NAMES else ""
+    return f"{', '.join(ordered[:_NAMES])}{more}"
+
+
+def _in_hour(
+    hour: datetime, start: datetime, power_kw: Sequence[float | None]
+) -> list[float]:
+    first = (hour - start) // SLICE
+    within = power_kw[max(first, 0) : max(first + _PER_HOUR, 0)]
+    return [each for each in within if each is not None]
+
+
 def _load(shot: Snapshot, zone: tzinfo | None) -> Iterator[str]:
     now = slice_start(shot.time)
     this_hour = now - now.astimezone(zone).minute * MINUTE
+    # Before the first plan, the zeros stand for nothing.
+    planned_kw = list(dropwhile(not_, shot.planned_kw))
+    plan_start = shot.start + (len(shot.planned_kw) - len(planned_kw)) * SLICE
+    target = shot.target or Target(now, ())
     hours = {}
     for offset in range(-_HOURS_BACK, _HOURS_AHEAD + 1):
         hour = this_hour + offset * HOUR
-        first = (hour - shot.start) // SLICE
-        planned, measured = (
-            [each for each in kw[max(first, 0) :][:_PER_HOUR] if each is not None]
-            for kw in (shot.planned_kw, shot.measured_kw)
-        )
+        planned = _in_hour(hour, plan_start, planned_kw)
+        measured = _in_hour(hour, shot.start, shot.measured_kw)
         if any(planned) or measured:
             hours[hour] = planned if any(planned) else [], measured
     if not hours:
         return
     means = [_mean(planned) or 0.0 for planned, _ in hours.values()]
     limit = shot.import_limit_kw
+    wanted = {x: _mean(_in_hour(x, target.start, target.power_kw)) for x in hours}
+    has_target = any(each is not None for each in wanted.values())
     rows, marks = [], []
     for hour, (planned, measured) in hours.items():
         peak = max(planned, default=None)
-        figures = _mean(planned), peak, _mean(measured)
+        figures = [wanted[hour]] * has_target + [_mean(planned), peak, _mean(measured)]
         label = "now" if hour == this_hour else f"{hour.astimezone(zone):%a}"
         rows.append((f"{label} {hour.astimezone(zone):%H:%M}", *map(_kw, figures)))
         over = limit is not None and round(max([*planned, *measured]), 1) > limit
         marks.append(" over the limit" if over else "")
-    header, *lines = _table(("Load, kW", "Planned", "Peak", "Measured"), rows)
+    titles = ["Target"] * has_target + ["Planned", "Peak", "Measured"]
+    header, *lines = _table(("Load, kW", *titles), rows)
     yield header
     for line, bar, mark in zip(lines, _bars(means), marks, strict=True):
         yield f"{line}  {bar}{mark}".rstrip()

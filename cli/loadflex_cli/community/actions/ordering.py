@@ -114,7 +114,7 @@ def activate(args: argparse.Namespace) -> None:
     # Named by what it is, so that a command that is run twice calls it once.
     name = f"{args.direction}-{start:%Y%m%dT%H%MZ}"
     outcome = run_client(orders.activate(folder, name, _valid(activation)))
-    sys.stdout.write(f"{outcome_text(name, outcome)}\n")
+    sys.stdout.write(f"{outcome_text(name, activation, outcome, args.time_zone)}\n")
 
 
 def cancel(args: argparse.Namespace) -> None:

@@ -4,7 +4,6 @@ import argparse
 import os
 import shlex
 import sys
-from typing import Final
 
 from custom_components.loadflex.engine.community.topics import (
     checked_member,
@@ -15,8 +14,6 @@ from ...errors import CommandError, warn
 from .. import mosquitto
 from ..folder import DEFAULT_PORT, PORTS, Folder, checked_host
 from . import AddAction, checked
-
-_RELOAD: Final = "If Mosquitto is running, reload it: send it SIGHUP.\n"
 
 
 def add_actions(add_action: AddAction) -> None:
@@ -78,10 +75,11 @@ def add(args: argparse.Namespace) -> None:
             f"{taken[0]} has an account; for a new password, remove it and add it again"
         )
     passwords = mosquitto.add_accounts(folder.broker, args.homes)
+    folder.set_removed(folder.removed().difference(args.homes))
     host = f"[{folder.host}]" if ":" in folder.host else folder.host
     width = max(map(len, ["Certificate", *passwords]))
     rows = [
-        ("Broker", f"mqtts://{host}:{folder.port}"),
+        ("Address", f"mqtts://{host}:{folder.port}"),
         ("Community", folder.name),
         *(
             [("Certificate", folder.path / folder.certificate)]
@@ -96,7 +94,7 @@ def add(args: argparse.Namespace) -> None:
     sys.stdout.writelines(
         f"{f'{key:{width}}  {value}'.rstrip()}\n" for key, value in rows
     )
-    sys.stdout.write(_RELOAD)
+    _reload(folder)
 
 
 def remove(args: argparse.Namespace) -> None:
@@ -107,7 +105,16 @@ def remove(args: argparse.Namespace) -> None:
         raise CommandError(f"{unknown[0]} has no account")
     kept = {name: hashed for name, hashed in accounts.items() if name not in args.homes}
     mosquitto.write_accounts(folder.broker, kept)
-    sys.stdout.write(f"Removed. {_RELOAD}")
+    folder.set_removed(folder.removed().union(args.homes))
+    _reload(folder)
+
+
+def _reload(folder: Folder) -> None:
+    sys.stdout.write(
+        "Mosquitto has been told of the change.\n"
+        if mosquitto.reload(folder.broker)
+        else "The change holds once Mosquitto is started, or is sent SIGHUP.\n"
+    )
 
 
 def _accounts(folder: Folder) -> dict[str, str]:

@@ -57,7 +57,7 @@ def status(args: argparse.Namespace) -> None:
     if args.json:
         sys.stdout.write(f"{json.dumps({'running': running} | shot.to_dict())}\n")
     else:
-        sys.stdout.write(status_text(folder.name, shot, args.time_zone))
+        sys.stdout.write(status_text(folder.name, shot, folder.homes(), args.time_zone))
     if not running:
         warn("the manager is not running; this is its last status")
     elif shot.trouble:
@@ -84,6 +84,8 @@ def settlement(args: argparse.Namespace) -> None:
     start = args.first and datetime.combine(args.first, time.min, zone)
     end = args.last and datetime.combine(args.last, time.max, zone)
     with open_journal(folder) as journal:
+        if next(journal.between(start, end), None) is None:
+            warn("nothing is settled in this period yet")
         found = journal.between(start, end)
         rows = details(found, zone) if args.detail else totals(found)
         write_csv(rows, sys.stdout, DECIMAL_MARKS[args.decimal])
