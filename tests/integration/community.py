@@ -1,9 +1,15 @@
 """Joins a house to a real broker, and plays its manager."""
 
 import asyncio
+from datetime import UTC, datetime
+from ipaddress import ip_address
+import socket
 import time
 
 import aiomqtt
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 import pytest
 
 from custom_components.loadflex.engine.community.messages import (
@@ -20,7 +26,11 @@ from custom_components.loadflex.engine.community.messages import (
 from custom_components.loadflex.engine.community.topics import Kind, Topics
 from custom_components.loadflex.engine.flexibility.resource import Direction
 from custom_components.loadflex.engine.grid import slice_start
+
+# Imported before the clock is frozen, whose datetime class mashumaro does not know.
+import custom_components.loadflex.links.community  # noqa: F401
 from loadflex_cli.community.certificate import self_signed
+from loadflex_cli.community.mosquitto import CERTIFICATE
 from tests.community.mosquitto import COMMUNITY
 
 from .house import MINUTE, SECOND, SLICE, at
@@ -54,8 +64,42 @@ async def join(house, broker, *shared, account=ACCOUNT, sharing="offers"):
     return link
 
 
+def certify(broker, host):
+    """Give a broker a certificate from a private authority, and return the latter's.
+
+    Like one made by Mosquitto's manual, it names no key usage and no key identifier.
+    """
+    authority, own = (ec.generate_private_key(ec.SECP256R1()) for _ in range(2))
+    valid = datetime(2020, 1, 1, tzinfo=UTC), datetime(2120, 1, 1, tzinfo=UTC)
+    pem = serialization.Encoding.PEM
+
+    def signed(title, key, extension):
+        names = (x509.Name.from_rfc4514_string(f"CN={x}") for x in ("Street", title))
+        return (
+            x509.CertificateBuilder(*names, key.public_key(), len(title), *valid)
+            .add_extension(extension, critical=False)
+            .sign(authority, hashes.SHA256())
+            .public_bytes(pem)
+        )
+
+    address = x509.SubjectAlternativeName([x509.IPAddress(ip_address(host))])
+    (broker.folder / CERTIFICATE).write_bytes(signed("Its broker", own, address))
+    (broker.folder / "key.pem").write_bytes(
+        own.private_bytes(
+            pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        )
+    )
+    broker.stop()
+    broker.start()
+    root = x509.BasicConstraints(ca=True, path_length=None)
+    return signed("Street", authority, root).decode()
+
+
 def wait_for_brokers(house, monkeypatch):
-    """Make a house's frozen clock wait while a broker owes any client an answer."""
+    """Make a house's frozen clock wait while a broker owes any client an answer.
+
+    Return the list that gathers the clients.
+    """
     clients, opening = [], set()
     enter, settle = aiomqtt.Client.__aenter__, house.settle
 
@@ -87,13 +131,14 @@ def wait_for_brokers(house, monkeypatch):
     monkeypatch.setattr(aiomqtt.Client, "__aenter__", watched)
     monkeypatch.setattr(aiomqtt.Client, "_misc_loop", no_pings)
     house.settle, house.uses_sockets = settled, True
+    return clients
 
 
 class Street:
     """A broker, and a manager that says only what a test tells it to."""
 
-    def __init__(self, house, broker):
-        self.house, self.broker = house, broker
+    def __init__(self, house, broker, clients):
+        self.house, self.broker, self._clients = house, broker, clients
         self.heard = []
         """The topic and payload of everything that the home has published."""
         self._client = None
@@ -107,6 +152,11 @@ class Street:
         client, self._client = self._client, None
         if client:
             await client.__aexit__(None, None, None)
+
+    def cut_the_home_off(self):
+        """End its connection without a word to the broker."""
+        *_, home = (each for each in self._clients if each is not self._client)
+        socket.socket.shutdown(home._client.socket(), socket.SHUT_RDWR)  # noqa: SLF001
 
     async def publish(self, kind, payload):
         await self._client.publish(TOPICS.of(kind, ACCOUNT), payload, 1, retain=True)
@@ -196,8 +246,8 @@ class Street:
 @pytest.fixture
 async def street(house, mosquitto, monkeypatch):
     """Return a community whose broker speaks TLS."""
-    wait_for_brokers(house, monkeypatch)
-    street = Street(house, mosquitto(ACCOUNT, tls=True))
+    clients = wait_for_brokers(house, monkeypatch)
+    street = Street(house, mosquitto(ACCOUNT, tls=True), clients)
     await street.open()
     yield street
     await house.close()

@@ -2,21 +2,28 @@
 
 import json
 import logging
+import socket
+import ssl
+import threading
 
 import pytest
 
 from custom_components.loadflex.engine.community.messages import MOST_BYTES, Presence
 from custom_components.loadflex.engine.community.topics import TO_MEMBER, Kind
-from custom_components.loadflex.links.community.inbox import BURST
+from custom_components.loadflex.links.community.inbox import (
+    BETWEEN_CHANGES,
+    BURST,
+    CHANGES,
+)
 from loadflex_cli.community.certificate import self_signed
 from tests.community.mosquitto import free_port
 
-from .community import ACCOUNT, TITLE, settings_for
+from .community import ACCOUNT, TITLE, certify, settings_for
 from .dialogs import add_device
 from .hardware import add_machine
 from .house import MINUTE, SECOND, at
-from .links import all_that_shows, remove, sign_in_again, subentry_id
-from .test_community import washing
+from .links import add_link, all_that_shows, remove, sign_in_again, subentry_id
+from .test_community import lit, washing
 
 
 @pytest.fixture
@@ -25,6 +32,26 @@ async def answers(house, street):
         *[(await add_machine(house, x))[1] for x in ("Washer", "Dryer")]
     )
     return settings_for(street.broker) | {"devices": [subentry_id(house, "Washer")]}
+
+
+@pytest.fixture
+def blocking(street, monkeypatch):  # noqa: ARG001
+    """Return the calls that block, each with whether it ran on the event loop."""
+    calls, loop_thread = set(), threading.current_thread()
+
+    def watch(owner, name):
+        real = getattr(owner, name)
+
+        def watched(*args, **kwargs):
+            calls.add((name, threading.current_thread() is loop_thread))
+            return real(*args, **kwargs)
+
+        monkeypatch.setattr(owner, name, watched)
+
+    watch(socket, "create_connection")
+    watch(ssl.SSLContext, "load_verify_locations")
+    watch(ssl.SSLSocket, "do_handshake")
+    return calls
 
 
 async def errors_of(house, answers, **changes):
@@ -36,11 +63,14 @@ async def errors_of(house, answers, **changes):
     return (await dialog)["errors"]
 
 
-async def test_joining_is_tried_saved_and_connected(house, street, answers, caplog):
+async def test_joining_is_tried_saved_and_connected(
+    house, street, answers, blocking, caplog
+):
     caplog.set_level(logging.DEBUG, "custom_components.loadflex")
     step = await add_device(house, "community", **answers | {"username": " anna "})
     await street.listen()
     assert step["data"] == answers
+    assert [on_loop for _, on_loop in blocking] == [False] * 3
     link = house.device("Energy community")
     assert (link["connection"], link["steering"], street.online) == (
         "on",
@@ -57,6 +87,11 @@ async def test_joining_is_tried_saved_and_connected(house, street, answers, capl
     assert link.attributes("steering")["left_alone"] == ["Washer"]
     await street.send(Kind.MANAGER_PRESENCE, Presence(online=False))
     assert (link["connection"], link["steering"]) == ("on", "manager_offline")
+    street.cut_the_home_off()
+    await house.wait(3 * SECOND)
+    await street.listen()
+    told = [Presence.decode(each).online for each in street.all(Kind.PRESENCE)]
+    assert told == [True, False, True]
     await house.close()
     await street.listen()
     assert not street.online
@@ -85,6 +120,26 @@ async def test_bad_answers_are_named(house, street, answers):
         assert await errors_of(house, answers, **changes) == {"base": error}
     await street.listen()
     assert (len(house.entry.subentries), street.heard) == (2, [])
+
+
+async def test_a_private_authority_vouches_for_its_address_only(house, street, answers):
+    await street.close()
+    elsewhere = certify(street.broker, "127.0.0.2")
+    errors = await errors_of(house, answers, certificate=elsewhere)
+    assert errors == {"base": "bad_certificate"}
+    authority = certify(street.broker, street.broker.host)
+    step = await add_device(house, "community", **answers | {"certificate": authority})
+    assert not step.get("errors")
+    await house.wait(SECOND)
+    assert house.device("Energy community")["connection"] == "on"
+
+
+async def test_a_home_that_may_not_publish_is_told_so(house, street):
+    await house.install((await add_machine(house))[1])
+    settings = settings_for(street.broker) | {"community": "renamed"}
+    link = await add_link(house, "community", "Washer", **settings)
+    await house.wait(21 * MINUTE)
+    assert (link["connection"], house.issues) == ("off", {"link_denied"})
 
 
 async def test_a_new_password_is_asked_for(house, street):
@@ -142,6 +197,18 @@ async def test_rubbish_changes_nothing_and_is_logged_once(house, street, caplog)
     assert caplog.text.count("Ignoring a message") == len(TO_MEMBER)
     await street.assign("15:00", "a2")
     assert washer.next_start == at("15:00")
+
+
+async def test_a_manager_that_keeps_changing_its_mind_wears_no_relay(house, street):
+    hall, _, link = await lit(house, street)
+    for turn in range(CHANGES + 5):
+        call = street.call(house.now, "12:30", 1.0, f"c{turn}", 10 * MINUTE)
+        await street.ask(*([] if turn % 2 else [call]))
+    assert (len(hall.switched), hall.relay) == (CHANGES, True)
+    await house.wait(BETWEEN_CHANGES)
+    await street.listen()
+    assert [each.id for each in street.replies.calls] == [call.id]
+    assert link["connection"] == "on"
 
 
 async def test_a_repeat_does_nothing_and_a_flood_is_hung_up_on(house, street):

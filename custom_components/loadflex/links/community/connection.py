@@ -42,7 +42,10 @@ _LOGGER.setLevel(logging.WARNING)
 
 
 class Connection(aiomqtt.Client):
-    """A client that knows its member's topics, and can be closed in any state."""
+    """A client that knows its member's topics, and can be closed in any state.
+
+    It reaches into aiomqtt 2, which is why the manifest allows no later one.
+    """
 
     def __init__(
         self, settings: Mapping[str, Any], tls: ssl.SSLContext | None, *, will: bool
@@ -160,9 +163,12 @@ def _tls_context(settings: Mapping[str, Any]) -> ssl.SSLContext | None:
     if not (pem := settings.get(CONF_CERTIFICATE, "").strip()):
         return client_context()
     trusted = x509.load_pem_x509_certificates(pem.encode())
-    return ssl.create_default_context(
+    context = ssl.create_default_context(
         cadata=b"".join(each.public_bytes(Encoding.DER) for each in trusted)
     )
+    # A private authority seldom has all the extensions that public ones must have.
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context
 
 
 def _properties(packet: int, **values: int) -> Properties:

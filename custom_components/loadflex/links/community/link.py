@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Mapping
+from contextlib import suppress
 from secrets import token_hex
 from typing import Any, Final, cast, override
 
@@ -180,12 +181,16 @@ class CommunityLink(Link):
                     await connection.async_send(kind, message.encode())
                     told[kind] = message, now.date()
             await asyncio.sleep(PACE_S)
-            await self._news.wait()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(
+                    self._inbox.seconds_to_next(dt_util.utcnow())
+                ):
+                    await self._news.wait()
 
     def _read_inbox(self) -> None:
         state = self._member.state
         costs, before = state.costs, state.earnings
-        for kind, payload in self._inbox.take().items():
+        for kind, payload in self._inbox.take(dt_util.utcnow()).items():
             try:
                 self._member.receive(dt_util.utcnow(), kind, payload)
             except ProtocolError as error:
