@@ -5,7 +5,7 @@ method.
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 import json
 from pathlib import Path
 from runpy import run_path
@@ -16,7 +16,8 @@ from time import perf_counter
 
 import numpy as np
 
-from .community_cases import SHARED, Case, community_case, is_real, unplanned
+from . import community_peak
+from .community_cases import SHARED, Case, bill, community_case, is_real, unplanned
 from .planner import ROOT
 
 CHECKER = SHARED / "bench/check.py"
@@ -52,6 +53,7 @@ def with_fuses(case: Case, spare_kw: float) -> Case:
 def variants(homes: int) -> Iterator[tuple[str, Case]]:
     """Yield cases of other shapes."""
     yield "No homes given", without_homes(community_case(homes))
+    yield "Loose shared limit", community_case(homes, limit_kw=20)
     yield "Tight shared limit", community_case(homes, limit_kw=1.5)
     yield "Tight limits in the homes", with_fuses(community_case(homes), 6.0)
     yield "A flat winter day", community_case(homes, day="2026-01-21")
@@ -76,12 +78,6 @@ def overloaded_homes(case: Case, power_kw: dict[str, list[float]]) -> int:
         bool(grid[key].max() > home["import_limit_kw"] + TOLERANCE_KW)
         for key, home in homes.items()
     )
-
-
-def bill(case: Case, grid_kw: np.ndarray) -> float:
-    """Return what a course of power costs at one meter."""
-    prices = np.where(grid_kw > 0, case["buy"], case["sell"])
-    return float(grid_kw @ prices * case["slice_minutes"] / 60)
 
 
 def measure(name: str, case: Case, folder: Path) -> int:
@@ -118,13 +114,30 @@ def measure(name: str, case: Case, folder: Path) -> int:
     return faults
 
 
+def compare(plot: Path | None) -> None:
+    """Print what 100 homes cost and draw, by how they are planned."""
+    case = community_case(100, limit_kw=2.0)
+    found = community_peak.courses(case)
+    _print_head(community_peak.COLUMNS)
+    for row in community_peak.rows(case, found):
+        _print_row(*row)
+    sys.stdout.write("\n")
+    if plot:
+        plot.write_text(community_peak.plot(case, found), encoding="utf-8")
+
+
+def _print_head(columns: Sequence[str]) -> None:
+    _print_row(*columns)
+    _print_row(*["---"] * len(columns))
+
+
 def _print_row(*cells: str) -> None:
     sys.stdout.write(f"| {' | '.join(cells)} |\n")
     sys.stdout.flush()
 
 
 def main() -> int:
-    """Print the table, and fail if a plan has faults."""
+    """Print the tables, and fail if a plan has faults."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("homes", nargs="*", type=int, default=[100, 1000, 3000, 10_000])
     parser.add_argument(
@@ -134,11 +147,12 @@ def main() -> int:
         metavar="HOMES",
         help="the size of the cases of other shapes, or 0 for none (default: 1000)",
     )
+    parser.add_argument("--plot", type=Path, help="where to draw 100 homes, as SVG")
     args = parser.parse_args()
     if not is_real():
         sys.stdout.write("Without ../shared, data are made up and not checked.\n\n")
-    _print_row(*COLUMNS)
-    _print_row(*["---"] * len(COLUMNS))
+    compare(args.plot)
+    _print_head(COLUMNS)
     faults = 0
     with TemporaryDirectory() as folder:
         for homes in args.homes:

@@ -128,6 +128,12 @@ def unplanned(device: Case) -> Series:
     return power
 
 
+def bill(case: Case, grid_kw: Series) -> float:
+    """Return what a course of power costs at one meter."""
+    prices = np.where(grid_kw > 0, case["buy"], case["sell"])
+    return float(grid_kw @ prices * case["slice_minutes"] / 60)
+
+
 def _listed(values: Series, digits: int = 3) -> list[float]:
     listed: list[float] = values.round(digits).tolist()
     return listed

@@ -6,7 +6,6 @@ import resource
 import sys
 from time import process_time
 
-from loadflex_cli.engine_alone import skip_integration_setup
 from loadflex_cli.main import main
 
 
@@ -19,7 +18,8 @@ def peak_bytes() -> int:
 
 
 if __name__ == "__main__":
-    skip_integration_setup()
-    code = main(["plan", "--json", "--bound", sys.argv[1]])
-    Path(sys.argv[2]).write_text(json.dumps([process_time(), peak_bytes()]))
+    case, usage = sys.argv[1:]
+    sys.argv[1:] = "plan", "--json", "--bound", case
+    code = main()
+    Path(usage).write_text(json.dumps([process_time(), peak_bytes()]))
     sys.exit(code)

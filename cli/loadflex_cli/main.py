@@ -47,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Only in a process of its own: a caller may still need the integration.
         if argv and argv[0] in _ENGINE_ONLY:
             skip_integration_setup()
+            # The matrices are small, and on a busy machine idle threads spin.
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         status = _run(argv)
         sys.stdout.flush()

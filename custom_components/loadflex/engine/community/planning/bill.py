@@ -12,7 +12,7 @@ FAR_KW: Final = 1e9
 """Stands for no limit, so that differences stay finite."""
 _LIMIT_PRICE: Final = 100.0
 """For a kWh beyond a limit, in usual prices."""
-_OVERLOADS: Final = (0.02, 0.1, 0.3)
+_OVERLOADS: Final = (0.02, 0.1, 0.3, 0.6, 1.0, 1.7, 3.0, 5.0, 8.0, 13.0, 21.0)
 """Shares of the limit from which an overload is dearer still, so that it is spread."""
 _TARGET_PRICES: Final = (3.0, 4.0, 5.0, 6.0)
 _TARGET_MISSES: Final = (0.02, 0.1, 0.3)
@@ -51,7 +51,7 @@ class Bill:
         beyond = np.outer(np.abs(high).clip(1.0), (0.0, *_OVERLOADS))
         inner = inner.clip(low[:, None], high[:, None])
         edges = np.hstack((low[:, None], inner, high[:, None] + beyond))
-        overload = steep * (1 + np.arange(beyond.shape[1]) / 4)
+        overload = steep * (1 + np.arange(beyond.shape[1]) / 8)
         prices = np.hstack((prices[:, :1] - steep, prices, prices[:, -1:] + overload))
         return cls(market.hours, edges, prices, usual, low, high)
 

@@ -16,6 +16,8 @@ _BATCH: Final = 48
 _POLISHES: Final = 10
 _REPAIRS: Final = 150
 _PATIENCE: Final = 12
+_URGENCY: Final = 1.0
+"""In usual prices of a kWh: what ending an overload is worth for each idle turn."""
 _TINY_GAIN: Final = 1e-6
 
 
@@ -60,16 +62,23 @@ def polish(homes: Homes, plans: Plans, bill: Bill, common_kw: Floats) -> None:
         shares = random.uniform(0, 2, (len(batch), 1)).clip(max=1)
         scatter = 1e-3 * bill.usual * random.standard_normal(shape)
         knees = power[batch] + shares * (knee - grid)
-        homes.respond(
-            batch, Tariff(above + scatter, (knees, below + scatter)), trial, turn
-        )
+        careful = turn < _POLISHES
+        tariff = Tariff(above + scatter, (knees, below + scatter), careful)
+        homes.respond(batch, tariff, trial, turn)
         offered, asked = homes.outcome(batch, trial)
         kept = np.zeros(len(batch), dtype=bool)
+        # The last watts of an overload cost too little to pay for moving a device.
+        urgency = _URGENCY * bill.usual * waited / max(overload, TINY_KW)
+        harmless = homes.overload(batch, trial.grid_kw[batch]) <= homes.overload(
+            batch, plans.grid_kw[batch]
+        )
         while True:
             tried = grid + offered - power[batch]
             gains = (
                 (bill.cost(grid) - bill.cost(tried)).sum(axis=1) + costs[batch] - asked
             )
+            relief = (bill.overload(grid) - bill.overload(tried)).sum(axis=1)
+            gains += urgency * np.where(harmless, relief, relief.clip(max=0))
             best = gains.argmax()
             if gains[best] <= _TINY_GAIN * bill.usual:
                 break

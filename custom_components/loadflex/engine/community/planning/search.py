@@ -19,9 +19,12 @@ _FIRST_REACH: Final = 0.15
 _REACH_AFTER_SAMPLE: Final = 0.02
 _SETTLED_REACH: Final = 0.006
 """These three are in usual prices."""
-_CAREFUL_ROUNDS: Final = 3
+_CAREFUL_ROUNDS: Final = 8
 _CAREFUL_SEARCHES: Final = 15_000
 """With many thermal devices there are fewer careful rounds, to keep under this."""
+_SAMPLE_EFFORT: Final = 0.25
+"""A sample gets this share of so many."""
+_PLAIN_ROUNDS: Final = 3
 _EXTRA_ROUNDS: Final = 8
 """For as long as they lessen an overload."""
 
@@ -52,12 +55,16 @@ def search(homes: Homes, bill: Bill, common_kw: Floats) -> Found:
         mix.reach = _FIRST_REACH * usual
         _settle(mix, bill, _ROUNDS)
     side = bill.side(mix.grid_kw)
+    thermals = sum(isinstance(need, ThermalNeed) for need in homes.needs)
     if len(chosen) < len(homes):
+        sampled = thermals * len(chosen) / len(homes)
+        _refine(mix, side, sampled / _SAMPLE_EFFORT)
         reach = np.maximum(mix.reach, _REACH_AFTER_SAMPLE * usual)
         mix = Coordination(homes, everyone, common_kw, mix.prices, reach)
         mix.propose()
         _settle(mix, side, _ROUNDS_AFTER_SAMPLE)
-    _finish(mix, side, sum(isinstance(need, ThermalNeed) for need in homes.needs))
+    _refine(mix, side, thermals)
+    _finish(mix, side)
     plans = mix.plans(choose(mix))
     polish(homes, plans, bill, common_kw)
     return Found(plans, mix.prices, mix.prices if bill.convex else proving)
@@ -78,10 +85,15 @@ def _settle(mix: Coordination, bill: Bill, rounds: int) -> None:
             return
 
 
-def _finish(mix: Coordination, bill: Bill, thermals: int) -> None:
-    for _ in range(min(max(_CAREFUL_SEARCHES // (thermals + 1), 1), _CAREFUL_ROUNDS)):
+def _refine(mix: Coordination, bill: Bill, thermals: float) -> None:
+    """Add careful plans, which differ from the others only in thermal devices."""
+    rounds = int(_CAREFUL_SEARCHES / thermals) if thermals else _PLAIN_ROUNDS
+    for _ in range(min(max(rounds, 1), _CAREFUL_ROUNDS)):
         mix.propose(careful=True)
         mix.balance(bill)
+
+
+def _finish(mix: Coordination, bill: Bill) -> None:
     before = np.inf
     for _ in range(_EXTRA_ROUNDS):
         mix.balance(bill, freely=True)

@@ -8,13 +8,13 @@ from typing import Final
 import numpy as np
 
 from ...community.planning import CommunityProblem, Household, MemberNeed
-from .fields import LIMIT, NUMBER, Fields, shown, text
+from .fields import CAP, LIMIT, NUMBER, Fields, shown, text
 from .read import MAX_DEVICES, read_devices, read_outlook
 
 MAX_HOMES: Final = 50_000
 MAX_COMMUNITY_DEVICES: Final = 150_000
 MAX_DEVICES_OF_A_HOME: Final = 100
-_FEW_DEVICES: Final = 100
+_FEW_DEVICES: Final = 200
 """Up to so many, the home's planner is quick."""
 _ROUNDING_KW: Final = 0.01
 """For each home: by how much a total may be less than its parts."""
@@ -66,7 +66,7 @@ def community_from_case(
         ),
         homes={key: replace(home, needs=needs[key]) for key, home in homes.items()},
         needs=needs[None],
-        import_cap_kw=fields.optional_series("import_cap_kw", LIMIT),
+        import_cap_kw=fields.optional_series("import_cap_kw", CAP),
         target_kw=fields.optional_series("target_kw", _target),
     )
     if remark:

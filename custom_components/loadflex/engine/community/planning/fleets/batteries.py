@@ -1,6 +1,7 @@
 """Batteries, by an exact recursion over the worth of a stored kWh."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import override
 
 import numpy as np
@@ -45,9 +46,14 @@ class Batteries(Fleet[StoreNeed]):
     def respond(self, rows: Indices, terms: Terms) -> Response:
         """Return each battery's cheapest course."""
         power, _ = self._solve(rows, terms, np.float32)
-        wear = self._wear[rows, 0] * (np.maximum(-power, 0.0) @ self.hours)
-        gained = self._gains(rows, power).sum(axis=1)
-        return Response(power, wear - self._worth[rows] * gained)
+        if (sided := self._sided(rows, terms, power)) is not None:
+            other, _ = self._solve(rows, sided, np.float32)
+            first, second = (
+                terms.cost(each).sum(axis=1) + self._extra(rows, each)
+                for each in (power, other)
+            )
+            power = np.where((second < first)[:, None], other, power)
+        return Response(power, self._extra(rows, power))
 
     @override
     def relax(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
@@ -70,6 +76,34 @@ class Batteries(Fleet[StoreNeed]):
             shortfall=shortfall((need.final_kwh or 0.0) - level[-1]),
         )
 
+    def _extra(self, rows: Indices, power_kw: Floats) -> Floats:
+        wear = self._wear[rows, 0] * (np.maximum(-power_kw, 0.0) @ self.hours)
+        extra: Floats = wear - self._worth[rows] * self._gains(rows, power_kw).sum(1)
+        return extra
+
+    def _range(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
+        least = np.clip(terms.low_kw, self.least_kw[rows], self.most_kw[rows])
+        most = np.clip(terms.high_kw, self.least_kw[rows], self.most_kw[rows])
+        return np.minimum(least, most), most
+
+    def _sided(self, rows: Indices, terms: Terms, power_kw: Floats) -> Terms | None:
+        """Return terms that allow one direction where a relaxed course uses both."""
+        efficiency = self._efficiency[rows]
+        both = (terms.price - self._wear[rows]) * efficiency > terms.price / efficiency
+        if not both.any():
+            return None
+        least, most = self._range(rows, terms)
+        both &= (least < 0) & (most > 0)
+        low, high, used = (self._gains(rows, each) for each in (least, most, power_kw))
+        # The shares of the slices spent charging add up to whole slices of it.
+        shares = both * (used - low) / (high - low).clip(1e-12)
+        charges = np.diff(shares.cumsum(axis=1).round(), prepend=0) > 0
+        return replace(
+            terms,
+            low_kw=np.where(both & charges, 0.0, least),
+            high_kw=np.where(both & ~charges, 0.0, most),
+        )
+
     def _gains(self, rows: Indices | int, power_kw: Floats) -> Floats:
         efficiency = self._efficiency[rows]
         gains: Floats = (
@@ -81,9 +115,7 @@ class Batteries(Fleet[StoreNeed]):
         self, rows: Indices, terms: Terms, precision: type[np.floating]
     ) -> tuple[Floats, Floats]:
         efficiency, wear = self._efficiency[rows], self._wear[rows]
-        least = np.clip(terms.low_kw, self.least_kw[rows], self.most_kw[rows])
-        most = np.clip(terms.high_kw, self.least_kw[rows], self.most_kw[rows])
-        least = np.minimum(least, most)
+        least, most = self._range(rows, terms)
         lengths, slopes = self._segments(rows, terms, least, most)
         base = self._gains(rows, least)
         floor, full = self._floor[rows].T, self._full[rows]

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from ....planning.simple.market import Floats
 
-_CELLS: Final = 8192
 _COST_RANGE: Final = 2**28
 _NO_WAY: Final = 2**30
 
@@ -28,6 +27,8 @@ class Store(NamedTuple):
     drift: Floats
     low: Floats
     high: Floats
+    cells: int
+    """How finely the band is divided."""
 
 
 class _Stage(NamedTuple):
@@ -74,14 +75,14 @@ def _stages(store: Store, cost: Floats, *, up: bool) -> tuple[list[_Stage], floa
     spent, stages = np.zeros(1, dtype=np.int32), []
     first, slack, coasted = 0, 0.0, float(store.start)
     span = max(float((store.high - store.low).max()), float(store.gain.max()))
-    cell = span / _CELLS
+    cell = span / store.cells
     for price, keep, gain, drift, low, high in zip(
-        prices, *(each.tolist() for each in store[1:]), strict=True
+        prices, *(each.tolist() for each in store[1:-1]), strict=True
     ):
         coasted = keep * coasted + drift
         cell *= keep
         # Cells shrink as heat is lost, until each pair becomes one.
-        halved = cell * _CELLS * 2 < span
+        halved = cell * store.cells * 2 < span
         cell *= 1 + halved
         step = rounded(gain / cell)
         stages.append(_Stage(spent, first, step, halved))

@@ -15,6 +15,9 @@ from .thermal_grid import Store, cheapest_way, least_cost
 _CELLS: Final = 28
 _FINE_CELLS: Final = 500
 """For a band so narrow that a thermostat finds no way through it."""
+_GRID_CELLS: Final = (8192, 24_576)
+_ALL_GRID_CELLS: Final = 50_000_000
+"""The fewer the devices, the finer the grid for careful plans and for the bound."""
 _TOLERANCE: Final = 1e-4
 _KEY_RANGE: Final = 2**30
 
@@ -41,6 +44,7 @@ class Thermals(Fleet[ThermalNeed]):
                 self._low[-1, row] = max(self._low[-1, row], need.final * sign[row])
         self.most_kw = floats([need.power_kw] * len(outlook) for need in needs)
         self.least_kw = np.zeros_like(self.most_kw)
+        self._grid_cells = int(np.clip(_ALL_GRID_CELLS // len(needs), *_GRID_CELLS))
         self._safe = self._settle_bands()
 
     @override
@@ -82,7 +86,8 @@ class Thermals(Fleet[ThermalNeed]):
 
     def _store(self, row: int) -> Store:
         model = (self._keep, self._gain, self._drift, self._low, self._high)
-        return Store(self._start[row], *(each[:, row] for each in model))
+        keep, gain, drift, low, high = (each[:, row] for each in model)
+        return Store(self._start[row], keep, gain, drift, low, high, self._grid_cells)
 
     def _course(self, on: Flags) -> Floats:
         course, temperature = np.empty(on.shape), self._start
