@@ -194,7 +194,7 @@ async def test_the_operator_sees_who_takes_part_and_the_target(
     assert ["Load,", "kW", "Target", "Planned", "Peak", "Measured"] in lines
     assert ["Mon", "13:00", *[f"{rest_kw:.1f}"] * 3, "-"] in [x[:6] for x in lines]
 
-    # The broker retains for good that a removed home is online.
+    # The broker goes on retaining that a removed home is online.
     with broker.reloading():
         command("remove", homes.pop().name)
     assert ["Members", "2", "of", "2", "online;", "2"] in [x[:6] for x in await shown()]

@@ -95,7 +95,7 @@ def read_target(path: str, spelling: Spelling, now: datetime) -> Target:
     start = slice_start(now)
     runs = [Target(*run) for run in _runs(series, start, start + MOST_SLICES * SLICE)]
     if not runs:
-        raise CommandError(f"{path}: no time in it lies in the coming two days")
+        raise CommandError(f"{path}: it gives no power for the coming two days")
     if len(runs) > 1:
         gap = runs[0].start + len(runs[0].power_kw) * SLICE
         raise CommandError(
