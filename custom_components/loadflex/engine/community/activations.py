@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from math import floor, isclose
+from math import floor, fsum, isclose
 from typing import Final
 
 from ..grid import HOUR, SLICE, next_boundary
 from .bids import baseline_kw, free_kw, room_kw
+from .books import note_promises
 from .config import Config
 from .members import Member, digest
 from .messages import Activation, Call, Calls, Outcome
@@ -65,14 +66,14 @@ def delivered_kwh(member: Member, call: Call) -> float | None:
 def outcome(activation: Activation, called: Called) -> Outcome:
     """Return how an activation stands."""
     promised = [(x, x.held_kw(call)) for x, call in called if x.reply_to(call)]
-    promised_kw = sum(power_kw for _, power_kw in promised)
-    pending_kw = sum(call.power_kw for x, call in called if not x.reply_to(call))
+    promised_kw = fsum(power_kw for _, power_kw in promised)
+    pending_kw = fsum(call.power_kw for x, call in called if not x.reply_to(call))
     return Outcome(
         promised_kw=round(promised_kw, 2),
         pending_kw=round(pending_kw, 2),
         lacking_kw=round(max(activation.power_kw - promised_kw - pending_kw, 0.0), 2),
         members=len({member.name for member, power_kw in promised if power_kw}),
-        delivered_kwh=round(sum(delivered_kwh(*each) or 0.0 for each in called), 6),
+        delivered_kwh=round(fsum(delivered_kwh(*each) or 0.0 for each in called), 6),
     )
 
 
@@ -80,6 +81,7 @@ def withdraw(called: Called) -> None:
     """Take calls from their members."""
     for member, call in called:
         member.calls = Calls(tuple(x for x in member.calls.calls if x is not call))
+        note_promises(member)
 
 
 def _is_for(call: Call, wanted: Activation) -> bool:

@@ -19,7 +19,7 @@ from .slices import Slices
 
 _NOTHING_KWH: Final = 1e-6
 _LUMPS: Final = 100
-"""Runs that move together are at most one in so many of all, so as to make no peak."""
+"""A group is at most one part in so many of all, so as to make no peak."""
 
 
 class Placement(NamedTuple):
@@ -147,7 +147,7 @@ def grouped[K](shapes: Mapping[K, Shape]) -> list[list[K]]:
     for key, shape in shapes.items():
         kind = _kind(shape)
         last_kw[kind] = last_kw.get(kind, 0.0) + shape.peak_kw
-        if not groups[kind] or (len(shape.starts) > 1 and last_kw[kind] > most_kw):
+        if not groups[kind] or last_kw[kind] > most_kw:
             groups[kind].append([])
             last_kw[kind] = shape.peak_kw
         groups[kind][-1].append(key)

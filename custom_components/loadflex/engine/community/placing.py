@@ -14,12 +14,17 @@ from ..planning.needs import Allocation
 from ..planning.outlook import Outlook
 from ..planning.simple.market import Floats
 from .aggregation import Aggregate, Placement, Shape, grouped
+from .filling import cheapest_energy
 from .market import Terms
 from .planning import CommunityProblem, Household, OfferNeed, plan_apart, plan_community
+from .planning.bill import Bill
 from .totals import wanted_totals
 
 OVER_KW: Final = 0.01
+_SWEEPS: Final = 2
 
+type Key = tuple[str, str]
+"""A member and one of its offers."""
 type Placements = dict[str, Placement]
 """A home's, by offer."""
 
@@ -42,6 +47,15 @@ class Site:
         """Return the home with some of its offers as given."""
         shapes = {key: x for key, x in self.shapes.items() if key not in placements}
         return replace(self, given_kw=self.grid_kw(placements), shapes=shapes)
+
+    def narrowed(self, shape: Shape, placement: Placement, grid_kw: Floats) -> Shape:
+        """Return a placed shape with only the changes that its own limits allow."""
+        start, energy = placement
+        own_kw = grid_kw[start : start + len(energy)]
+        less = (self.export_limit_kw + own_kw).clip(0) * SLICE_HOURS
+        more = (self.import_limit_kw - own_kw).clip(0) * SLICE_HOURS
+        low, high = shape.low.clip(energy - less), shape.high.clip(max=energy + more)
+        return replace(shape, low=low, high=high)
 
     @cached_property
     def has_room(self) -> bool:
@@ -98,9 +112,9 @@ def place_apart(sites: Mapping[str, Site], terms: Terms) -> dict[str, Placements
 
 
 def _solved(
-    sites: Mapping[str, Site], shapes: Mapping[tuple[str, str], Shape], terms: Terms
-) -> dict[tuple[str, str], Placement]:
-    def problem(totals: Mapping[tuple[str, str], float]) -> CommunityProblem:
+    sites: Mapping[str, Site], shapes: Mapping[Key, Shape], terms: Terms
+) -> dict[Key, Placement]:
+    def problem(totals: Mapping[Key, float]) -> CommunityProblem:
         needs: dict[str, dict[str, OfferNeed]] = {each: {} for each in ("", *sites)}
         for (name, key), shape in shapes.items():
             needs[name][key] = _need(shape, totals.get((name, key)))
@@ -115,7 +129,7 @@ def _solved(
     target_kw = [None if isnan(each) else each for each in terms.target_kw.tolist()]
     given_kw = np.sum([each.given_kw for each in sites.values()], axis=0)
     totals = wanted_totals(shapes, given_kw, terms)
-    plan = plan_community(problem(totals))
+    plan = plan_community(posed := problem(totals))
     # Where a target or a limit bites, it outranks what the energy is worth.
     over = np.array(plan.grid_kw) > terms.import_limit_kw + OVER_KW
     bites = over | ~np.isnan(terms.target_kw)
@@ -126,13 +140,45 @@ def _solved(
         and not (name and plan.homes[name].overload_kw > OVER_KW)
     }
     if any(x.min_total < x.max_total for key, x in shapes.items() if key not in kept):
-        plan = plan_community(problem(kept))
-    return {
+        plan, totals = plan_community(posed := problem(kept)), kept
+    found = {
         (name, key): _placement(
             x, (plan.homes[name] if name else plan).allocations[key]
         )
         for (name, key), x in shapes.items()
     }
+    open_shapes = {
+        key: replace(x, min_total=totals[key], max_total=totals[key])
+        if key in totals
+        else x
+        for key, x in shapes.items()
+        if (x.low < x.high).any()
+    }
+    _fill(sites, open_shapes, found, Bill.of(posed))
+    return found
+
+
+def _fill(
+    sites: Mapping[str, Site],
+    shapes: Mapping[Key, Shape],
+    found: dict[Key, Placement],
+    bill: Bill,
+) -> None:
+    """Give each shape in turn its cheapest energies, within its home's own limits."""
+    count = len(bill.hours)
+    homes_kw = {"": np.zeros(count)} | {k: x.given_kw for k, x in sites.items()}
+    for (name, _), placement in found.items():
+        homes_kw[name] = homes_kw[name] + placement.power_kw(count)
+    grid_kw = sum(homes_kw.values(), np.zeros(count))
+    bill = bill.side(grid_kw)
+    for (name, key), shape in [*shapes.items()] * _SWEEPS:
+        old = found[name, key]
+        old_kw = old.power_kw(count)
+        room = sites[name].narrowed(shape, old, homes_kw[name]) if name else shape
+        energy = cheapest_energy(room, old.start, grid_kw - old_kw, bill)
+        new = found[name, key] = Placement(old.start, energy)
+        change_kw = new.power_kw(count) - old_kw
+        grid_kw, homes_kw[name] = grid_kw + change_kw, homes_kw[name] + change_kw
 
 
 def _need(shape: Shape, total_kwh: float | None) -> OfferNeed:

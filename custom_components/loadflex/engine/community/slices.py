@@ -41,12 +41,15 @@ class Slices:
 
     def continued(self, start: datetime, values: Sequence[float]) -> Floats:
         """Return the same, with the last day repeated beyond their end."""
-        known, wanted = np.array(values), np.arange(self.count) - self.index(start)
+        known: Floats = np.array(values, dtype=float)
+        wanted = np.arange(self.count) - self.index(start)
         days = np.maximum((wanted - len(known)) // PER_DAY + 1, 0)
         wanted -= days * PER_DAY
-        found = np.where(wanted < 0, known.mean(), known[np.maximum(wanted, 0)])
-        return np.asarray(found, dtype=float)
+        found: Floats = known[np.maximum(wanted, 0)]
+        found[wanted < 0] = known.mean()
+        return found
 
     def power_of(self, schedule: Schedule) -> Floats:
         """Return a schedule's mean power in each."""
-        return np.array(schedule.energy_by_slice(self.start, self.count)) / SLICE_HOURS
+        energy: Floats = np.array(schedule.energy_by_slice(self.start, self.count))
+        return energy / SLICE_HOURS
