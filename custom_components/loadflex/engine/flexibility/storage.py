@@ -42,7 +42,8 @@ _TAPER_FROM: Final = 0.9
 class Storage(Resource[Battery]):
     """Its arrays have a row for each load of the home with each way that it may go.
 
-    The loads are the usual, the least and the most. The first row is what is expected.
+    The loads are the usual, the least, the most and those between them at which its
+    response bends. The first row is what is expected.
     """
 
     harm = Harm.STORAGE
@@ -63,9 +64,10 @@ class Storage(Resource[Battery]):
         ways = [(kept, top), (exact, sure)]
         if (gives_way := self._after_sun(sunny) & self._takes_surplus).any():
             ways.append((np.where(gives_way & (exact == 0), np.nan, exact), top))
-        self._load = np.tile(load, (len(ways), 1))
-        self._forced = np.array([forced for forced, _ in ways for _ in load])
-        self._tops = [most for _, most in ways for _ in load]
+        loads = [*load, *self._bends(load)]
+        self._load = np.tile(loads, (len(ways), 1))
+        self._forced = np.array([forced for forced, _ in ways for _ in loads])
+        self._tops = [most for _, most in ways for _ in loads]
         wish = self._planned(slice(None), self._load)
         self._drawn, self._kwh = self._flow(wish)
         # A load may be extreme for a moment, with the charge that another one leaves.
@@ -80,6 +82,14 @@ class Storage(Resource[Battery]):
     def course(self) -> Course:
         drawn = self._drawn
         return Course(drawn[0], drawn.min(axis=0), drawn.max(axis=0))
+
+    def _bends(self, load: Course) -> Iterator[Powers]:
+        """Yield the loads at which it may take up a change that the extremes miss."""
+        hardware = self._store.hardware
+        bends_kw = -hardware.charge_kw, 0.0, hardware.discharge_kw
+        for bend_kw in bends_kw if hardware.follows_home else ():
+            if ((load.low < bend_kw) & (bend_kw < load.high)).any():
+                yield np.clip(bend_kw, load.low, load.high)
 
     def _may(self, sign: int, limit_kwh: float) -> Flags:
         """Return for each minute whether any of the loads leaves it off a limit."""
