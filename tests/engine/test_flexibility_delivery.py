@@ -239,6 +239,11 @@ def test_a_battery_promises_nothing_that_it_might_not_have_drawn(seed):
     assert not faults
 
 
+def test_a_full_battery_may_take_up_a_shed_between_the_extremes_of_the_load():
+    faults, _ = faults_in(*some_home(1057, 2), followed=0, directions=[Direction.UP])
+    assert not faults
+
+
 @pytest.mark.parametrize(
     ("seed", "key", "chill", "covers"),
     [
@@ -259,8 +264,10 @@ def test_a_fridge_that_plans_its_own_cycles_is_not_firm():
     kitchen = Kitchen()
     kitchen.committed()
     device, now = kitchen.device, kitchen.now
-    device.read_temperature(now, 6.9, now)
-    course = Heat(device, Minutes(now, now + SLICE)).course
+    plan = device.service.plan
+    minutes = Minutes(now, plan.stop)
+    course = Heat(device, minutes).course
+    assert list(course.usual > 0) == [x >= plan.start for x in minutes.edges[:-1]]
     assert course.usual.any()
     assert not course.low.any()
     assert course.high.all()

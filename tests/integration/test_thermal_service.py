@@ -85,6 +85,10 @@ async def test_planned_cycles_show_in_the_plan_and_in_the_savings(house):
     power_kw = (await house.ask("get_plan"))["devices"][0]["power_kw"]
     first = next(index for index, each in enumerate(power_kw) if each)
     assert first == (device.next_start - since) // SLICE > 0
+    # The matrix's first row begins a slice from now.
+    matrix = await house.ask("get_flexibility", starts=first + 1, durations=1)
+    assert [row[0] for row in matrix["up"]] == [0] * first + [0.09]
+    assert matrix["down"][first] == [0]
 
     await house.until(start + 12 * HOUR)
     minutes = [since + n * MINUTE for n in range((house.now - since) // MINUTE)]

@@ -1,7 +1,7 @@
 """The one schedule type: what a device is told to do, by anyone."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Self
@@ -84,6 +84,17 @@ class Schedule(DataClassDictMixin):
             if instant < start + step.duration:
                 return (start, step) if start <= instant else None
         return None
+
+    def steps_from(self, instant: datetime) -> tuple[Step, ...]:
+        """Return what is left of its steps at an instant."""
+        steps = []
+        for start, step in self.timed_steps():
+            if start >= instant:
+                steps.append(step)
+            elif (length := start + step.duration - instant) > timedelta():
+                energy = step.energy_kwh and step.power_kw * (length / HOUR)
+                steps.append(replace(step, duration=length, energy_kwh=energy))
+        return tuple(steps)
 
     def energy_by_slice(
         self, origin: datetime, count: int | None = None

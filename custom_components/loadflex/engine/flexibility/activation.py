@@ -19,7 +19,7 @@ from ..schedule import Schedule
 from ..status import Reason
 from ..validation import LATE_ARRIVAL
 from .holding import measured_kw
-from .resource import NOTHING_KW, Direction, Event, steady, takes_part
+from .resource import NOTHING_KW, Direction, Event, takes_part
 from .survey import LONGEST_TAIL, STAGGER, Choice
 
 KEPT: Final = 10
@@ -281,8 +281,9 @@ class Activations:
         if schedule:
             device.cancel_schedule(now)
         if displaced and displaced.end > now:
+            start, steps = max(displaced.start, now), displaced.steps_from(now)
             with suppress(RefusedError):
-                device.accept(now, _rest_of(displaced, now))
+                device.accept(now, replace(displaced, start=start, steps=steps))
 
     def _measure(self, now: datetime, activation: Activation) -> None:
         """Let a reading in the middle of a minute stand for all of it."""
@@ -317,17 +318,3 @@ class Activations:
             for key, device in self._home.devices.items()
             if any(each.reaches(key) for each in self.open)
         }
-
-
-def _rest_of(schedule: Schedule, now: datetime) -> Schedule:
-    """Return what is left of a schedule."""
-    steps = []
-    for start, step in schedule.timed_steps():
-        if (length := start + step.duration - max(start, now)).total_seconds() > 0:
-            held = step.temperature is not None
-            steps.append(
-                replace(step, duration=length)
-                if held
-                else steady(step.power_kw, length)
-            )
-    return replace(schedule, start=max(schedule.start, now), steps=tuple(steps))

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..devices.thermostatic import SetpointThermostatic, Thermostatic
 from ..devices.thermostatic.band import Band
+from ..devices.thermostatic.cycling import CyclingThermostatic
 from ..devices.thermostatic.interruptions import is_off
 from ..learning.thermal.dynamics import Dynamics
 from ..leeway import Harm
@@ -120,6 +121,8 @@ class Heat(Resource[Thermostatic]):
             on = target is not None and (
                 band.beyond(temperature, target) < (swing if on else -swing) / 2
             )
+            if (committed := self._committed(index)) is not None:
+                on = committed
             after = [self._next(index, temperature, on=x) for x in (False, True)]
             resting, working = (band.beyond(each, temperature) for each in after)
             rates.append((resting, working))
@@ -133,6 +136,17 @@ class Heat(Resource[Thermostatic]):
         ]
         sure = [x is bool(kw) for x, kw in zip(certain, powers, strict=True)]
         return np.array(powers), sure
+
+    def _committed(self, index: int) -> bool | None:
+        """Return whether its own cycle has it run in a minute, if that decides it."""
+        device, at = self.device, self.minutes.edges[index]
+        if not isinstance(device, CyclingThermostatic) or self._steps[index]:
+            return None
+        if (plan := device.service.plan) is None or at >= plan.stop:
+            return None
+        if at < plan.start:
+            return False
+        return True if device.can_boost else None
 
     def _target(self, band: Band, step: Step | None) -> float | None:
         """Return the temperature that it heads for in a step, or None with no power."""

@@ -14,9 +14,10 @@ from ..devices.thermostatic import Learner
 from ..errors import RefusedError
 from ..learning.thermal import ThermalModel
 from ..schedule import Schedule
+from ..smartcode.thermal import ThermalService
 from ..validation import validated
 
-_OWN_PARTS: Final = Device, Store, Balance, Learner, ThermalModel
+_OWN_PARTS: Final = Device, Store, Balance, Learner, ThermalModel, ThermalService
 
 
 def allows(device: Device[Any], now: datetime, schedule: Schedule) -> bool:

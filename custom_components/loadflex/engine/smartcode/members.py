@@ -171,6 +171,10 @@ class Members:
             self.unit.publish(device.id, None)
             return
         before = state.plans.get(device.id)
+        if before and _goes_on_after_event(device):
+            load = replace(
+                load, steps=load.steps + before.schedule.steps_from(load.end)
+            )
         if isinstance(device, JobDevice) and device.next_start is None:
             until = load.end  # a run under way is not stopped
         elif until is None and before and device.id in state.grounds:
@@ -178,6 +182,17 @@ class Members:
         plan = LoadPlan(load, until or min(load.start, slice_start(now)))
         if plan != before:
             self.unit.publish(device.id, plan)
+
+
+def _goes_on_after_event(device: Device[Any]) -> bool:
+    """Return whether an activation holds a device for only a part of its work."""
+    schedule = device.state.schedule
+    return (
+        schedule is not None
+        and schedule.sender == Reason.FLEXIBILITY_EVENT
+        and isinstance(device, SteeredDevice)
+        and (not isinstance(device, Charger) or device.state.limits.use_ready_by)
+    )
 
 
 def _falls_short(now: datetime, charger: Charger, plan: LoadPlan) -> bool:

@@ -1,12 +1,12 @@
 """A switched device that plans its own cycles while it is in `cost_profile` mode."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import datetime, tzinfo
 from typing import Final, override
 
-from ...grid import HOUR, MINUTE
+from ...grid import MINUTE
 from ...leeway import Leeway
-from ...schedule import Schedule, Step
+from ...schedule import Schedule
 from ...smartcode.thermal import Bounds, CyclePlan, ThermalService
 from ...status import Reason, Status
 from ..steered import Decision
@@ -59,13 +59,7 @@ class CyclingThermostatic(PlugThermostatic):
         if usual is None or plan is None:
             return usual
         cycles = plan.load_plan(self.learner.working_kw).schedule
-        after = (
-            Step(length, step.power_kw * (length / HOUR))
-            for start, step in usual.timed_steps()
-            if (length := min(start + step.duration - cycles.end, step.duration))
-            > timedelta()
-        )
-        return replace(cycles, steps=(*cycles.steps, *after))
+        return replace(cycles, steps=cycles.steps + usual.steps_from(cycles.end))
 
     @override
     def _note(self, now: datetime, aim: Aim, decision: Decision) -> None:
