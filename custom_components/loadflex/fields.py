@@ -59,13 +59,24 @@ def instant(call: ServiceCall, field: str) -> datetime:
 
 
 def duration(call: ServiceCall, field: str) -> timedelta:
-    """Return a field's length of time, as Home Assistant's selector writes it."""
+    """Return a field's length of time, as a selector or a template writes it."""
     value = call.data[field]
     with suppress(OverflowError, ValueError, probatio.Invalid):
-        length: timedelta = cv.time_period(value)
+        length = _period(value)
         if timedelta() < length <= LONGEST and not isinstance(value, bool):
             return length
     raise refusal("invalid_duration", field=field, value=brief(value))
+
+
+def _period(value: object) -> timedelta:
+    try:
+        length: timedelta = cv.time_period(value)
+    except probatio.Invalid:
+        # A template writes a difference of times as "1 day, 2:00:00".
+        if isinstance(value, str) and (found := dt_util.parse_duration(value)):
+            return found
+        raise
+    return length
 
 
 def number(call: ServiceCall, field: str) -> float:

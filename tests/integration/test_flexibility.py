@@ -9,7 +9,7 @@ from .charger_hardware import add_wallbox
 from .hardware import Plug, install_machine
 from .house import MINUTE, at
 from .mains import Mains
-from .test_cost_profile import send as send_profile
+from .test_cost_profile import by_minute, send as send_profile
 from .thermostatic_hardware import Valve, report
 
 PAPER = [
@@ -288,6 +288,13 @@ async def test_a_run_pauses_only_where_its_owner_allows(house, held):
         ("activate_flexibility", {"start": at("11:00")}, "activation_has_passed"),
         ("activate_flexibility", {"start": at("12:00", 2)}, "activation_too_far"),
         ("activate_flexibility", {"duration": {"days": 2}}, "activation_too_long"),
+        (
+            "activate_flexibility",
+            {"duration": "1 day, 1:00:00"},
+            "activation_too_long",
+        ),
+        ("activate_flexibility", {"duration": 75}, "activation_too_short"),
+        ("activate_flexibility", {"duration": "00:00:30"}, "activation_too_short"),
     ],
 )
 async def test_bad_input_names_its_cause(house, action, data, key):
@@ -366,3 +373,16 @@ async def test_a_new_cost_profile_moves_nothing_into_a_shed(house):
     assert (pump.relay, heater.relay) == (False, False)
     await house.until("13:01")
     assert (pump.relay, heater.relay) == (True, True)
+
+
+async def test_a_held_cars_load_plan_goes_on_after_the_event(house):
+    box = await add_wallbox(house)
+    await house.install(car(box))
+    await house.device("Car").set(mode="cost_profile")
+    await send_profile(house, (5, 60), (1, 1200))
+    await box.arrive(0.45)
+    before = by_minute((await house.ask("get_load_plans"))["total"])
+    await activate(house, "13:00")
+    held = by_minute((await house.ask("get_load_plans"))["total"])
+    assert held == [0] * 90 + before[90:]
+    assert any(held)

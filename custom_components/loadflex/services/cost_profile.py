@@ -64,7 +64,8 @@ def _target(call: ServiceCall, profile: CostProfile) -> CostProfile | None:
 
 
 def _commits(call: ServiceCall) -> bool:
-    value = call.data.get(ATTR_COMMIT, True)
+    if (value := call.data.get(ATTR_COMMIT)) is None:
+        return True
     try:
         return bool(cv.boolean(value))
     except probatio.Invalid:
@@ -76,7 +77,7 @@ async def _set_cost_profile(call: ServiceCall) -> None:
     if ATTR_DEVICE_ID in call.data:
         key = runner_of(call).subentry.subentry_id
         for field in (ATTR_TARGET, ATTR_COMMIT):
-            if field in call.data:
+            if call.data.get(field) is not None:
                 raise refusal("only_for_the_home", field=field)
     rows = call.data[ATTR_STEPS]
     rows = rows if isinstance(rows, tuple) else cv.ensure_list(rows)

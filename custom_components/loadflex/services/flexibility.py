@@ -1,5 +1,6 @@
 """The actions on the flexibility matrix. No response tells which devices there are."""
 
+from datetime import timedelta
 from typing import Any, Final, cast
 
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
@@ -21,6 +22,7 @@ ATTR_DURATIONS: Final = "durations"
 ATTR_POWER: Final = "power_kw"
 ATTR_STARTS: Final = "starts"
 _HOURS: Final = 24
+_SHORTEST_BARE: Final = 5 * MINUTE
 
 
 async def _planned_feed(call: ServiceCall) -> FlexibilityFeed:
@@ -34,6 +36,15 @@ def _count(call: ServiceCall, field: str, default: int) -> int:
     if count != int(count) or not 1 <= count <= MOST_SLICES:
         raise refusal("invalid_matrix_size", field=field, limit=MOST_SLICES)
     return int(count)
+
+
+def _duration(call: ServiceCall) -> timedelta:
+    length, given = fields.duration(call, ATTR_DURATION), call.data[ATTR_DURATION]
+    # A bare number is seconds, but one from the matrix or from YAML's 1:30 is minutes.
+    bare = isinstance(given, int | float) or str(given).strip().isdecimal()
+    if length < (_SHORTEST_BARE if bare else MINUTE):
+        raise refusal("activation_too_short", seconds=length.total_seconds())
+    return length
 
 
 def _report(activation: Activation) -> dict[str, Any]:
@@ -80,7 +91,7 @@ async def _activate_flexibility(call: ServiceCall) -> ServiceResponse:
     if direction not in Direction:
         raise refusal("invalid_direction")
     start = fields.instant(call, ATTR_START)
-    end = start + fields.duration(call, ATTR_DURATION)
+    end = start + _duration(call)
     power_kw = fields.number(call, ATTR_POWER) if ATTR_POWER in call.data else None
     if power_kw is not None and power_kw <= 0:
         raise refusal("activation_without_power")
