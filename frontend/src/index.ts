@@ -1,0 +1,4 @@
+import "./device";
+import "./plan";
+import "./flexibility";
+import "./strategy";
