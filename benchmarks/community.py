@@ -143,9 +143,9 @@ def main() -> int:
     parser.add_argument(
         "--variants",
         type=int,
-        default=1000,
+        default=300,
         metavar="HOMES",
-        help="the size of the cases of other shapes, or 0 for none (default: 1000)",
+        help="the size of the cases of other shapes, or 0 for none (default: 300)",
     )
     parser.add_argument("--plot", type=Path, help="where to draw 100 homes, as SVG")
     args = parser.parse_args()

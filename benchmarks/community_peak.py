@@ -78,8 +78,6 @@ def plot(case: Case, found: dict[str, Series]) -> str:
         {colour: name for name, colour in _COLOURS.items()},
         [
             Panel(power, 110, 370, lines, labels),
-            Panel(
-                "Price of a bought kWh, in €", 550, 125, {"#222": case["buy"]}, labels
-            ),
+            Panel("Price of a kWh, in €", 550, 125, {"#222": case["buy"]}, labels),
         ],
     )

@@ -31,6 +31,8 @@ class Bill:
     low_kw: Floats
     high_kw: Floats
     """The limits."""
+    target_kw: Floats
+    """NaN in the slices without one."""
 
     @classmethod
     def of(cls, problem: CommunityProblem) -> Self:
@@ -44,6 +46,7 @@ class Bill:
         inner = np.tile([0.0, min(connection.contracted_kw, FAR_KW)], (len(market), 1))
         dear = market.buy + connection.excess_price
         prices = np.array([market.sell, market.buy, dear]).T
+        target = np.full(len(market), np.nan)
         if problem.target_kw is not None:
             target = np.array(problem.target_kw, dtype=float)
             inner, prices = _aimed(inner, prices, target, usual)
@@ -53,7 +56,9 @@ class Bill:
         edges = np.hstack((low[:, None], inner, high[:, None] + beyond))
         overload = steep * (1 + np.arange(beyond.shape[1]) / 8)
         prices = np.hstack((prices[:, :1] - steep, prices, prices[:, -1:] + overload))
-        return cls(market.hours, edges, prices, usual, low, high)
+        return cls(
+            market.hours, edges, prices, usual, low, high, target.clip(low, high)
+        )
 
     @property
     def steep(self) -> float:
@@ -86,9 +91,14 @@ class Bill:
         return price
 
     def knee_near(self, grid_kw: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the nearest power where the price rises, and the prices around it."""
+        """Return a power where the price rises, and the prices around it.
+
+        It is the limit that is exceeded, or the target, or else the nearest such power.
+        """
         steps = np.diff(self.prices)
-        away = np.where(steps > 0, np.abs(self.edges - grid_kw[:, None]), np.inf)
+        inside = grid_kw.clip(self.low_kw, self.high_kw)
+        near = np.where(np.isnan(self.target_kw), inside, self.target_kw)
+        away = np.where(steps > 0, np.abs(self.edges - near[:, None]), np.inf)
         knee = self.edges[np.arange(len(away)), away.argmin(axis=1), None]
         below = self.prices[:, 0] + (steps * (self.edges < knee)).sum(axis=1)
         return knee[:, 0], below, below + (steps * (self.edges == knee)).sum(axis=1)

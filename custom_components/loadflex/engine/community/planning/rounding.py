@@ -14,6 +14,9 @@ _LEAST_WEIGHT: Final = 0.02
 _SWEEPS: Final = 3
 _BATCH: Final = 48
 _POLISHES: Final = 10
+_TARGET_POLISHES: Final = 40
+"""While the mean miss of a target is more than the next."""
+_MISS_KW: Final = 0.01
 _REPAIRS: Final = 150
 _PATIENCE: Final = 12
 _URGENCY: Final = 1.0
@@ -53,7 +56,9 @@ def polish(homes: Homes, plans: Plans, bill: Bill, common_kw: Floats) -> None:
         overload = bill.overload(grid).sum()
         waited = 0 if overload < 0.98 * least else waited + 1
         least = min(least, overload)
-        if turn >= _POLISHES and (overload < 10 * TINY_KW or waited > _PATIENCE):
+        missed = np.nansum(np.abs(grid - bill.target_kw)) > _MISS_KW * len(grid)
+        polished = turn >= (_TARGET_POLISHES if missed else _POLISHES)
+        if polished and (overload < 10 * TINY_KW or waited > _PATIENCE):
             return
         batch = np.sort(random.permutation(len(homes))[:_BATCH])
         knee, below, above = bill.side(grid).knee_near(grid)

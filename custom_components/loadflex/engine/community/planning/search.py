@@ -20,11 +20,12 @@ _REACH_AFTER_SAMPLE: Final = 0.02
 _SETTLED_REACH: Final = 0.006
 """These three are in usual prices."""
 _CAREFUL_ROUNDS: Final = 8
+_FEW_CAREFUL_ROUNDS: Final = 2
+"""With no thermal devices, or after a sample."""
 _CAREFUL_SEARCHES: Final = 15_000
 """With many thermal devices there are fewer careful rounds, to keep under this."""
 _SAMPLE_EFFORT: Final = 0.25
 """A sample gets this share of so many."""
-_PLAIN_ROUNDS: Final = 3
 _EXTRA_ROUNDS: Final = 8
 """For as long as they lessen an overload."""
 
@@ -56,14 +57,16 @@ def search(homes: Homes, bill: Bill, common_kw: Floats) -> Found:
         _settle(mix, bill, _ROUNDS)
     side = bill.side(mix.grid_kw)
     thermals = sum(isinstance(need, ThermalNeed) for need in homes.needs)
+    rounds = _CAREFUL_ROUNDS if thermals else _FEW_CAREFUL_ROUNDS
     if len(chosen) < len(homes):
         sampled = thermals * len(chosen) / len(homes)
-        _refine(mix, side, sampled / _SAMPLE_EFFORT)
+        _refine(mix, side, rounds, sampled / _SAMPLE_EFFORT)
+        rounds = _FEW_CAREFUL_ROUNDS
         reach = np.maximum(mix.reach, _REACH_AFTER_SAMPLE * usual)
         mix = Coordination(homes, everyone, common_kw, mix.prices, reach)
         mix.propose()
         _settle(mix, side, _ROUNDS_AFTER_SAMPLE)
-    _refine(mix, side, thermals)
+    _refine(mix, side, rounds, thermals)
     _finish(mix, side)
     plans = mix.plans(choose(mix))
     polish(homes, plans, bill, common_kw)
@@ -85,10 +88,10 @@ def _settle(mix: Coordination, bill: Bill, rounds: int) -> None:
             return
 
 
-def _refine(mix: Coordination, bill: Bill, thermals: float) -> None:
+def _refine(mix: Coordination, bill: Bill, rounds: int, thermals: float) -> None:
     """Add careful plans, which differ from the others only in thermal devices."""
-    rounds = int(_CAREFUL_SEARCHES / thermals) if thermals else _PLAIN_ROUNDS
-    for _ in range(min(max(rounds, 1), _CAREFUL_ROUNDS)):
+    affordable = int(_CAREFUL_SEARCHES / max(thermals, 1))
+    for _ in range(min(max(affordable, 1), rounds)):
         mix.propose(careful=True)
         mix.balance(bill)
 
