@@ -72,6 +72,16 @@ def test_load_plans_and_a_homes_own_limit_take_room():
     assert bench.load_kw("car")[8:12] == pytest.approx([2, 2, 5, 5], abs=0.01)
 
 
+def test_sun_that_a_home_may_not_export_serves_only_that_home():
+    bench = Bench()
+    bench.join("capped", charge(2), base_kw=day(s4=-9, s5=-9), export_limit_kw=0)
+    bench.join("car", charge())
+    bench.wait()
+    assert bench.load_kw("capped")[4:6].sum() == pytest.approx(8, abs=0.01)
+    assert bench.load_kw("car")[8:12] == pytest.approx(8, abs=0.01)
+    assert min(bench.manager.status(bench.now).planned_kw) == 0
+
+
 def test_a_target_outranks_the_prices_where_it_is_given():
     bench, names = street(4, charge)
     bench.send(Kind.TARGET, "", Target(at(2), (10, 20, 5, 12)))

@@ -125,7 +125,8 @@ class Member:
         grounds = slices, self.state, self.schedules, self.replies
         if self._load is None or self._load[0] != grounds:
             offers = (self.offer_kw(each, slices) for each in self.offers)
-            self._load = grounds, sum(offers, self.rest_kw(slices))
+            wanted_kw = sum(offers, self.rest_kw(slices))
+            self._load = grounds, wanted_kw.clip(-self.limits_kw[1])
         return self._load[1]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import isnan
+from math import inf, isnan
 from typing import Final
 
 import numpy as np
@@ -39,9 +39,13 @@ class Site:
     export_limit_kw: float
 
     def grid_kw(self, placements: Placements) -> Floats:
-        """Return the power at its meter."""
+        """Return the power that it would draw or give, limits aside."""
         count = len(self.given_kw)
         return sum((x.power_kw(count) for x in placements.values()), self.given_kw)
+
+    def metered_kw(self, placements: Placements) -> Floats:
+        """Return the power at its meter. What it may not export is lost to all."""
+        return self.grid_kw(placements).clip(-self.export_limit_kw)
 
     def keeping(self, placements: Placements) -> Site:
         """Return the home with some of its offers as given."""
@@ -127,7 +131,7 @@ def _solved(
         )
 
     target_kw = [None if isnan(each) else each for each in terms.target_kw.tolist()]
-    given_kw = np.sum([each.given_kw for each in sites.values()], axis=0)
+    given_kw = np.sum([each.metered_kw({}) for each in sites.values()], axis=0)
     totals = wanted_totals(shapes, given_kw, terms)
     plan = plan_community(posed := problem(totals))
     # Where a target or a limit bites, it outranks what the energy is worth.
@@ -169,7 +173,11 @@ def _fill(
     homes_kw = {"": np.zeros(count)} | {k: x.given_kw for k, x in sites.items()}
     for (name, _), placement in found.items():
         homes_kw[name] = homes_kw[name] + placement.power_kw(count)
-    grid_kw = sum(homes_kw.values(), np.zeros(count))
+
+    def metered_kw(name: str) -> Floats:
+        return homes_kw[name].clip(-sites[name].export_limit_kw if name else -inf)
+
+    grid_kw = sum(map(metered_kw, homes_kw), np.zeros(count))
     bill = bill.side(grid_kw)
     for (name, key), shape in [*shapes.items()] * _SWEEPS:
         old = found[name, key]
@@ -177,8 +185,9 @@ def _fill(
         room = sites[name].narrowed(shape, old, homes_kw[name]) if name else shape
         energy = cheapest_energy(room, old.start, grid_kw - old_kw, bill)
         new = found[name, key] = Placement(old.start, energy)
-        change_kw = new.power_kw(count) - old_kw
-        grid_kw, homes_kw[name] = grid_kw + change_kw, homes_kw[name] + change_kw
+        others_kw = grid_kw - metered_kw(name)
+        homes_kw[name] = homes_kw[name] + new.power_kw(count) - old_kw
+        grid_kw = others_kw + metered_kw(name)
 
 
 def _need(shape: Shape, total_kwh: float | None) -> OfferNeed:

@@ -107,12 +107,13 @@ class Round:
             return self._own_score(sites[name], plan[name]) + MIN_GAIN * moves
 
         def grid_kw(plan: Plan) -> Floats:
-            each_kw = (x.grid_kw(plan[name]) for name, x in sites.items())
+            each_kw = (x.metered_kw(plan[name]) for name, x in sites.items())
             return sum(each_kw, np.zeros(self.terms.slices.count))
 
         total_kw = grid_kw(fresh)
         for name, site in sites.items():
-            back_kw = total_kw - site.grid_kw(fresh[name]) + site.grid_kw(steady[name])
+            others_kw = total_kw - site.metered_kw(fresh[name])
+            back_kw = others_kw + site.metered_kw(steady[name])
             back = self._score(back_kw) + own(name, steady)
             if back <= self._score(total_kw) + own(name, fresh):
                 fresh[name], total_kw = steady[name], back_kw
@@ -159,7 +160,8 @@ class Round:
         alone: Placements,
     ) -> list[Assignment]:
         def cost(placements: Placements) -> float:
-            return self.terms.bill(site.grid_kw(placements)) - self._worth(placements)
+            bill = self.terms.bill(site.metered_kw(placements))
+            return bill - self._worth(placements)
 
         # The cheap hour that a home gave up may have passed, so the debt is carried.
         old = member.assignments
