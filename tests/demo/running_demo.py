@@ -39,26 +39,14 @@ def filled_in(fields, answers):
     }
 
 
-class RunningDemo:
-    def __init__(self, folder, *options):
-        self._output = folder / "printed.txt"
-        self._token = None
-        self.sockets = set()
-        """Every pair of local and remote addresses that the process was seen with."""
-        with self._output.open("wb") as output:
-            self.process = subprocess.Popen(  # noqa: S603
-                [*COMMAND, "--port", "0", *options],
-                cwd=folder,
-                stdout=output,
-                stderr=subprocess.STDOUT,
-            )
+class Visitor:
+    """Someone who uses a Home Assistant's REST API."""
 
-    def sign_in(self):
-        """Wait until it is up, and sign in with what it printed."""
-        printed = dict(re.findall(r"(\w+): +(.+)", wait_for(self._up, 330, "the demo")))
-        self.up_at = datetime.now().astimezone()
-        self.address = printed["Address"]
-        self.log = Path(printed["Log"])
+    address = None
+    tokens = None
+
+    def sign_in_at(self, address, username, password):
+        self.address = address
         client = {"client_id": f"{self.address}/"}
         flow = self.post(
             "/auth/login_flow",
@@ -66,42 +54,16 @@ class RunningDemo:
         )
         answer = self.post(
             f"/auth/login_flow/{flow['flow_id']}",
-            client | {"username": printed["Username"], "password": printed["Password"]},
+            client | {"username": username, "password": password},
         )
         grant = client | {"grant_type": "authorization_code", "code": answer["result"]}
         _, tokens = self.fetch("/auth/token", urlencode(grant).encode())
-        self._token = json.loads(tokens)["access_token"]
-
-    def _up(self):
-        printed = self._output.read_text()
-        assert self.process.poll() is None, printed
-        self._note_sockets()
-        return "Ctrl-C" in printed and printed
-
-    def stop(self):
-        self.process.send_signal(signal.SIGTERM)
-        return self.process.wait(90)
-
-    @property
-    def children(self):
-        return psutil.Process(self.process.pid).children(recursive=True)
-
-    def _note_sockets(self):
-        for child in self.children:
-            try:
-                connections = child.net_connections("inet")
-            except psutil.NoSuchProcess:
-                continue
-            # An unbound socket, or a datagram one that is connected only to ask the
-            # kernel for a route, as Home Assistant does, neither listens nor sends.
-            self.sockets |= {
-                (ip_address(each.laddr.ip), each.raddr and ip_address(each.raddr.ip))
-                for each in connections
-                if each.laddr and (each.status != psutil.CONN_NONE or not each.raddr)
-            }
+        self.tokens = json.loads(tokens)
 
     def fetch(self, path, body=None, content_type=None):
-        headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        headers = {}
+        if self.tokens:
+            headers["Authorization"] = f"Bearer {self.tokens['access_token']}"
         if content_type:
             headers["Content-Type"] = content_type
         request = Request(self.address + path, body, headers)  # noqa: S310
@@ -110,7 +72,6 @@ class RunningDemo:
         except HTTPError as error:
             response = error
         with response:
-            self._note_sockets()
             return response.status, response.read().decode(errors="replace")
 
     def get(self, path):
@@ -168,3 +129,57 @@ class RunningDemo:
         """Return what the recorder has of an entity, as pairs of time and state."""
         (rows,) = self.get(f"/api/history/period?filter_entity_id={entity_id}")
         return [(datetime.fromisoformat(r["last_changed"]), r["state"]) for r in rows]
+
+
+class RunningDemo(Visitor):
+    def __init__(self, folder, *options):
+        self._output = folder / "printed.txt"
+        self.sockets = set()
+        """Every pair of local and remote addresses that the process was seen with."""
+        with self._output.open("wb") as output:
+            self.process = subprocess.Popen(  # noqa: S603
+                [*COMMAND, "--port", "0", *options],
+                cwd=folder,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+            )
+
+    def sign_in(self):
+        """Wait until it is up, and sign in with what it printed."""
+        printed = dict(re.findall(r"(\w+): +(.+)", wait_for(self._up, 330, "the demo")))
+        self.up_at = datetime.now().astimezone()
+        self.log = Path(printed["Log"])
+        self.sign_in_at(printed["Address"], printed["Username"], printed["Password"])
+
+    def _up(self):
+        printed = self._output.read_text()
+        assert self.process.poll() is None, printed
+        self._note_sockets()
+        return "Ctrl-C" in printed and printed
+
+    def stop(self):
+        self.process.send_signal(signal.SIGTERM)
+        return self.process.wait(90)
+
+    @property
+    def children(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def _note_sockets(self):
+        for child in self.children:
+            try:
+                connections = child.net_connections("inet")
+            except psutil.NoSuchProcess:
+                continue
+            # An unbound socket, or a datagram one that is connected only to ask the
+            # kernel for a route, as Home Assistant does, neither listens nor sends.
+            self.sockets |= {
+                (ip_address(each.laddr.ip), each.raddr and ip_address(each.raddr.ip))
+                for each in connections
+                if each.laddr and (each.status != psutil.CONN_NONE or not each.raddr)
+            }
+
+    def fetch(self, path, body=None, content_type=None):
+        answer = super().fetch(path, body, content_type)
+        self._note_sockets()
+        return answer
