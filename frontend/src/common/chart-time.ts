@@ -34,13 +34,22 @@ export function timeTicks(hass: Hass, [start, end]: Span, width: number): TimeTi
   return ticks;
 }
 
-/** Grid lines over a plot that covers `across` and `down`, and labels below it. */
-export function timeAxis(hass: Hass, period: Span, across: Span, down: Span) {
+/**
+ * Grid lines over a plot that covers `across` and `down`, and labels below it
+ * from `labelsFrom` on.
+ */
+export function timeAxis(
+  hass: Hass,
+  period: Span,
+  across: Span,
+  down: Span,
+  labelsFrom = LABEL_WIDTH / 3,
+) {
   const x = scale(period, across);
   const [left, right] = across;
   const [top, bottom] = down;
   return timeTicks(hass, period, right - left).map(({ at, label, midnight }) => {
-    const fits = x(at) > LABEL_WIDTH / 3 && x(at) < right - LABEL_WIDTH / 3;
+    const fits = x(at) > labelsFrom && x(at) < right - LABEL_WIDTH / 3;
     return svg`<g class=${midnight ? "tick day" : "tick"}>
       <path class="grid" d="M${x(at)} ${top}V${bottom}"></path>
       <text x=${x(at)} y=${bottom + 17} text-anchor="middle">${fits ? label : ""}</text>
