@@ -1,12 +1,13 @@
 import { css } from "lit";
 import type { Device } from "./types";
 
-const THEME_COLORS = 53;
+// Of the theme's chart colours, those that cannot be taken for the sun's.
+const COLORS = [1, 4, 5, 3, 9, 6, 8, 7, 52, 53, 10, 23, 30, 25, 42, 27, 14, 28, 36, 22];
 
-/** The colour that Home Assistant's own charts give a device in this place. */
+/** A device's colour, which is the same on every card. */
 export function deviceColor(devices: readonly Device[], id: string): string {
   const index = devices.findIndex((device) => device.device_id === id);
-  const number = (Math.max(index, 0) % THEME_COLORS) + 1;
+  const number = COLORS[index % COLORS.length] ?? 1;
   return `var(--graph-color-${number}, var(--color-${number}, var(--primary-color)))`;
 }
 

@@ -13,7 +13,9 @@ import type { Layout } from "./drawing";
 import type { Plan, Series } from "./model";
 import { swatch, swatchStyles } from "./swatch";
 
-const DETAILS_WIDTH = 230;
+const DETAILS_WIDTH = 260;
+/** The details keep this far from the cursor, and may reach as far into the padding. */
+const MARGIN = 10;
 const KEY_STEPS: Record<string, number> = {
   ArrowLeft: -1,
   ArrowDown: -1,
@@ -142,9 +144,10 @@ export class PlanChart extends LitElement {
 
   private renderDetails({ heading, groups }: Details, at: number) {
     const width = this.width.value;
-    const beside = at > width / 2 ? at - 14 - DETAILS_WIDTH : at + 14;
-    const left = Math.max(-12, Math.min(beside, width + 12 - DETAILS_WIDTH));
-    return html`<div class="details" aria-hidden="true" style="left:${left}px">
+    const [side, from] = at > width / 2 ? ["right", width - at] : ["left", at];
+    const room = Math.min(width - from, DETAILS_WIDTH);
+    const place = `${side}:${from + MARGIN}px;max-width:${room}px`;
+    return html`<div class="details" aria-hidden="true" style=${place}>
       <b>${heading}</b>
       ${groups.map(
         (rows) =>
@@ -193,8 +196,8 @@ export class PlanChart extends LitElement {
         top: 0;
         z-index: 1;
         box-sizing: border-box;
-        width: ${DETAILS_WIDTH}px;
-        padding: 8px 10px;
+        width: max-content;
+        padding: 6px 8px;
         border: 1px solid var(--divider-color);
         border-radius: 8px;
         background: var(--card-background-color);
@@ -219,6 +222,7 @@ export class PlanChart extends LitElement {
       }
       .value {
         margin-inline-start: auto;
+        font-variant-numeric: tabular-nums;
         white-space: nowrap;
       }
       small {

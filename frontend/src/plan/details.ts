@@ -51,7 +51,11 @@ export function detailsOf(hass: Hass, plan: Plan, index: number): Details {
   const loads = devices.map((series, rank): Row => {
     const { device } = series;
     const note = device && rank < MOST_REASONS ? reasonAt(hass, device, at) : undefined;
-    return { ...power(series.name, kwOf(series), series), note };
+    const kw = kwOf(series);
+    return {
+      ...power(series.name, kw, series),
+      note: kw < 0 ? text("supplies") : note,
+    };
   });
   if (rest.length) {
     const name = localize(hass, "plan.more_devices", { count: rest.length });

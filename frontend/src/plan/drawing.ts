@@ -51,7 +51,7 @@ export function layOut(hass: Hass, plan: Plan, shown: Series[], width: number): 
   };
   const wide = width > 600;
   const price = plan.slices.some((slice) => slice.price != null)
-    ? panel("plan.price_axis", priceAxis(plan.slices), wide ? 84 : 68, (value) =>
+    ? panel("plan.price_axis", priceAxis(plan.slices), wide ? 88 : 72, (value) =>
         formatMoney(hass, value, 3),
       )
     : undefined;
@@ -163,7 +163,7 @@ function drawPower(shown: Series[], x: Scale, panel: Panel, emphasis?: string) {
     ),
     shown
       .filter(({ shape }) => shape !== "area")
-      .map((series) => path(series, `line ${series.id}`, lineOf(series))),
+      .map((series) => path(series, "line", lineOf(series))),
   ];
 }
 
@@ -184,28 +184,27 @@ export const drawingStyles = css`
   .area,
   .wash {
     fill: currentColor;
-    fill-opacity: 0.16;
-  }
-  .area,
-  .line {
-    stroke: currentColor;
-    stroke-linejoin: round;
+    fill-opacity: 0.15;
   }
   .area {
-    fill-opacity: 0.6;
+    fill-opacity: 0.85;
+  }
+  [data-series="base_load"] {
+    fill-opacity: 0.5;
   }
   .line {
     fill: none;
+    stroke: currentColor;
+    stroke-linejoin: round;
     stroke-width: 1.5;
   }
-  .line.solar {
+  [data-series="solar"] {
     stroke-width: 2;
   }
-  .chart .line.grid {
-    stroke: currentColor;
+  [data-series="grid"] {
     stroke-width: 1;
   }
-  .limit {
+  [data-series="limit"] {
     stroke-dasharray: 6 4;
   }
   .estimated .line {

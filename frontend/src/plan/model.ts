@@ -69,7 +69,7 @@ export function planOf(
   });
   const peak = ({ kw }: Series) => Math.max(...extent(kw).map(Math.abs));
   const series = [
-    ofHome("base_load", "area", "disabled"),
+    ofHome("base_load", "area", "grey"),
     // Small loads lie low, where the steps of the large ones do not tear them up.
     ...ofDevices.sort((a, b) => peak(a) - peak(b)),
     {
@@ -126,11 +126,12 @@ export function powerAxis(series: Series[]): { range: Span; ticks: number[] } {
 
 /** The range of the price axis, and the round values in it. */
 export function priceAxis(slices: Slice[]): { range: Span; ticks: number[] } {
-  return axisOver(extent([0, ...slices.map(({ price }) => price)]), 3);
+  return axisOver(extent([0, ...slices.map(({ price }) => price)]), 4);
 }
 
-/** An axis ends on a round value above, but takes only the room it needs below zero. */
+/** An axis takes only the room it needs, so it may end between round values. */
 function axisOver([low, high]: Span, steps: number) {
-  const ticks = niceTicks([low, high], steps).filter((tick) => tick >= low * 1.1);
-  return { range: [low * 1.1, Math.max(0, ...ticks)] as const, ticks };
+  const range = [low * 1.08, high * 1.08 || (low ? 0 : 0.1)] as const;
+  const ticks = niceTicks(range, steps);
+  return { range, ticks: ticks.filter((at) => at >= range[0] && at <= range[1]) };
 }

@@ -23,7 +23,8 @@ export const swatchStyles = css`
     border-top: 2px solid;
   }
   i.dashed {
-    border-top: 2px dashed;
+    height: 2px;
+    border-inline: 4px solid;
   }
   .name {
     overflow: hidden;
