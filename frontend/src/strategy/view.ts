@@ -1,0 +1,85 @@
+import { localize } from "../common/localize";
+import { household } from "./household";
+import type { StrategyHass } from "./household";
+
+const COLUMNS = 3;
+const FULL_WIDTH = { columns: "full" };
+/** A section's grid has twelve columns for each of the view's. */
+const ONE_COLUMN = { columns: 12 };
+
+const section = (cards: object[]) => ({ type: "grid", column_span: COLUMNS, cards });
+
+const view = (sections: object[][]) => ({
+  type: "sections",
+  max_columns: COLUMNS,
+  sections: sections.filter((cards) => cards.length).map(section),
+});
+
+/** The master switch and two figures, the plan, the devices, and the flexibility. */
+export function buildView(hass: StrategyHass) {
+  const { setUp, home, deviceIds } = household(hass);
+  const tile = (key: string, options: object = {}) => {
+    const name = localize(hass, `strategy.${key}`);
+    return key in home ? [{ type: "tile", entity: home[key], name, ...options }] : [];
+  };
+  const masterSwitch = tile("enabled", {
+    features: [{ type: "toggle" }],
+    features_position: "inline",
+    grid_options: ONE_COLUMN,
+  });
+  if (!deviceIds.length) return view([[nothingToShow(hass, setUp)]]);
+
+  const wide = (part: string) => ({
+    type: `custom:loadflex-${part}-card`,
+    grid_options: FULL_WIDTH,
+  });
+  const devices = deviceIds.map((id) => ({
+    type: "custom:loadflex-device-card",
+    device_id: id,
+    grid_options: ONE_COLUMN,
+  }));
+  const heading = { type: "heading", heading: localize(hass, "strategy.devices") };
+  const mayReadHome = Object.keys(home).length > 0;
+  return view([
+    [
+      ...masterSwitch,
+      ...tile("price"),
+      ...tile("savings"),
+      ...(mayReadHome ? [wide("plan")] : []),
+    ],
+    [heading, ...devices],
+    mayReadHome ? [wide("flexibility")] : [],
+  ]);
+}
+
+/** Say what to do next, and take an administrator there. */
+function nothingToShow(hass: StrategyHass, setUp: boolean) {
+  const text = (key: string) => localize(hass, `strategy.${key}`);
+  const card = {
+    type: "empty-state",
+    icon: "mdi:power-plug-outline",
+    content_only: true,
+    grid_options: FULL_WIDTH,
+  };
+  if (!hass.user?.is_admin) {
+    return hass.config.state === "RUNNING"
+      ? { ...card, title: text("no_devices"), content: text("ask_administrator") }
+      : { ...card, content: localize(hass, "common.loading") };
+  }
+  const navigation_path = setUp
+    ? "/config/integrations/integration/loadflex"
+    : "/config/integrations/dashboard/add?domain=loadflex";
+  return {
+    ...card,
+    title: text("no_devices"),
+    content: setUp ? text("add_first") : localize(hass, "common.not_set_up"),
+    buttons: [
+      {
+        text: text(setUp ? "add_device" : "set_up"),
+        appearance: "filled",
+        variant: "brand",
+        tap_action: { action: "navigate", navigation_path },
+      },
+    ],
+  };
+}
