@@ -151,18 +151,14 @@ def test_the_frontend_is_served_with_no_onboarding(demo):
 
 def test_the_dashboard_shows_what_exists(demo):
     text = (demo.log.parent / "dashboard.yaml").read_text()
-    shown = set(re.findall(r"entity: (\S+)", text))
-    assert {"sensor.dishwasher_status", "button.simulated_dryer_start"} <= shown
-    assert shown <= {state["entity_id"] for state in demo.get("/api/states")}
+    first, hardware = yaml.safe_load(text)["views"]
+    assert first["strategy"] == {"type": "custom:loadflex"}
 
-    overview, *pages = yaml.safe_load(text)["views"]
-    for device in demo.ask("loadflex.get_plan")["devices"]:
-        status = f"sensor.{device['name'].lower().replace(' ', '_')}_status"
-        assert status in str(overview)
-        assert status in str(pages)
-    cards = [card for section in overview["sections"] for card in section["cards"]]
-    (prices,) = [card["content"] for card in cards if card["type"] == "markdown"]
-    assert len(re.findall(r"\d\d:\d\d` €0\.\d\d ▇+", demo.render(prices))) == 9
+    cards = [card for section in hardware["sections"] for card in section["cards"]]
+    shown = {card["entity"] for card in cards if "entity" in card}
+    entities = {state["entity_id"] for state in demo.get("/api/states")}
+    assert "button.simulated_dryer_start" in shown
+    assert shown == {entity for entity in entities if ".simulated_" in entity}
 
 
 def test_an_automation_saved_in_the_editor_is_loaded(demo):

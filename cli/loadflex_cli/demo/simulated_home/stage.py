@@ -70,14 +70,7 @@ async def _async_begin_story(hass: HomeAssistant) -> None:
     await _async_add_loadflex(hass, cast)
     await _async_set_limits(hass, cast)
 
-    columns = [
-        Column(
-            home.twins[actor.key].kind,
-            home.twins[actor.key].name,
-            {**actor.entities, **_entities(hass, LOADFLEX, actor.subentry_id)},
-        )
-        for actor, part in cast
-    ]
+    columns = [Column(home.twins[actor.key].name, actor.entities) for actor, _ in cast]
     shared = HomeEntities(PRICE_ENTITY, GRID_ENTITY, SOLAR_ENTITY, WEATHER_ENTITY)
     await _async_write(hass, DASHBOARD_FILE, dump(dashboard(columns, shared)))
     _start_a_machine_soon(coordinator)
