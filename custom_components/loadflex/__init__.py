@@ -7,6 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .cards import async_register_cards, async_remove_cards
 from .const import DOMAIN
 from .controls import async_get_controls
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
@@ -16,6 +17,7 @@ from .links import LINK_TYPES, async_link_class
 from .services import async_setup_services
 from .source_entities import async_follow_source_entities
 from .storage import async_remove_stores
+from .websocket import async_setup_websocket
 
 CONFIG_SCHEMA: Final = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS: Final = (
@@ -32,8 +34,9 @@ PLATFORMS: Final = (
 
 
 async def async_setup(hass: HomeAssistant, _config: ConfigType) -> bool:
-    """Register the actions, and take up what is still owed to wrapped entities."""
+    """Register actions and commands, and take up what wrapped entities are owed."""
     async_setup_services(hass)
+    async_setup_websocket(hass)
     controls = await async_get_controls(hass)
     controls.async_give_back_soon()
     return True
@@ -50,6 +53,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
         controls.async_give_back_unused()
     async_follow_source_entities(hass, entry, controls)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    await async_register_cards(hass)
     return True
 
 
@@ -69,6 +73,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) ->
     """Give everything back, leave the links' peers, and delete what was stored."""
     controls = await async_get_controls(hass)
     controls.async_give_back_unused()
+    await async_remove_cards(hass)
     for each in entry.subentries.values():
         if each.subentry_type in LINK_TYPES:
             link = await async_link_class(hass, each.subentry_type)

@@ -5,6 +5,7 @@ from typing import Final
 
 DOMAIN: Final = "loadflex"
 LOGGER: Final = logging.getLogger(__package__)
+SIGNAL_PLANNED: Final = f"{DOMAIN}_planned"
 
 CONF_APPLIANCE_TYPE: Final = "appliance_type"
 CONF_CERTIFICATE: Final = "certificate"

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.event import (
     async_track_device_registry_updated_event,
     async_track_utc_time_change,
@@ -16,7 +17,7 @@ from homeassistant.helpers.event import (
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
-from .const import DOMAIN, LOGGER
+from .const import DOMAIN, LOGGER, SIGNAL_PLANNED
 from .controls import Controls
 from .engine.agenda import Appointment
 from .engine.connection import PowerLimit
@@ -241,6 +242,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         for link in self.links.values():
             link.async_planned()
         self.async_show()
+        async_dispatcher_send(self.hass, SIGNAL_PLANNED)
 
     @callback
     def async_show(self) -> None:

@@ -10,6 +10,7 @@ from homeassistant.util import dt as dt_util
 from .coordinator import LoadFlexConfigEntry
 from .engine.formats.case import case_from_problem
 from .responses import plan_response
+from .rights import Rights
 
 # Octopus Energy names its entities after the meter, which identifies the household.
 _METER_NUMBERS: Final = re.compile(r"(octopus_energy_electricity_)[^_]+_\d+")
@@ -43,7 +44,7 @@ async def async_get_config_entry_diagnostics(
             {"kind": link.subentry.subentry_type, **link.diagnostics()}
             for link in coordinator.links.values()
         ],
-        "plan": plan_response(coordinator),
+        "plan": plan_response(coordinator, Rights(None, {})),
         "case": answers and case_from_problem(answers.problem),
     }
     redacted: dict[str, Any] = json.loads(

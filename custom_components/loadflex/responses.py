@@ -1,4 +1,4 @@
-"""Offers and the plan, as actions answer with them."""
+"""Offers, the plan and the matrix, as actions and subscriptions show them."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,10 +6,16 @@ from typing import Any
 from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexCoordinator
+from .engine.agenda import Appointment
+from .engine.flexibility.activation import Activation
+from .engine.flexibility.resource import Direction
+from .engine.flexibility.survey import Matrix
 from .engine.formats.native import local_time, native_offer, native_schedule
-from .engine.grid import SLICE, slice_start
+from .engine.grid import MINUTE, SLICE
 from .engine.home import PLAN_SLICES
+from .engine.prospects import Forecast
 from .engine.schedule import Schedule
+from .rights import DEVICE, Rights
 from .runners import DeviceRunner
 from .text import shown_temperature
 
@@ -39,28 +45,68 @@ def _as_shown(runner: DeviceRunner[Any], schedule: Schedule) -> Schedule:
     return replace(schedule, steps=tuple(steps))
 
 
-def plan_response(coordinator: LoadFlexCoordinator) -> dict[str, Any]:
+def matrix_response(matrix: Matrix) -> dict[str, Any]:
+    """Return the flexibility matrix."""
+    zone, count = dt_util.get_default_time_zone(), len(matrix.plain[Direction.UP][0])
+    return {
+        "starts": [local_time(each, zone) for each in matrix.starts],
+        "durations": [(index + 1) * SLICE // MINUTE for index in range(count)],
+        **{str(each): matrix.plain[each] for each in Direction},
+        **{f"firm_{each}": matrix.firm[each] for each in Direction},
+    }
+
+
+def activation_response(activation: Activation) -> dict[str, Any]:
+    """Return an activation, with what it has delivered."""
+    event, zone = activation.event, dt_util.get_default_time_zone()
+    state = "running" if event.start <= dt_util.utcnow() else "scheduled"
+    if activation.over:
+        state = "done" if event.start < event.end else "cancelled"
+    measured_kw, least_kw = activation.measured_kw, activation.least_kw
+    return {
+        "direction": str(event.direction),
+        "start": local_time(event.start, zone),
+        "end": local_time(event.end, zone),
+        "state": state,
+        "power_kw": activation.promised_kw,
+        "measured_kw": measured_kw and round(measured_kw, 2),
+        "least_kw": least_kw and round(least_kw, 2),
+        "delivered_kwh": round(activation.delivered_kwh, 3),
+    }
+
+
+def slice_row(forecast: Forecast, index: int) -> dict[str, Any]:
+    """Return a slice's prices and powers."""
+    outlook, priced = forecast.outlook, forecast.priced
+    zone = dt_util.get_default_time_zone()
+    return {
+        "start": local_time(forecast.slices[index].start, zone),
+        "price": round(outlook.buy[index], 6) if priced else None,
+        "export_price": round(outlook.sell[index], 6) if priced else None,
+        "price_estimated": priced and bool(outlook.estimated[index]),
+        "base_load_kw": round(outlook.base_load_kw[index], 3),
+        "solar_kw": round(outlook.solar_kw[index], 3),
+        "power_kw": round(forecast.total_kw[index], 3),
+        "grid_kw": round(forecast.grid_kw[index], 3),
+    }
+
+
+def decision_row(appointment: Appointment) -> dict[str, Any]:
+    """Return what a device is to do for a time, and why."""
+    zone = dt_util.get_default_time_zone()
+    return {
+        "start": local_time(appointment.start, zone),
+        "end": local_time(appointment.end, zone),
+        "action": str(appointment.doing),
+        "reason": str(appointment.reason),
+    }
+
+
+def plan_response(coordinator: LoadFlexCoordinator, rights: Rights) -> dict[str, Any]:
     """Return prices, forecasts and each device's power by slice, with the reasons."""
     home, now = coordinator.home, dt_util.utcnow()
-    zone, start = dt_util.get_default_time_zone(), slice_start(now)
-    outlook, answers = home.outlook(now), home.answers
-    powers = home.planned_power_kw(now, PLAN_SLICES)
-    limit = home.state.power_limit
-
-    def slice_row(index: int) -> dict[str, Any]:
-        power = sum(each[index] for each in powers.values())
-        load = outlook.base_load_kw[index] if outlook else 0.0
-        solar = outlook.solar_kw[index] if outlook else 0.0
-        return {
-            "start": local_time(start + index * SLICE, zone),
-            "price": round(outlook.buy[index], 6) if outlook else None,
-            "export_price": round(outlook.sell[index], 6) if outlook else None,
-            "price_estimated": bool(outlook and outlook.estimated[index]),
-            "base_load_kw": round(load, 3),
-            "solar_kw": round(solar, 3),
-            "power_kw": round(power, 3),
-            "grid_kw": round(load + power - solar, 3),
-        }
+    zone, forecast = dt_util.get_default_time_zone(), Forecast(home, now)
+    answers, limit = home.answers, home.state.power_limit
 
     def device_row(key: str, runner: DeviceRunner[Any]) -> dict[str, Any]:
         allocation = answers.allocations.get(key) if answers else None
@@ -71,15 +117,9 @@ def plan_response(coordinator: LoadFlexCoordinator) -> dict[str, Any]:
             "reason": str(runner.data.reason),
             "next_start": (at := runner.data.next_start) and local_time(at, zone),
             "shortfall": round(allocation.shortfall, 3) if allocation else 0.0,
-            "power_kw": [round(power, 3) for power in powers[key]],
+            "power_kw": [round(power, 3) for power in forecast.power_kw[key]],
             "decisions": [
-                {
-                    "start": local_time(each.start, zone),
-                    "end": local_time(each.end, zone),
-                    "action": str(each.doing),
-                    "reason": str(each.reason),
-                }
-                for each in coordinator.data.agenda.get(key, ())
+                decision_row(each) for each in coordinator.data.agenda.get(key, ())
             ],
         }
 
@@ -93,6 +133,10 @@ def plan_response(coordinator: LoadFlexCoordinator) -> dict[str, Any]:
         }
         if limit and (limit.end is None or limit.end > now)
         else None,
-        "slices": [slice_row(index) for index in range(PLAN_SLICES)],
-        "devices": [device_row(*each) for each in coordinator.runners.items()],
+        "slices": [slice_row(forecast, index) for index in range(PLAN_SLICES)],
+        "devices": [
+            device_row(key, runner)
+            for key, runner in coordinator.runners.items()
+            if rights.may_read(runner.device_id, *DEVICE)
+        ],
     }

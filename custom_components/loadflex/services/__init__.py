@@ -1,9 +1,13 @@
 """LoadFlex's actions."""
 
-from homeassistant.core import HomeAssistant, callback
+from functools import partial
+
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, callback
 
 from ..const import DOMAIN
 from . import cost_profile, flexibility, messages, offers, plan
+from .access import CHECKS, Check
+from .calls import Action, async_rights_of
 
 
 @callback
@@ -11,6 +15,15 @@ def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     for module in (offers, plan, messages, cost_profile, flexibility):
         for name, action in module.ACTIONS.items():
+            handler = partial(_async_checked, CHECKS[name], action)
             hass.services.async_register(
-                DOMAIN, name, action.handler, action.schema, action.response
+                DOMAIN, name, handler, action.schema, action.response
             )
+
+
+async def _async_checked(
+    check: Check, action: Action, call: ServiceCall
+) -> ServiceResponse:
+    if not (rights := await async_rights_of(call)).unlimited:
+        check(call, rights)
+    return await action.handler(call)

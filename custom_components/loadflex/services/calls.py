@@ -7,12 +7,14 @@ from typing import Any, Final, NamedTuple
 
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.exceptions import UnknownUser
 from homeassistant.util import dt as dt_util
 import probatio
 
 from .. import fields
 from ..const import DOMAIN
 from ..coordinator import LoadFlexCoordinator
+from ..rights import Rights, async_entities
 from ..runners import DeviceRunner
 from ..sources.times import parse_instant
 from ..text import refusal
@@ -45,6 +47,15 @@ def home_of(call: ServiceCall) -> LoadFlexCoordinator:
         coordinator: LoadFlexCoordinator = entry.runtime_data
         return coordinator
     raise refusal("not_loaded")
+
+
+async def async_rights_of(call: ServiceCall) -> Rights:
+    """Return the rights of whoever calls."""
+    if not (user_id := call.context.user_id):
+        return Rights(None, {})
+    if (user := await call.hass.auth.async_get_user(user_id)) is None:
+        raise UnknownUser(call.context, user_id)
+    return Rights(user, async_entities(home_of(call)))
 
 
 def runner_of(call: ServiceCall) -> DeviceRunner[Any]:

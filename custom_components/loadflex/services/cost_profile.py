@@ -21,10 +21,11 @@ from ..engine.smartcode.profiles import CostProfile, CostStep, LoadPlan
 from ..engine.smartcode.unit import FURTHEST, LARGEST, MOST_STEPS
 from ..engine.status import Mode
 from ..feeds.cost_profile import CostProfileFeed
+from ..rights import DEVICE, PLAN
 from ..runners import DeviceRunner
 from ..settings import ENROLMENT_GROUP
 from ..text import refusal
-from .calls import ATTR_FORMAT, ATTR_START, Action, home_of, runner_of
+from .calls import ATTR_FORMAT, ATTR_START, Action, async_rights_of, home_of, runner_of
 
 ATTR_COMMIT: Final = "commit"
 ATTR_STEPS: Final = "steps"
@@ -129,16 +130,18 @@ async def _get_load_plans(call: ServiceCall) -> ServiceResponse:
         if (mode := runner.device.state.limits.mode) is not Mode.COST_PROFILE:
             raise refusal("not_in_cost_profile_mode", name=runner.name, mode=mode)
     await home.planning.async_wait()
-    plans = feed.plans
+    plans, rights = feed.plans, await async_rights_of(call)
     response: dict[str, Any] = {
         "plans": [
             _row(each, plan, wanted)
             for each in runners
             if (plan := plans.get(each.subentry.subentry_id))
+            and rights.may_read(each.device_id, *DEVICE)
         ]
     }
     if not named:
-        response["total"] = _native(total) if (total := feed.total) else None
+        total = feed.total if rights.may_read(home.device_id, *PLAN) else None
+        response["total"] = _native(total) if total else None
     return response
 
 

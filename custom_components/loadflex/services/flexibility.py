@@ -8,12 +8,12 @@ from homeassistant.util import dt as dt_util
 
 from .. import fields
 from ..engine.errors import RefusedError
-from ..engine.flexibility.activation import Activation
 from ..engine.flexibility.resource import Direction, Event
 from ..engine.flexibility.survey import MOST_ENTRIES, MOST_SLICES
 from ..engine.formats.native import local_time
-from ..engine.grid import HOUR, MINUTE, SLICE
+from ..engine.grid import HOUR, MINUTE
 from ..feeds.flexibility import DURATIONS, STARTS, FlexibilityFeed
+from ..responses import activation_response, matrix_response
 from ..text import refusal
 from .calls import ATTR_DURATION, ATTR_START, Action, home_of
 
@@ -47,24 +47,6 @@ def _duration(call: ServiceCall) -> timedelta:
     return length
 
 
-def _report(activation: Activation) -> dict[str, Any]:
-    event, zone = activation.event, dt_util.get_default_time_zone()
-    state = "running" if event.start <= dt_util.utcnow() else "scheduled"
-    if activation.over:
-        state = "done" if event.start < event.end else "cancelled"
-    measured_kw, least_kw = activation.measured_kw, activation.least_kw
-    return {
-        "direction": str(event.direction),
-        "start": local_time(event.start, zone),
-        "end": local_time(event.end, zone),
-        "state": state,
-        "power_kw": activation.promised_kw,
-        "measured_kw": measured_kw and round(measured_kw, 2),
-        "least_kw": least_kw and round(least_kw, 2),
-        "delivered_kwh": round(activation.delivered_kwh, 3),
-    }
-
-
 async def _get_flexibility(call: ServiceCall) -> ServiceResponse:
     starts = _count(call, ATTR_STARTS, STARTS)
     durations = _count(call, ATTR_DURATIONS, DURATIONS)
@@ -75,13 +57,10 @@ async def _get_flexibility(call: ServiceCall) -> ServiceResponse:
     this_hour = dt_util.now().replace(minute=0, second=0, microsecond=0)
     next_hour = dt_util.as_utc(this_hour) + HOUR
     response: dict[str, Any] = {
-        "starts": [local_time(each, zone) for each in matrix.starts],
-        "durations": [(index + 1) * SLICE // MINUTE for index in range(durations)],
-        **{str(each): matrix.plain[each] for each in Direction},
-        **{f"firm_{each}": matrix.firm[each] for each in Direction},
+        **matrix_response(matrix),
         "sheddable_start": local_time(next_hour, zone),
         "sheddable": await feed.async_sheddable(next_hour, _HOURS),
-        "activations": [_report(each) for each in feed.activations],
+        "activations": [activation_response(each) for each in feed.activations],
     }
     return response
 
@@ -98,7 +77,7 @@ async def _activate_flexibility(call: ServiceCall) -> ServiceResponse:
     feed = await _planned_feed(call)
     try:
         event = Event(Direction(direction), start, end)
-        return _report(await feed.async_activate(event, power_kw))
+        return activation_response(await feed.async_activate(event, power_kw))
     except RefusedError as error:
         raise refusal(error.code, **error.details) from error
 

@@ -16,6 +16,7 @@ from ..engine.grid import SLICE
 from ..engine.offer import Offer, OfferPart
 from ..engine.schedule import Schedule, Step, energy_steps
 from ..responses import offer_response, schedule_response
+from ..rights import DEVICE
 from ..runners import DeviceRunner
 from ..sources.readings import celsius
 from ..text import refusal
@@ -25,6 +26,7 @@ from .calls import (
     ATTR_OFFER_ID,
     ATTR_START,
     Action,
+    async_rights_of,
     home_of,
     runner_of,
     start_of,
@@ -60,9 +62,11 @@ async def _get_offers(call: ServiceCall) -> ServiceResponse:
     if wanted not in FORMATS:
         raise refusal("unknown_format", format=wanted, known=", ".join(FORMATS))
     await home_of(call).planning.async_wait()
-    named = ATTR_DEVICE_ID in call.data
+    named, rights = ATTR_DEVICE_ID in call.data, await async_rights_of(call)
     found: defaultdict[str, list[Any]] = defaultdict(list, offers=[])
     for runner in [runner_of(call)] if named else home_of(call).runners.values():
+        if not rights.may_read(runner.device_id, *DEVICE):
+            continue
         if (offer := runner.device.open_offer) is None:
             if wanted == "efi_xml" and (revocation := efi.xml_revocation(runner)):
                 found["revocations"].append(revocation)

@@ -12,7 +12,7 @@ from ..engine.series import Series
 from ..responses import plan_response
 from ..sources.prices import UnreadablePrices, prices_from_rows
 from ..text import refusal
-from .calls import ATTR_DURATION, ATTR_START, Action, home_of
+from .calls import ATTR_DURATION, ATTR_START, Action, async_rights_of, home_of
 
 ATTR_EXPORT_PRICES: Final = "export_prices"
 ATTR_LIMIT: Final = "limit_kw"
@@ -22,7 +22,7 @@ ATTR_PRICES: Final = "prices"
 async def _get_plan(call: ServiceCall) -> ServiceResponse:
     home = home_of(call)
     await home.planning.async_wait()
-    return plan_response(home)
+    return plan_response(home, await async_rights_of(call))
 
 
 async def _set_power_limit(call: ServiceCall) -> None:

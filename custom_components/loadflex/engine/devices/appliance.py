@@ -50,6 +50,17 @@ class ApplianceState(PausingState):
 class Appliance(JobDevice[ApplianceState]):
     """The limits of an appliance, however it is held."""
 
+    def finish_by(self, now: datetime) -> datetime | None:
+        """Return when the present run must be done, if it has such a time."""
+        job, offer = self.state.job, self.state.offer
+        if job and job.phase not in WAITING:
+            # Once it is let go, the time may pass without becoming tomorrow's.
+            now = job.started_at or job.since
+            if job.holds:
+                last_chance = offer.latest_start if offer else job.holds[-1].end
+                now = min(job.holds[-1].end, last_chance)
+        return self._terms(now).finish_by
+
     @override
     def _terms(self, now: datetime) -> JobTerms:
         limits, job = self.state.limits, self.state.job

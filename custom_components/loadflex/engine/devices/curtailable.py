@@ -109,6 +109,11 @@ class Curtailable(Load[CurtailableState]):
         return min(self.full_kw * self.floor, self._usual_kw)
 
     @property
+    def sheddable_kw(self) -> float:
+        """By how much a cut lowers its power."""
+        return self._usual_kw - self._floor_kw
+
+    @property
     @override
     def expected(self) -> Schedule | None:
         state, now = self.state, self.state.counted_until

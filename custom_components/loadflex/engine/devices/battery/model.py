@@ -145,5 +145,7 @@ class BatteryState(SteeredState):
     """After Run now, when to give up on reaching the top."""
     lead_kwh: float = 0.0
     """How much more it holds than it would without LoadFlex."""
+    savings_when_level: float | None = None
+    """Its savings when it last held the same as it would without LoadFlex."""
     tally: Shift | None = None
     """What has been moved in the present slice."""

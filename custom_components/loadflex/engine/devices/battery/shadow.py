@@ -21,7 +21,7 @@ def count_against_shadow(
     state, hardware = store.state, store.hardware
     free = state.forced_kw is None
     if free and abs(state.lead_kwh) < _SAME_KWH:
-        state.lead_kwh = 0.0
+        state.lead_kwh, state.savings_when_level = 0.0, state.savings
         return
     hours, load_kw = (until - since) / HOUR, grid_kw - power_kw
     shadow_kwh = min(max(store.kwh - state.lead_kwh, 0.0), hardware.capacity_kwh)

@@ -57,7 +57,7 @@ class Charger(SplitCharging):
             return None
         if visit.finished or visit.stalled_at or state.switched_off:
             return None
-        energies = self._still_taken(visit).slices() or [
+        energies = self.still_taken(visit).slices() or [
             self.flowing_kw * (SLICE / HOUR)
         ]
         return Schedule(self.next_start or now, energy_steps(energies), Source.DEVICE)
@@ -77,7 +77,7 @@ class Charger(SplitCharging):
         limited = self.reason is Reason.POWER_LIMIT
         return self._planned_because if limited else self.reason
 
-    def _still_taken(self, visit: Visit) -> Demand:
+    def still_taken(self, visit: Visit) -> Demand:
         """Return what it will take. A person's charge goes on past the target."""
         demand = self.demand(visit)
         if not visit.override or self.share is None:
@@ -179,7 +179,7 @@ class Charger(SplitCharging):
     def _urgent_leeway(self, visit: Visit) -> Leeway | None:
         if self._planned != ON:
             return None
-        demand, hardware = self._still_taken(visit), self.hardware
+        demand, hardware = self.still_taken(visit), self.hardware
         most = demand.power_kw if demand.missing_kwh > NOTHING_KWH else self.rated_kw
         if visit.override not in (None, Reason.RUN_NOW) and hardware.owners_kw:
             most = min(most, hardware.owners_kw)

@@ -6,7 +6,9 @@ from typing import Final
 
 from ...grid import HOUR, SLICE, SLICE_HOURS, next_boundary, slice_start
 from ...learning.thermal import ThermalModel, ThermalSample, ThermostaticType
+from ...learning.thermal.dynamics import Dynamics
 from ...learning.thermal.prior import belief_of
+from ...planning.outlook import Outlook
 from .band import Band
 from .limits import Hardware
 from .savings import SteeredSlice, Store
@@ -92,6 +94,19 @@ class Learner:
         if self.working:
             return self.power_kw or 0.0
         return self.working_kw * self._traits.usual_duty
+
+    def dynamics(self, outlook: Outlook) -> Dynamics:
+        """Return how its temperature moves in the coming slices."""
+        readings, outdoor = self.readings, outlook.outdoor
+        if outdoor is None and readings.outdoor is not None:
+            outdoor = [readings.outdoor] * len(outlook)
+        return self.model.dynamics(
+            outlook.edges, outdoor, outlook.sun, readings.neighbours
+        )
+
+    def tally_of(self, start: datetime) -> Tally | None:
+        """Return what has been counted of a slice, if it is the present one."""
+        return self._tally if self._tally and self._tally.start == start else None
 
     def replay_until(self, instant: datetime) -> None:
         """Let recorded time pass with the present readings."""

@@ -118,13 +118,7 @@ def thermal_need(
     outlook: Outlook, learner: Learner, band: Band, free: Sequence[bool], swing: float
 ) -> ThermalNeed:
     """Return the device as a store, which holds its usual temperature unless free."""
-    readings = learner.readings
-    outdoor = outlook.outdoor
-    if outdoor is None and readings.outdoor is not None:
-        outdoor = [readings.outdoor] * len(outlook)
-    dynamics = learner.model.dynamics(
-        outlook.edges, outdoor, outlook.sun, readings.neighbours
-    )
+    readings, dynamics = learner.readings, learner.dynamics(outlook)
     ends = [
         sorted(
             (

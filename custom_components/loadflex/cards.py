@@ -1,0 +1,85 @@
+"""Serves the cards, and has every dashboard load them."""
+
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Final
+
+from homeassistant.components import frontend
+from homeassistant.components.http.server import StaticPathConfig
+from homeassistant.components.lovelace.const import LOVELACE_DATA
+from homeassistant.components.lovelace.resources import ResourceStorageCollection
+from homeassistant.core import HomeAssistant
+from homeassistant.util.hass_dict import HassKey
+
+from .const import DOMAIN, LOGGER
+
+BUNDLE: Final = Path(__file__).parent / "www" / "loadflex-cards.js"
+PATH: Final = f"/{DOMAIN}/{BUNDLE.name}"
+
+
+@dataclass
+class _Served:
+    extra_url: str | None = None
+    """What was added to the page, as resources in YAML cannot be added to."""
+
+
+_SERVED: Final = HassKey[_Served](f"{DOMAIN}_cards")
+
+
+async def async_register_cards(hass: HomeAssistant) -> None:
+    """Serve and register the cards. The devices do not depend on it."""
+    if frontend.DOMAIN not in hass.config.components:
+        return
+    try:
+        # Browsers keep a file for a month, so each content has its own address.
+        url = f"{PATH}?v={await hass.async_add_executor_job(_fingerprint)}"
+        if _SERVED not in hass.data:
+            await hass.http.async_register_static_paths(
+                [StaticPathConfig(PATH, str(BUNDLE))]
+            )
+            hass.data[_SERVED] = _Served()
+        await _async_load_only(hass, url)
+    except Exception as error:  # noqa: BLE001
+        LOGGER.error("The cards could not be added to the dashboards: %r", error)
+
+
+async def async_remove_cards(hass: HomeAssistant) -> None:
+    """Have the dashboards load the cards no longer."""
+    if frontend.DOMAIN not in hass.config.components:
+        return
+    try:
+        await _async_load_only(hass, None)
+    except Exception as error:  # noqa: BLE001
+        LOGGER.error("The cards could not be removed from the dashboards: %r", error)
+
+
+def _fingerprint() -> str:
+    return sha256(BUNDLE.read_bytes()).hexdigest()[:12]
+
+
+async def _async_load_only(hass: HomeAssistant, url: str | None) -> None:
+    resources = hass.data[LOVELACE_DATA].resources
+    if isinstance(resources, ResourceStorageCollection):
+        await _async_keep_only(resources, url)
+    elif (served := hass.data.get(_SERVED)) and served.extra_url != url:
+        if served.extra_url:
+            frontend.remove_extra_js_url(hass, served.extra_url)
+        if url:
+            frontend.add_extra_js_url(hass, url)
+        served.extra_url = url
+
+
+async def _async_keep_only(
+    resources: ResourceStorageCollection, url: str | None
+) -> None:
+    # Listing does not load them, and would show none until a browser has asked.
+    await resources.async_get_info()
+    ours = [x for x in resources.async_items() if x["url"].partition("?")[0] == PATH]
+    wanted = {"res_type": "module", "url": url}
+    if url and not ours:
+        await resources.async_create_item(wanted)
+    elif url and ((kept := ours.pop(0))["url"], kept["type"]) != (url, "module"):
+        await resources.async_update_item(kept["id"], wanted)
+    for each in ours:
+        await resources.async_delete_item(each["id"])

@@ -1,0 +1,124 @@
+"""Where a thermostatic device's temperature will go, and what steering moves."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Final
+
+from ..devices.thermostatic import Thermostatic
+from ..devices.thermostatic.band import Band
+from ..devices.thermostatic.interruptions import is_off
+from ..devices.thermostatic.savings import SteeredSlice, is_complete, shifts_of
+from ..grid import SLICE_HOURS, slice_start
+from ..planning.outlook import Outlook
+from ..savings import Shift
+from .prospect import Prospect, Temperatures
+
+_HOT_SLICES: Final = 2
+
+
+def of_thermostatic(
+    device: Thermostatic, outlook: Outlook, power_kw: Sequence[float]
+) -> Prospect:
+    """Return the prospect from its next steering until it has recovered."""
+    learner, band, levels = device.learner, device.band, None
+    current = learner.readings.temperature_at(outlook.now)
+    pushes = [_push(device, band, start) for start in outlook.edges[:-1]]
+    if band and current is not None and learner.model.trusted:
+        power_kw, levels = _course(device, outlook, band, current, pushes)
+    temperatures = None
+    if band or current is not None:
+        temperatures = Temperatures(
+            current=current,
+            lowest=band.low if band else None,
+            highest=band.high if band else None,
+            predicted=levels and levels[:-1],
+        )
+    slices = _slices(device, outlook, pushes, power_kw, levels)
+    return Prospect(shifts=_shifts(device, slices), temperatures=temperatures)
+
+
+def _push(
+    device: Thermostatic, band: Band | None, at: datetime
+) -> tuple[int, float | None]:
+    """Return whether it is driven or held back, and towards what temperature."""
+    found = None if device.hands_off else device.step_at(at)
+    if found and is_off(found[0]):
+        return -1, band.empty if band else None
+    if found and band and (aim := found[0].temperature) is not None:
+        apart = band.beyond(aim, band.usual)
+        return (apart > 0) - (apart < 0), aim
+    return 0, None
+
+
+def _course(
+    device: Thermostatic,
+    outlook: Outlook,
+    band: Band,
+    current: float,
+    pushes: Sequence[tuple[int, float | None]],
+) -> tuple[list[float], list[float]]:
+    """Return the power in each slice and the temperature at each edge.
+
+    Its thermostat makes up for errors in the forecast, so the settings are followed
+    and not the planned power.
+    """
+    learner, cycle = device.learner, device.state.hot_cycle
+    steps = learner.dynamics(outlook)
+    hot_from = None if device.hands_off else cycle.started or cycle.planned or cycle.due
+    hot, hot_left = device.state.limits.hot_cycle_temperature, _HOT_SLICES
+    powers, levels = [], [current]
+    for (_, setting), end, keep, gain, drift in zip(
+        pushes, outlook.edges[1:], steps.keep, steps.gain, steps.drift, strict=True
+    ):
+        aim = band.usual if setting is None else setting
+        if hot_from and hot_from < end and hot_left:
+            aim = hot
+            hot_left -= levels[-1] >= hot - device.traits.swing
+        coasting, duty = keep * levels[-1] + drift, 0.0
+        if gain and device.owner_on is not False:
+            duty = min(max((aim - coasting) / gain, 0.0), 1.0)
+        powers.append(duty * learner.working_kw)
+        levels.append(coasting + gain * duty)
+    return powers, levels
+
+
+def _slices(
+    device: Thermostatic,
+    outlook: Outlook,
+    pushes: Sequence[tuple[int, float | None]],
+    power_kw: Sequence[float],
+    levels: Sequence[float] | None,
+) -> Iterator[SteeredSlice]:
+    """Yield the coming slices as they will have been counted."""
+    learner, band = device.learner, device.band
+    for index, ((push, _), hours) in enumerate(zip(pushes, outlook.hours, strict=True)):
+        start, fuller = slice_start(outlook.edges[index]), None
+        energy, held_hours = power_kw[index] * hours, hours * (push < 0)
+        steered, usual_kw = push != 0, learner.usual_kw(start)
+        known_hours = hours
+        if tally := learner.tally_of(start):
+            energy += tally.energy_kwh
+            known_hours += tally.known_hours
+            held_hours += tally.held_back_hours
+            steered |= tally.steered
+        if band and levels:
+            first, last = levels[index : index + 2]
+            fuller = band.beyond(first, band.usual), band.beyond(last, band.usual)
+        yield SteeredSlice(
+            start=start,
+            energy_kwh=energy + usual_kw * max(SLICE_HOURS - known_hours, 0.0),
+            usual_kwh=usual_kw * SLICE_HOURS,
+            held_back=min(held_hours / SLICE_HOURS, 1.0),
+            steered=steered,
+            fuller=fuller,
+        )
+
+
+def _shifts(device: Thermostatic, coming: Iterator[SteeredSlice]) -> list[Shift]:
+    slices, store = list(device.state.unbooked), device.learner.store
+    for each in coming:
+        if each.steered or slices:
+            slices.append(each)
+            if is_complete(slices, store):
+                return shifts_of(slices, store)
+    return []

@@ -1,0 +1,79 @@
+"""How a battery's charge will go, and what it gains over self-consumption."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Final
+
+from ..devices.battery import Battery
+from ..devices.battery.model import Grip
+from ..devices.battery.shadow import count_against_shadow
+from ..flexibility.snapshot import snapshot
+from ..planning.outlook import Outlook
+from ..savings import Shift
+from .prospect import Charges, Prospect
+
+_LEVEL: Final = 0.005
+"""The share of its capacity within which it has drawn level with its shadow."""
+
+
+def of_battery(
+    device: Battery,
+    outlook: Outlook,
+    power_kw: Sequence[float],
+    grid_kw: Sequence[float],
+) -> Prospect:
+    """Return the prospect from being forced until that makes no more difference."""
+    state, store, predicted = device.state, device.store, None
+    if store.soc is not None and device.expected:
+        hardware, predicted = store.hardware, [store.kwh / store.hardware.capacity_kwh]
+        for power, hours in zip(power_kw[:-1], outlook.hours, strict=False):
+            gain = hardware.stored(power * hours) / hardware.capacity_kwh
+            predicted.append(min(max(predicted[-1] + gain, 0.0), 1.0))
+    charges = Charges(
+        current=store.soc, target=state.limits.reserve, predicted=predicted
+    )
+    if predicted is None or not device.counts_savings:
+        return Prospect(charges=charges)
+    before = state.savings_when_level
+    return Prospect(
+        shifts=_shifts(device, outlook, power_kw, grid_kw),
+        booked=state.savings - before if state.lead_kwh and before is not None else 0.0,
+        charges=charges,
+    )
+
+
+def _shifts(
+    device: Battery,
+    outlook: Outlook,
+    power_kw: Sequence[float],
+    grid_kw: Sequence[float],
+) -> list[Shift]:
+    store = snapshot(device.store)
+    shifts: list[Shift] = []
+    state, level_kwh = store.state, _LEVEL * store.hardware.capacity_kwh
+    course, schedule, apart = state.course, state.schedule, False
+    for (start, end), hours, power, grid in zip(
+        pairwise(outlook.edges), outlook.hours, power_kw, grid_kw, strict=True
+    ):
+        if state.filling_until:
+            forced = power > 0
+        elif schedule and schedule.step_at(start):
+            forced = True
+        else:
+            index = course.index(start) if course else None
+            forced = bool(
+                course and index is not None and course.grip[index] > Grip.FREE
+            )
+        level = abs(state.lead_kwh) < level_kwh
+        if apart and level and not forced:
+            return shifts
+        apart |= not level
+        state.forced_kw = power if forced else None
+        store.note_limits()
+        count_against_shadow(store, start, end, power, grid)
+        store.flow(power * hours)
+        if state.tally:
+            shifts.append(state.tally)
+            state.tally = None
+    # What is still stored at the end has been paid for, and has earned nothing yet.
+    return []
