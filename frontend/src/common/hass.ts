@@ -31,7 +31,14 @@ export interface Hass {
     name: string,
     value?: unknown,
   ): string;
-  callService(domain: string, service: string, data?: object): Promise<unknown>;
+  callService(
+    domain: string,
+    service: string,
+    data?: object,
+    target?: { entity_id: string },
+    notifyOnError?: boolean,
+  ): Promise<unknown>;
+  loadBackendTranslation(category: string, domain: string): Promise<Hass["localize"]>;
 }
 
 export interface CardConfig {

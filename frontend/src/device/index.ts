@@ -1,1 +1,4 @@
-export {};
+import { registerCard } from "../common/register";
+import { DeviceCard } from "./card";
+
+registerCard("device", DeviceCard);
