@@ -30,7 +30,8 @@ class CommunityFlow(LinkFlow):
     """Adds or changes the link."""
 
     schemes = "mqtts", "mqtt"
-    default_name = "Energy community"
+    name_key = "name_community"
+    example_url = "mqtts://broker.example.org:8883"
 
     @staticmethod
     @override

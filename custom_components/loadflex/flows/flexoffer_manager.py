@@ -14,7 +14,8 @@ class FlexOfferManagerFlow(LinkFlow):
     """Adds or changes the link."""
 
     schemes = "https", "http"
-    default_name = "FlexOffer manager"
+    name_key = "name_flexoffer_manager"
+    example_url = "https://fman.example.org:8085"
 
     @staticmethod
     @override

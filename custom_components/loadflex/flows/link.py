@@ -25,6 +25,7 @@ from ..const import CONF_DEVICES
 from ..links import async_link_class
 from ..links.errors import LinkError, Trouble
 from ..runners import RUNNERS
+from ..text import translated
 from .base import MORE, Fields, NamedFlow, Problem
 
 SECRET: Final = TextSelector(TextSelectorConfig(type=TextSelectorType.PASSWORD))
@@ -56,7 +57,10 @@ class LinkFlow(NamedFlow, ABC):
     """Adds or changes a link. A subclass for each kind gives the fields."""
 
     schemes: ClassVar[tuple[str, ...]]
-    default_name: ClassVar[str]
+    name_key: ClassVar[str]
+    """The message that is the suggested name."""
+    example_url: ClassVar[str]
+    """Filled into the text, since hassfest allows no address in a translation."""
     shareable: ClassVar[tuple[str, ...]] = tuple(RUNNERS)
     """The kinds of device that the peer can schedule."""
 
@@ -106,7 +110,7 @@ class LinkFlow(NamedFlow, ABC):
         if not (devices := self._devices()):
             return self.async_abort(reason="no_devices")
         errors: dict[str, str] = {}
-        values = self._saved() or {CONF_NAME: self.default_name}
+        values = self._saved() or {CONF_NAME: translated(self.hass, self.name_key)}
         if user_input is not None:
             values = self._settings(user_input)
             for field, problem in self.problems(values):
@@ -126,6 +130,7 @@ class LinkFlow(NamedFlow, ABC):
                 self._schema(devices), {**shown, MORE: shown}
             ),
             errors=errors,
+            description_placeholders={"example": self.example_url},
             last_step=True,
         )
 

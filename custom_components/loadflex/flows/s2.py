@@ -17,7 +17,8 @@ class S2Flow(LinkFlow):
     """Adds or changes the link."""
 
     schemes = "ws", "wss"
-    default_name = "Energy manager"
+    name_key = "name_s2"
+    example_url = "wss://manager.example.org/s2"
 
     @staticmethod
     @override
