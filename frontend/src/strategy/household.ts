@@ -12,6 +12,8 @@ export interface Household {
   setUp: boolean;
   /** The home's entities that the user may read, by key. */
   home: Record<string, string>;
+  /** The keys of the home's other entities. */
+  denied: string[];
   /** The devices that the user may read, by name. */
   deviceIds: string[];
 }
@@ -51,6 +53,7 @@ export function household(hass: StrategyHass): Household {
   return {
     setUp: all.length > 0,
     home: Object.fromEntries(Object.entries(home).filter(([, id]) => readable(id))),
+    denied: Object.keys(home).filter((key) => !readable(home[key])),
     deviceIds: all
       .filter(([, ids]) => readable(DEVICE_KEYS.map((key) => ids[key]).find(Boolean)))
       .map(([id]) => id)

@@ -17,38 +17,35 @@ const view = (sections: object[][]) => ({
 
 /** The master switch and two figures, the plan, the devices, and the flexibility. */
 export function buildView(hass: StrategyHass) {
-  const { setUp, home, deviceIds } = household(hass);
+  const { setUp, home, denied, deviceIds } = household(hass);
+  if (!deviceIds.length) return view([[nothingToShow(hass, setUp)]]);
+
   const tile = (key: string, options: object = {}) => {
     const name = localize(hass, `strategy.${key}`);
     return key in home ? [{ type: "tile", entity: home[key], name, ...options }] : [];
   };
-  const masterSwitch = tile("enabled", {
-    features: [{ type: "toggle" }],
-    features_position: "inline",
-    grid_options: ONE_COLUMN,
-  });
-  if (!deviceIds.length) return view([[nothingToShow(hass, setUp)]]);
-
-  const wide = (part: string) => ({
-    type: `custom:loadflex-${part}-card`,
-    grid_options: FULL_WIDTH,
-  });
+  const wide = (part: string, needs: string[]) =>
+    needs.some((key) => denied.includes(key))
+      ? []
+      : [{ type: `custom:loadflex-${part}-card`, grid_options: FULL_WIDTH }];
   const devices = deviceIds.map((id) => ({
     type: "custom:loadflex-device-card",
     device_id: id,
     grid_options: ONE_COLUMN,
   }));
-  const heading = { type: "heading", heading: localize(hass, "strategy.devices") };
-  const mayReadHome = Object.keys(home).length > 0;
   return view([
     [
-      ...masterSwitch,
+      ...tile("enabled", {
+        features: [{ type: "toggle" }],
+        features_position: "inline",
+        grid_options: ONE_COLUMN,
+      }),
       ...tile("price"),
       ...tile("savings"),
-      ...(mayReadHome ? [wide("plan")] : []),
+      ...wide("plan", ["planned_power", "price"]),
     ],
-    [heading, ...devices],
-    mayReadHome ? [wide("flexibility")] : [],
+    [{ type: "heading", heading: localize(hass, "strategy.devices") }, ...devices],
+    wide("flexibility", ["flexibility_up", "flexibility_down"]),
   ]);
 }
 
