@@ -25,9 +25,16 @@ from .flows import FLOWS, LINK_FLOWS
 from .flows.candidates import Candidate, find_candidates, sharing_a_sensor
 from .flows.home import summary
 from .flows.home.checks import POWER_KEYS, Fault, async_price_fault, sensor_fault
-from .flows.home.forms import Form, prices_form, sensors_form, without_blanks
+from .flows.home.forms import (
+    Form,
+    phones_form,
+    prices_form,
+    sensors_form,
+    without_blanks,
+)
 from .flows.home.prefill import async_suggest_settings
 from .flows.reauth import ReauthSteps
+from .notifications.phones import async_phone_labels, async_phones
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
 
@@ -119,15 +126,29 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
         if user_input is not None:
             self._settings = form.apply(self._settings, user_input)
             fault = sensor_fault(self.hass, self._settings, self._saved)
-            if fault is None and self._reconfiguring:
-                return self.async_update_and_abort(
-                    self._get_reconfigure_entry(), data=self._settings
-                )
             if fault is None:
-                meters = {x for key in POWER_KEYS for x in self._settings.get(key, [])}
-                self._candidates = find_candidates(self.hass, self._dashboard, meters)
-                return await self.async_step_devices()
-        return self._show("sensors", form, fault, last_step=self._reconfiguring)
+                return await self.async_step_phones()
+        last_step = self._reconfiguring and not async_phones(self.hass)
+        return self._show("sensors", form, fault, last_step=last_step)
+
+    async def async_step_phones(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask which phones to notify, if there are any, and forget removed ones."""
+        labels = await async_phone_labels(self.hass)
+        answers = self._settings if user_input is None else user_input
+        chosen = [each for each in answers.get(keys.PHONES, []) if each in labels]
+        self._settings = without_blanks(self._settings | {keys.PHONES: chosen})
+        if labels and user_input is None:
+            form = phones_form(labels)
+            return self._show("phones", form, None, last_step=self._reconfiguring)
+        if self._reconfiguring:
+            return self.async_update_and_abort(
+                self._get_reconfigure_entry(), data=self._settings
+            )
+        meters = {x for key in POWER_KEYS for x in self._settings.get(key, [])}
+        self._candidates = find_candidates(self.hass, self._dashboard, meters)
+        return await self.async_step_devices()
 
     async def async_step_devices(
         self, user_input: dict[str, Any] | None = None

@@ -46,3 +46,6 @@ BATTERY_POWER_ENTITIES: Final = "battery_power_entities"
 SOLAR_FORECAST_ENTRIES: Final = "solar_forecast_entries"
 GENERATION_FORECAST_ENTITIES: Final = "generation_forecast_entities"
 WEATHER_ENTITY: Final = "weather_entity"
+
+# The phones to notify, by their ids in the device registry.
+PHONES: Final = "phones"

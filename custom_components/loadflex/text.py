@@ -1,6 +1,6 @@
 """Text for people: messages in their language, and their own words kept as text."""
 
-from datetime import datetime
+from datetime import datetime, time
 import re
 from typing import Final
 
@@ -13,6 +13,7 @@ from homeassistant.util import dt as dt_util
 from .const import DOMAIN
 
 _MARKUP: Final = re.compile(r"[\\`*_{}\[\]<>()#!|~&:@]")
+_TWELVE_HOUR_COUNTRIES: Final = frozenset({"AU", "CA", "IN", "NZ", "PH", "US"})
 
 
 def markdown_text(text: str) -> str:
@@ -35,6 +36,16 @@ def reason_text(hass: HomeAssistant, reason: str) -> str:
     texts = async_get_cached_translations(hass, hass.config.language, "entity", DOMAIN)
     reasons = f"component.{DOMAIN}.entity.sensor.status.state_attributes.reason.state"
     return texts.get(f"{reasons}.{reason}", reason)
+
+
+def clock_text(hass: HomeAssistant, instant: datetime) -> str:
+    """Return a time of day as the home's language and country write it."""
+    local, config = dt_util.as_local(instant), hass.config
+    # English is also the language of many homes that count to 24.
+    if config.language == "en" and config.country in _TWELVE_HOUR_COUNTRIES:
+        half = "AM" if local.time() < time(12) else "PM"
+        return f"{local:%I:%M} {half}".removeprefix("0")
+    return f"{local:%H:%M}"
 
 
 def shown_temperature(hass: HomeAssistant, celsius: float) -> float:

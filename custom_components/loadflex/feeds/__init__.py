@@ -9,6 +9,7 @@ from .flexibility import FlexibilityFeed
 from .guard import GuardFeed
 from .load_control import LoadControlFeed
 from .meter import MeterFeed
+from .notifications import NotificationFeed
 from .prices import PriceFeed
 from .rewards import RewardFeed
 from .solar import SolarFeed
@@ -25,6 +26,7 @@ FEEDS: Final[dict[str, type[Feed]]] = {
     "load_control": LoadControlFeed,
     "flexibility": FlexibilityFeed,
     "rewards": RewardFeed,
+    "notifications": NotificationFeed,
 }
 
 __all__ = ["FEEDS", "Feed"]

@@ -135,6 +135,17 @@ def sensors_form(forecasts: Iterable[ConfigEntry]) -> Form:
     return Form(fields, {"more": {keys.GENERATION_FORECAST_ENTITIES: sensors}})
 
 
+def phones_form(labels: Mapping[str, str]) -> Form:
+    """Return the form for the phones to notify."""
+    options = [SelectOptionDict(value=key, label=name) for key, name in labels.items()]
+    picker = SelectSelector(
+        SelectSelectorConfig(
+            options=options, multiple=True, mode=SelectSelectorMode.LIST
+        )
+    )
+    return Form({keys.PHONES: picker}, {})
+
+
 def _optional(fields: Fields) -> Fields:
     return {Optional(key): picker for key, picker in fields.items()}
 

@@ -1,0 +1,1 @@
+"""What the household's phones are told, and how it reaches them."""
