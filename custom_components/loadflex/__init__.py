@@ -5,8 +5,10 @@ from typing import Final
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.typing import ConfigType
 
+from .blueprints import STORE_NAME as BLUEPRINTS_STORE, async_install_blueprints
 from .cards import async_register_cards, async_remove_cards
 from .const import DOMAIN
 from .controls import async_get_controls
@@ -14,6 +16,7 @@ from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .feeds import FEEDS
 from .issues import async_clear_issues
 from .links import LINK_TYPES, async_link_class
+from .notifications.record import async_clear_phones
 from .services import async_setup_services
 from .source_entities import async_follow_source_entities
 from .storage import async_remove_stores
@@ -53,6 +56,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
         controls.async_give_back_unused()
     async_follow_source_entities(hass, entry, controls)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    entry.async_on_unload(async_at_started(hass, async_install_blueprints))
     await async_register_cards(hass)
     return True
 
@@ -64,6 +68,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) ->
     async_clear_issues(hass)
     if entry.disabled_by:
         controls.async_give_back_unused()
+        await async_clear_phones(hass)
     else:
         controls.async_give_back_soon()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
@@ -78,9 +83,9 @@ async def async_remove_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) ->
         if each.subentry_type in LINK_TYPES:
             link = await async_link_class(hass, each.subentry_type)
             await link.async_leave(hass, each.data)
-    await async_remove_stores(
-        hass, entry, [each.store_name for each in FEEDS.values() if each.store_name]
-    )
+    await async_clear_phones(hass)
+    names = [each.store_name for each in FEEDS.values() if each.store_name]
+    await async_remove_stores(hass, entry, [*names, BLUEPRINTS_STORE])
 
 
 async def _async_reload(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
