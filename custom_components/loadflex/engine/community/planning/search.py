@@ -14,15 +14,15 @@ from .rounding import choose, polish
 _SAMPLE: Final = 1500
 """With over twice as many devices, the prices are first found for about so many."""
 _ROUNDS: Final = 60
-_ROUNDS_AFTER_SAMPLE: Final = 4
+_ROUNDS_AFTER_SAMPLE: Final = 3
 _FIRST_REACH: Final = 0.15
-_REACH_AFTER_SAMPLE: Final = 0.02
+_REACH_AFTER_SAMPLE: Final = 0.012
 _SETTLED_REACH: Final = 0.006
 """These three are in usual prices."""
 _CAREFUL_ROUNDS: Final = 8
-_FEW_CAREFUL_ROUNDS: Final = 2
+_FEW_CAREFUL_ROUNDS: Final = 4
 """With no thermal devices, or after a sample."""
-_CAREFUL_SEARCHES: Final = 15_000
+_CAREFUL_SEARCHES: Final = 17_500
 """With many thermal devices there are fewer careful rounds, to keep under this."""
 _SAMPLE_EFFORT: Final = 0.25
 """A sample gets this share of so many."""
@@ -77,7 +77,13 @@ def _sample(homes: Homes) -> Indices:
     if len(homes.needs) <= 2 * _SAMPLE:
         return np.arange(len(homes))
     count = max(len(homes) * _SAMPLE // len(homes.needs), min(len(homes), _SAMPLE // 3))
-    return np.sort(np.random.default_rng(0).permutation(len(homes))[:count])
+    # Evenly spaced among homes sorted by their kinds and size, it has a true mix.
+    kinds = [
+        np.bincount(homes.home_of[devices], minlength=len(homes))
+        for _, devices in homes.fleets
+    ]
+    order = np.lexsort([(homes.most_kw - homes.net_kw).sum(axis=1), *kinds])
+    return np.sort(order[(2 * np.arange(count) + 1) * len(homes) // (2 * count)])
 
 
 def _settle(mix: Coordination, bill: Bill, rounds: int) -> None:

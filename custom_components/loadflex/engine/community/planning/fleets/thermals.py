@@ -16,7 +16,7 @@ _CELLS: Final = 28
 _FINE_CELLS: Final = 500
 """For a band so narrow that a thermostat finds no way through it."""
 _GRID_CELLS: Final = (8192, 24_576)
-_ALL_GRID_CELLS: Final = 50_000_000
+_ALL_GRID_CELLS: Final = 70_000_000
 """The fewer the devices, the finer the grid for careful plans and for the bound."""
 _TOLERANCE: Final = 1e-4
 _KEY_RANGE: Final = 2**30
