@@ -344,7 +344,8 @@ async def test_every_setting_can_be_set_changed_and_cleared(house, everything):
     fixed = {"fixed_price": 0.2, "export_price": -0.01, "vat_percent": 7}
     read = {"price_entity": prices(house), "export_price_entity": "sensor.prices"}
     every = {value for name, value in vars(settings).items() if name.isupper()}
-    assert every == {*everything, *fixed, *read}
+    # The phones need the Mobile App, and are set and cleared in its tests.
+    assert every == {*everything, *fixed, *read, "phones"}
     for wanted in (fixed, read, {}):
         step = await finish(house, **dict.fromkeys(every) | wanted)
         assert step["reason"] == "reconfigure_successful"

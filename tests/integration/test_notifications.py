@@ -22,6 +22,12 @@ async def add_phone(house, serve):
     return await phone_shop(house, serve)
 
 
+async def skip_to(house, clock):
+    """Jump over the rounds of planning on the way, and let the phones catch up."""
+    house.freezer.move_to(at(clock))
+    await house.wait(SOON)
+
+
 async def notify(house, *phones):
     await home_dialog.finish(house, phones=[each.id for each in phones])
     await house.wait(SOON)
@@ -55,11 +61,10 @@ async def test_a_hold_is_told_once_and_its_button_outlives_restarts(house, add_p
     phones = [await add_phone("iPhone", "iOS") for _ in range(2)]
     other = await add_phone()
     machine, device = await hold_a_wash(house, *phones, skip_trial=False)
-    await house.until("12:16")
     await house.hass.config_entries.async_reload(house.entry.entry_id)
     await house.restart()
     await house.restart(crash=True)
-    await house.until("12:31")
+    await house.until("12:16")
     assert [(x.titles, len(x.received)) for x in phones] == [(HELD, 1)] * 2
     button = phones[0].button
     await phones[0].tap(button)
@@ -68,7 +73,8 @@ async def test_a_hold_is_told_once_and_its_button_outlives_restarts(house, add_p
     assert [(x.titles, len(x.received)) for x in phones] == [([], 2)] * 2
     assert other.received == []
 
-    await house.until("14:30")
+    await skip_to(house, "13:40")
+    await house.until("14:31")
     await house.set_prices(cheap=("16:00", "17:30", 0.1))
     await phones[1].tap(button)
     machine.start()
@@ -94,7 +100,7 @@ async def test_a_moved_start_replaces_it_without_a_sound(house, add_phone):
     assert (len(android.received), android.button) == (2, button)
     assert android.only["data"]["alert_once"]
     assert apple.only["data"]["push"]["sound"] == "none"
-    await house.until("14:01")
+    await skip_to(house, "14:01")
     assert android.titles == ["Washer is held until 14:05"]
     await house.until("14:06")
     assert android.titles == apple.titles == []
@@ -124,6 +130,7 @@ async def test_a_machine_that_forgot_asks_for_start(house, add_phone):
     machine, _ = await hold_a_wash(house, phone)
     machine.forgets = True
     machine.tick(house.now)
+    await skip_to(house, "13:00")
     await house.until("13:12")
     assert phone.titles == ["Press Start on Washer"]
     assert not phone.only["data"]["alert_once"]
@@ -137,14 +144,16 @@ async def test_a_plug_that_stays_off_is_told_and_then_the_late_run(house, add_ph
     machine, device = await hold_a_wash(house, phone)
     await device.set(finish_by="16:30", use_finish_by=True)
     machine.plug.reachable(False)
-    await house.until("13:16")
+    await skip_to(house, "13:00")
+    await skip_to(house, "13:15")
     assert phone.titles == ["Washer has not started"]
     house.freezer.move_to(at("15:50"))
     machine.plug.reachable(True)
     await house.wait(2 * MINUTE)
     assert phone.titles == ["Washer will not be ready in time"]
     assert phone.only["message"] == "It is running, but will finish after 16:30."
-    await house.until("17:45")
+    await skip_to(house, "17:15")
+    await house.until("18:00")
     assert phone.titles == []
 
 
@@ -156,9 +165,10 @@ async def test_a_car_is_told_of_once_and_when_it_cannot_make_it(house, add_phone
     await box.arrive(0.3)
     await house.wait(MINUTE)
     await house.restart()
-    await house.until("12:31")
+    await house.until("12:16")
     assert (phone.titles, len(phone.received)) == (["Car is held until 13:00"], 1)
-    await house.until("13:46")
+    await skip_to(house, "13:00")
+    await house.until("13:31")
     assert (device.status, phone.titles, len(phone.received)) == ("scheduled", [], 2)
     await device.set(ready_by="14:30")
     await house.wait(MINUTE)
@@ -190,7 +200,7 @@ async def test_a_pump_is_only_told_of_when_its_minutes_do_not_fit(house, add_pho
     await device.set(window_end="13:00")
     await house.wait(SOON)
     assert phone.only["message"] == "Its daily runtime no longer fits before 13:00."
-    await house.until("13:01")
+    await skip_to(house, "13:00")
     assert phone.titles == []
 
 
