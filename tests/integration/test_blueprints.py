@@ -13,6 +13,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.loadflex import blueprints
 
+from .charger_hardware import install_car
 from .hardware import install_machine
 from .house import MINUTE, at
 from .load_hardware import add_helpers, install
@@ -113,6 +114,26 @@ async def test_a_start_time_from_outside(house):
     show("sensor.best", "15:00:00")
     await house.settle()
     assert device.next_start == at("16:00")
+
+
+@pytest.mark.usefixtures("folder")
+async def test_a_start_time_for_a_car_with_ready_by(house):
+    box, device = await install_car(house)
+    await device.set(mode="external")
+    house.hass.states.async_set("sensor.best", "02:00:00")
+    await automate(
+        house,
+        "outside_schedule",
+        status=device.entity("status"),
+        start_time="sensor.best",
+    )
+    await box.arrive(0.4)
+    await house.wait(MINUTE)
+    assert (device.next_start, device.reason) == (at("02:00", 1), "outside_schedule")
+    for given in ("01:00:00", "06:45:00"):
+        house.hass.states.async_set("sensor.best", given)
+        await house.settle()
+        assert device.next_start == at("01:00", 1)
 
 
 @pytest.mark.usefixtures("folder")

@@ -3,7 +3,7 @@ blueprint:
   description: >-
     Starts a waiting LoadFlex device at the time that another entity gives, such as
     your supplier's cheapest hour or a time helper. The device's own limits still
-    hold: a time beyond them becomes the nearest one that they allow.
+    hold.
   domain: automation
   author: LoadFlex
   input:
@@ -73,12 +73,14 @@ actions:
     value_template: "{{ found.offers | count > 0 }}"
   - action: loadflex.set_schedule
     data:
-      offer_id: "{{ found.offers[0].id }}"
+      device_id: "{{ device_id(status) }}"
       start: >-
         {% set offer = found.offers[0] %}
         {% set first = as_timestamp(offer.earliest_start) %}
         {% set last = as_timestamp(offer.latest_start) %}
-        {% set start = namespace(at=[first, wanted, last] | median) %}
+        {# An offer with one start, as a car's with Ready by, does not bound ours. #}
+        {% set nearest = [first, wanted, last] | median if first < last else wanted %}
+        {% set start = namespace(at=nearest) %}
         {% for quiet in offer.closed_starts %}
           {% set after, before = as_timestamp(quiet.after), as_timestamp(quiet.before) %}
           {% if after < start.at < before %}
