@@ -60,8 +60,8 @@ def dashboard(columns: Sequence[Column], home: HomeEntities) -> Card:
 
 
 def _device(column: Column) -> Card:
-    cards = (_card(entity, role) for role, entity in column.entities.items())
-    return _section(column.name, *cards)
+    roles = sorted(column.entities, key=lambda role: role == "power")
+    return _section(column.name, *(_card(column.entities[x], x) for x in roles))
 
 
 def _surroundings(home: HomeEntities) -> list[Card]:
@@ -77,9 +77,12 @@ def _surroundings(home: HomeEntities) -> list[Card]:
         _section(
             "Meter",
             *(_tile(entity, name) for name, entity in powers.items()),
-            {"type": "history-graph", "hours_to_show": 0.25, "entities": graph},
+            _tile(home.price, "Price"),
         ),
-        _section("Price and weather", _tile(home.price, "Price", **_WIDE), weather),
+        _section(
+            "Power", {"type": "history-graph", "hours_to_show": 0.25, "entities": graph}
+        ),
+        _section("Weather", weather),
     ]
 
 

@@ -15,7 +15,7 @@ interface FlexibilityConfig extends CardConfig {
 }
 
 const TOTALS = ["savings", "reward", "offered_flexibility", "activated_flexibility"];
-const FIRST_ROWS = 3;
+const FIRST_ROWS = 4;
 
 export class FlexibilityCard extends LoadFlexCard<FlexibilityConfig> {
   @state() private firm = false;
@@ -66,10 +66,8 @@ export class FlexibilityCard extends LoadFlexCard<FlexibilityConfig> {
         ${shown ? this.renderChoice() : nothing}
       </header>
       ${shown ? this.renderMaps(hass, shown) : this.notice(notice ?? "common.loading")}
-      <div class="columns">
-        ${this.renderList("activations", activations)}
-        ${this.renderList("offers", offerRows(hass, devices))}
-      </div>
+      ${this.renderList("activations", activations)}
+      ${this.renderList("offers", offerRows(hass, devices))}
       ${this.renderTotals(hass, home)}`;
   }
 
@@ -121,12 +119,12 @@ export class FlexibilityCard extends LoadFlexCard<FlexibilityConfig> {
     const action = unfolded ? "flexibility.show_fewer" : "flexibility.show_all";
     return html`<section aria-labelledby=${key}>
       <h3 id=${key}>${this.text(`flexibility.${key}`)}</h3>
-      <ul>
+      <ul class="columns">
         ${(unfolded ? rows : rows.slice(0, FIRST_ROWS)).map(
           ({ title, detail, note, live }) =>
             html`<li>
               <span class="name">${title}</span>
-              <span class=${live ? "note live" : "note"}>${note}</span>
+              ${note && html`<span class=${live ? "note live" : "note"}>${note}</span>`}
               <span class="detail">${detail}</span>
             </li>`,
         )}

@@ -12,7 +12,7 @@ import type { Activation, Flexibility } from "../common/types";
 const LEFT = 48;
 const ROW = 14;
 /** So that a little can be told from nothing. */
-const FAINTEST = 0.15;
+const FAINTEST = 0.2;
 const MOVES: Record<string, [number, number] | undefined> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],

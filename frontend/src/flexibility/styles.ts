@@ -3,11 +3,11 @@ import { css } from "lit";
 export const styles = css`
   .columns {
     display: grid;
-    grid-template-columns: repeat(auto-fit, minmax(min(360px, 100%), 1fr));
+    grid-template-columns: repeat(auto-fill, minmax(clamp(40%, 340px, 100%), 1fr));
     column-gap: 32px;
   }
-  .columns > * {
-    min-width: 0;
+  loadflex-heat-map,
+  section {
     margin-top: 16px;
   }
   h3 {
@@ -23,13 +23,15 @@ export const styles = css`
   li {
     display: flex;
     flex-wrap: wrap;
+    align-content: start;
     align-items: baseline;
+    min-width: 0;
     column-gap: 8px;
     margin-top: 8px;
     line-height: 20px;
   }
   .name {
-    flex: 1 0 30%;
+    max-width: 100%;
     overflow: hidden;
     text-overflow: ellipsis;
     white-space: nowrap;
@@ -43,9 +45,12 @@ export const styles = css`
   .detail {
     width: 100%;
   }
-  .live {
+  .note {
     padding: 0 8px;
     border-radius: 10px;
+    background: rgba(var(--rgb-primary-text-color), 0.06);
+  }
+  .live {
     background: rgba(var(--rgb-primary-color), 0.15);
     color: var(--primary-text-color);
   }

@@ -2,7 +2,7 @@
 import { localize } from "../common/localize";
 import { define } from "../common/register";
 import type { StrategyHass } from "./household";
-import { buildView } from "./view";
+import { TITLE, buildView } from "./view";
 
 declare global {
   interface Window {
@@ -10,7 +10,6 @@ declare global {
   }
 }
 
-const TITLE = "LoadFlex";
 const DASHBOARD_TAG = "ll-strategy-dashboard-loadflex";
 
 /** Asked on every state change. Building anew closes what the user has opened. */

@@ -2,10 +2,13 @@ import { localize } from "../common/localize";
 import { household } from "./household";
 import type { StrategyHass } from "./household";
 
+export const TITLE = "LoadFlex";
 const COLUMNS = 3;
 const FULL_WIDTH = { columns: "full" };
 /** A section's grid has twelve columns for each of the view's. */
 const ONE_COLUMN = { columns: 12 };
+
+const text = (hass: StrategyHass, key: string) => localize(hass, `strategy.${key}`);
 
 const section = (cards: object[]) => ({ type: "grid", column_span: COLUMNS, cards });
 
@@ -20,10 +23,8 @@ export function buildView(hass: StrategyHass) {
   const { setUp, home, denied, deviceIds } = household(hass);
   if (!deviceIds.length) return view([[nothingToShow(hass, setUp)]]);
 
-  const tile = (key: string, options: object = {}) => {
-    const name = localize(hass, `strategy.${key}`);
-    return key in home ? [{ type: "tile", entity: home[key], name, ...options }] : [];
-  };
+  const tile = (key: string, name: string, options: object = {}) =>
+    key in home ? [{ type: "tile", entity: home[key], name, ...options }] : [];
   const wide = (part: string, needs: string[]) =>
     needs.some((key) => denied.includes(key))
       ? []
@@ -35,23 +36,23 @@ export function buildView(hass: StrategyHass) {
   }));
   return view([
     [
-      ...tile("enabled", {
+      ...tile("enabled", TITLE, {
+        color: "primary",
         features: [{ type: "toggle" }],
         features_position: "inline",
         grid_options: ONE_COLUMN,
       }),
-      ...tile("price"),
-      ...tile("savings"),
+      ...tile("price", text(hass, "price")),
+      ...tile("savings", text(hass, "savings")),
       ...wide("plan", ["planned_power", "price"]),
     ],
-    [{ type: "heading", heading: localize(hass, "strategy.devices") }, ...devices],
+    [{ type: "heading", heading: text(hass, "devices") }, ...devices],
     wide("flexibility", ["flexibility_up", "flexibility_down"]),
   ]);
 }
 
 /** Say what to do next, and take an administrator there. */
 function nothingToShow(hass: StrategyHass, setUp: boolean) {
-  const text = (key: string) => localize(hass, `strategy.${key}`);
   const card = {
     type: "empty-state",
     icon: "mdi:power-plug-outline",
@@ -60,7 +61,11 @@ function nothingToShow(hass: StrategyHass, setUp: boolean) {
   };
   if (!hass.user?.is_admin) {
     return hass.config.state === "RUNNING"
-      ? { ...card, title: text("no_devices"), content: text("ask_administrator") }
+      ? {
+          ...card,
+          title: text(hass, "no_devices"),
+          content: text(hass, "ask_administrator"),
+        }
       : { ...card, content: localize(hass, "common.loading") };
   }
   const navigation_path = setUp
@@ -68,11 +73,11 @@ function nothingToShow(hass: StrategyHass, setUp: boolean) {
     : "/config/integrations/dashboard/add?domain=loadflex";
   return {
     ...card,
-    title: text("no_devices"),
-    content: setUp ? text("add_first") : localize(hass, "common.not_set_up"),
+    title: text(hass, "no_devices"),
+    content: setUp ? text(hass, "add_first") : localize(hass, "common.not_set_up"),
     buttons: [
       {
-        text: text(setUp ? "add_device" : "set_up"),
+        text: text(hass, setUp ? "add_device" : "set_up"),
         appearance: "filled",
         variant: "brand",
         tap_action: { action: "navigate", navigation_path },
