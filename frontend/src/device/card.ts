@@ -1,7 +1,7 @@
 import { html, nothing } from "lit";
 import type { TemplateResult } from "lit";
 import { state } from "lit/decorators.js";
-import { repeat } from "lit/directives/repeat.js";
+import { keyed } from "lit/directives/keyed.js";
 import { LoadFlexCard } from "../common/card";
 import { SLICE, formatNumber, formatTemperature } from "../common/format";
 import type { CardConfig, Hass } from "../common/hass";
@@ -28,6 +28,7 @@ export class DeviceCard extends LoadFlexCard<Config> {
   @state() private unfolded = false;
   /** The last press of Run now, which counts until the status changes. */
   @state() private press?: { at: number; status: string; refusal: string };
+  private modeFirst?: boolean;
 
   static getStubConfig(hass: Hass): Omit<Config, "type"> {
     const button = Object.values(hass.entities).find(
@@ -60,7 +61,7 @@ export class DeviceCard extends LoadFlexCard<Config> {
     };
     check("device_id", "string");
     check("hide_limits", "boolean");
-    this.press = undefined;
+    this.press = this.modeFirst = undefined;
     super.setConfig(config);
   }
 
@@ -176,18 +177,20 @@ export class DeviceCard extends LoadFlexCard<Config> {
   }
 
   private renderLimits(hass: Hass, device: Device): TemplateResult | typeof nothing {
-    const { first, rest } = limitsOf(hass, device);
+    // Once set, the row stays put, so that it does not move from under a finger.
+    this.modeFirst ??= device.mode === "observe";
+    const { first, rest } = limitsOf(hass, device, this.modeFirst);
     if (!first.length && !rest.length) return nothing;
     const rows = (keys: string[]) =>
-      repeat(
-        keys,
-        (key) => device.entities[key],
-        (key) =>
+      keys.map((key) =>
+        keyed(
+          device.entities[key],
           html`<loadflex-limit-row
             .hass=${hass}
             .device=${device}
             key=${key}
           ></loadflex-limit-row>`,
+        ),
       );
     return html`<div class="limits">
       ${rows(first)}

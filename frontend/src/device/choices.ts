@@ -15,6 +15,7 @@ export interface Attributes {
 type Choice = [value: string, label: string];
 
 const DAY_MINUTES = 24 * 60;
+const DEGREES_AROUND = 15;
 
 const multiples = (step: number, last: number) =>
   Array.from({ length: last / step + 1 }, (_, i) => i * step);
@@ -31,15 +32,19 @@ export function choicesOf(hass: Hass, entity: HassEntityState): Choice[] | undef
   if (options) return options.map((option) => [option, shown(option)]);
   if (entity.entity_id.startsWith("time.")) return timesOfDay(hass, entity.state);
   const among = (values: number[]) =>
-    [...new Set([...values, min, max, Number(entity.state)])]
+    [...new Set([...values, Number(entity.state)])]
       .filter((value) => min <= value && value <= max)
       .sort((a, b) => a - b);
   if (unit === "min") {
     return among(DURATIONS).map((x) => [String(x), formatDuration(hass, x)]);
   }
-  if (unit && unit !== "%") return undefined;
-  const values = among(unit ? multiples(5, 100) : multiples(1, max));
-  return values.map(String).map((value) => [value, shown(value)]);
+  const listed = (values: number[]) =>
+    among(values).map((value): Choice => [String(value), shown(String(value))]);
+  if (!unit) return listed(multiples(1, max));
+  if (unit === "%") return listed(multiples(5, 100));
+  if (!unit.startsWith("°")) return undefined;
+  const lowest = Math.round(Number(entity.state)) - DEGREES_AROUND;
+  return listed(multiples(0.5, 2 * DEGREES_AROUND).map((each) => lowest + each));
 }
 
 export function formatDuration(hass: Hass, total: number): string {

@@ -99,6 +99,7 @@ class LimitRow extends LitElement {
       @pointerdown=${() => (this.byKeys = false)}
       @input=${this.enter}
       @change=${this.change}
+      @focusout=${this.leave}
     >
       ${
         choices
@@ -118,7 +119,6 @@ class LimitRow extends LitElement {
                 max=${max}
                 step=${step}
                 .value=${this.draft === undefined ? live(value) : noChange}
-                @blur=${this.leave}
               />${unit}`
       }
     </label>`;
@@ -129,7 +129,6 @@ class LimitRow extends LitElement {
     this.draft = (event.target as HTMLInputElement).value;
   }
 
-  /** Send what was typed, as no change event follows text that is not a number. */
   private leave(): void {
     if (this.draft !== undefined) void this.send(this.draft);
   }

@@ -34,7 +34,7 @@ export const SWITCH_OF: Record<string, string | undefined> = {
   hot_cycle_temperature: "use_hot_cycle",
 };
 
-export function limitsOf(hass: Hass, device: Device) {
+export function limitsOf(hass: Hass, device: Device, modeFirst: boolean) {
   const { entities, kind, mode } = device;
   const state = (key: string) => hass.states[entities[key] ?? ""]?.state;
   const withoutEffect: Record<string, boolean> = {
@@ -50,8 +50,9 @@ export function limitsOf(hass: Hass, device: Device) {
     !withoutEffect[key] &&
     !Object.values(SWITCH_OF).includes(key);
   const rest = new Set([...ORDER, ...Object.keys(entities)]);
-  for (const key of FIRST[kind]) rest.delete(key);
+  const first = modeFirst ? ["mode", ...FIRST[kind]] : FIRST[kind];
+  for (const key of first) rest.delete(key);
   rest.delete("offer_flexibility");
   rest.add("offer_flexibility");
-  return { first: FIRST[kind].filter(shown), rest: [...rest].filter(shown) };
+  return { first: first.filter(shown), rest: [...rest].filter(shown) };
 }

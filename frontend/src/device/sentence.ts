@@ -18,8 +18,20 @@ export interface Sentence {
 export const isHandsOff = ({ reason, mode }: Device) =>
   reason === "disabled" || mode === "observe";
 
-export const cools = ({ type }: Device) =>
+const cools = ({ type }: Device) =>
   type === "cooling" || type === "fridge" || type === "freezer";
+
+/** Whether a pause sets it back or dims it, and does not switch it off. */
+const isLowered = ({ entities }: Device) =>
+  "comfort_below" in entities || "dim_level" in entities;
+
+/** What a planned action means for this device, as the key of a text. */
+export function verbOf(device: Device, action: string): string {
+  if (action === "boosts") return cools(device) ? "cools" : "heats";
+  if (action !== "pauses") return action;
+  if (device.kind === "battery") return "holds";
+  return isLowered(device) ? "lowers" : action;
+}
 
 export function describe(hass: Hass, device: Device): Sentence {
   const { at_risk, deadline } = device;
@@ -41,8 +53,12 @@ export function timesOf(hass: Hass, start?: string | null, end?: string | null) 
   };
 }
 
+// A line must not break between "2:30" and "PM".
 const say = (hass: Hass, [key, start, end]: Phrase) =>
-  localize(hass, `device.${key}`, timesOf(hass, start, end));
+  localize(hass, `device.${key}`, timesOf(hass, start, end)).replace(
+    / (?=[AP]M\b)/g,
+    "\u00a0",
+  );
 
 function headline(device: Device): Phrase {
   const { kind, status, reason, next_start } = device;
@@ -103,12 +119,10 @@ function charging(device: Device): Phrase {
 }
 
 function pausing(device: Device): Phrase {
-  const { kind, entities, next_start } = device;
+  const { kind, next_start } = device;
   const end = endOf(device, "pauses") ?? next_start;
   if (kind === "battery") return until("holding", end);
-  // These are set back or dimmed, and not switched off.
-  const lowered = "comfort_below" in entities || "dim_level" in entities;
-  return until(lowered ? "lowered" : "paused", end);
+  return until(isLowered(device) ? "lowered" : "paused", end);
 }
 
 function resting(device: Device): Phrase {
@@ -125,11 +139,7 @@ function resting(device: Device): Phrase {
 function coming(device: Device): Phrase | undefined {
   const next = device.decisions.find(({ start }) => Date.parse(start) > Date.now());
   if (!next || isHandsOff(device)) return undefined;
-  const keys: Record<string, string> = {
-    runs: "starts",
-    boosts: cools(device) ? "cools" : "heats",
-  };
-  return [keys[next.action] ?? next.action, next.start];
+  return [next.action === "runs" ? "starts" : verbOf(device, next.action), next.start];
 }
 
 const isUnderWay = ({ start, end }: Decision) =>
@@ -157,9 +167,8 @@ function explain(hass: Hass, device: Device): string {
   if (isHandsOff(device)) {
     const start: unknown =
       hass.states[device.entities.status ?? ""]?.attributes.would_start;
-    return typeof start === "string"
-      ? `${why} ${say(hass, ["would_start", start])}`
-      : why;
+    const would = kind === "thermostatic" ? "would_steer" : "would_start";
+    return typeof start === "string" ? `${why} ${say(hass, [would, start])}` : why;
   }
   if (!device.available || !saving || saving < LEAST_SAVING) return why;
   const values = { amount: formatMoney(hass, saving) };

@@ -1,40 +1,27 @@
 import { LitElement, html, nothing, svg } from "lit";
-import type { TemplateResult } from "lit";
 import { property } from "lit/decorators.js";
 import { extent, line, scale, stepArea, stepLine } from "../common/chart";
 import type { Scale, Span } from "../common/chart";
 import { chartStyles } from "../common/chart-style";
 import { TIME_AXIS_HEIGHT, timeAxis } from "../common/chart-time";
 import { Width } from "../common/chart-width";
-import { DAY, HOUR, SLICE, formatMoney, formatNumber } from "../common/format";
+import { SLICE, formatMoney, formatNumber } from "../common/format";
 import type { Hass } from "../common/hass";
 import { localize } from "../common/localize";
 import { define } from "../common/register";
-import type { Device, Period, Slice } from "../common/types";
-import { isHandsOff, timesOf } from "./sentence";
+import type { Decision, Device, Slice } from "../common/types";
+import { isHandsOff, timesOf, verbOf } from "./sentence";
 import { timelineStyles } from "./styles";
+import { deadlineOf, levelOf, movableSpan, sliceCount, spanOf } from "./timeline-data";
+import type { Level } from "./timeline-data";
 
-const TOP = 6;
-const LEVEL_HEIGHT = 56;
+const LEVEL_TOP = 6;
+const LEVEL_BOTTOM = 62;
+const GAP = 18;
 const PRICE_HEIGHT = 44;
 const TRACK_HEIGHT = 8;
-const GAP = 18;
-const CHARACTER_WIDTH = 6.4;
-
-type Values = (number | null)[];
-
-/** A temperature or a state of charge, with what bounds it. */
-interface Level {
-  current: number | null;
-  predicted: Values;
-  lowest: Values;
-  highest: Values;
-  goal: number | null;
-  range: Span;
-  unit: string;
-}
-
-const spanOf = ({ start, end }: Period): Span => [Date.parse(start), Date.parse(end)];
+const LINE_HEIGHT = 13;
+const CHARACTER_WIDTH = 6.6;
 
 /** When a device may run and will run, over the price. */
 class Timeline extends LitElement {
@@ -43,154 +30,178 @@ class Timeline extends LitElement {
   @property({ attribute: false }) slices: Slice[] = [];
 
   private readonly width = new Width(this);
+  /** Each mark enters its label and style, so that only what is drawn is named. */
+  private readonly legend = new Map<string, string>();
+
+  private get decisions(): Decision[] {
+    return isHandsOff(this.device) ? [] : this.device.decisions;
+  }
 
   override render() {
     const { hass, device } = this;
-    const width = this.width.value;
     const start = Date.parse(this.slices[0]?.start ?? "");
-    const movable = movableSpan(device);
-    const count = Math.min(sliceCount(device, start, movable), this.slices.length);
-    const slices = this.slices.slice(0, count);
-    const end = start + count * SLICE;
-    const level = levelOf(hass, device, count);
-    const prices = slices.map((each) => each.price);
-    const priced = prices.some((price) => price !== null);
-    const [least, most] = extent(prices);
-    const floor = Math.min(least, 0);
+    const slices = this.slices.slice(0, sliceCount(device, start));
+    const period: Span = [start, start + slices.length * SLICE];
+    const level = levelOf(hass, device, slices.length);
+    const priced = slices.some(({ price }) => price !== null);
+    const prices = extent([0, ...slices.map(({ price }) => price)]);
 
-    const levelDown: Span = [TOP + LEVEL_HEIGHT, TOP];
-    const priceTop = level ? levelDown[0] + GAP : TOP;
+    const priceTop = level ? LEVEL_BOTTOM + GAP : LEVEL_TOP;
     const priceBottom = priceTop + (priced ? PRICE_HEIGHT : 0);
-    const track = priceBottom + 4;
-    const bottom = track + TRACK_HEIGHT;
-    const priceY = scale([floor, Math.max(most, 0)], [priceBottom, priceTop]);
-    const levelY = scale(level?.range ?? [0, 1], levelDown);
+    const bottom = priceBottom + 4 + TRACK_HEIGHT;
+    const priceY = scale(prices, [priceBottom, priceTop]);
+    const levelY = scale(level?.range ?? [0, 1], [LEVEL_BOTTOM, LEVEL_TOP]);
 
-    const labels: [y: number, text: string][] = [];
-    for (const value of priced ? [Math.max(most, 0), floor] : []) {
-      labels.push([priceY(value), formatMoney(hass, value)]);
-    }
-    for (const value of level?.range ?? []) {
-      labels.push([levelY(value), formatNumber(hass, value) + (level?.unit ?? "")]);
-    }
-    const left = Math.max(0, ...labels.map(([, x]) => x.length * CHARACTER_WIDTH + 6));
-    const time = scale([start, end], [left, width]);
-    const x = scale([0, count], [left, width]);
-
-    // Each mark enters itself, so that the legend names only what is drawn.
-    const legend = new Map<string, string>();
-    const mark = (style: string, label: string, d: string) => {
-      if (!d) return nothing;
-      if (label) legend.set(label, style);
-      return svg`<path class=${style} d=${d}></path>`;
+    const labels = new Map<number, string>();
+    const label = (y: number, text: string) => {
+      const free = [...labels.keys()].every((at) => Math.abs(at - y) >= LINE_HEIGHT);
+      if (free) labels.set(y, text);
     };
-    const bar = (style: string, label: string, [from, to]: Span) => {
-      if (to <= start || from >= end) return nothing;
-      if (label) legend.set(label, style);
-      const near = time(Math.max(from, start));
-      return svg`<rect class=${style} x=${near} y=${track} rx="4" height=${TRACK_HEIGHT}
-        width=${Math.max(time(Math.min(to, end)) - near, 3)}></rect>`;
-    };
-    const pricesIn = (test: (slice: Slice) => boolean) =>
-      slices.map((each) => (test(each) ? each.price : null));
-    const decisions = isHandsOff(device) ? [] : device.decisions;
-    const deadline = Date.parse(device.deadline ?? "");
-    const allDay = device.windows
-      .map(spanOf)
-      .some(([a, b]) => a <= Date.now() && b >= end);
+    level?.labelled.forEach((value) => {
+      label(levelY(value), formatNumber(hass, value) + level.unit);
+    });
+    for (const price of priced ? prices : [])
+      label(priceY(price), formatMoney(hass, price));
+    const widths = [...labels.values()].map((x) => x.length * CHARACTER_WIDTH + 6);
+    const left = Math.max(0, ...widths);
+    const across: Span = [left, Math.max(this.width.value, left + 1)];
+    const x = scale([0, slices.length], across);
 
-    const marks = () => [
-      timeAxis(hass, [start, end], [left, width], [TOP, bottom]),
-      labels.map(
+    this.legend.clear();
+    const track = this.renderTrack(period, scale(period, across), bottom);
+    const marks = [
+      timeAxis(hass, period, across, [LEVEL_TOP, bottom]),
+      [...labels].map(
         ([y, text]) =>
           svg`<text x=${left - 6} y=${y + 4} text-anchor="end">${text}</text>`,
       ),
-      level ? this.renderLevel(level, x, levelY, mark) : nothing,
-      mark("price", "price", stepArea(prices, 0, x, priceY)),
-      decisions.map((decision) => {
-        const [from, to] = spanOf(decision);
-        const during = pricesIn((each) => {
-          const at = Date.parse(each.start);
-          return at + SLICE > from && at < to;
-        });
-        const within = (index: number) =>
-          Math.min(Math.max(x(index), time(from)), time(to));
-        return mark(`${decision.action} tint`, "", stepArea(during, 0, within, priceY));
-      }),
-      mark(
-        "line",
-        "",
-        stepLine(
-          pricesIn((each) => !each.price_estimated),
-          x,
-          priceY,
-        ),
-      ),
-      mark(
-        "line estimated",
-        "estimated",
-        stepLine(
-          pricesIn((each) => each.price_estimated),
-          x,
-          priceY,
-        ),
-      ),
-      device.windows.map((each) => bar("window", allDay ? "" : "window", spanOf(each))),
-      movable ? bar("may_move", "may_move", movable) : nothing,
-      decisions.map((each) => bar(each.action, `legend_${each.action}`, spanOf(each))),
-      start < deadline && deadline <= end
-        ? mark("deadline", "deadline", `M${time(deadline)} ${track - 8}V${bottom + 3}`)
-        : nothing,
-    ];
-
-    const summary = [
-      this.text("timeline"),
-      ...decisions.map((each) =>
-        this.text("span", {
-          what: this.text(`legend_${each.action}`),
-          ...timesOf(hass, each.start, each.end),
-        }),
-      ),
+      level ? this.renderLevel(level, x, levelY) : nothing,
+      this.renderPrices(slices, x, priceY),
+      track,
     ];
     return html`<svg
         class="chart"
         height=${bottom + TIME_AXIS_HEIGHT}
         role="img"
-        aria-label=${summary.join(" ")}
+        aria-label=${this.summary(period)}
       >
-        ${width ? marks() : nothing}
+        ${this.width.value ? marks : nothing}
       </svg>
       <div class="legend" aria-hidden="true">
-        ${[...legend]
-          .reverse()
-          .map(
-            ([label, style]) => html`<span>${swatch(style)}${this.text(label)}</span>`,
-          )}
+        ${[...this.legend].map(
+          ([key, style]) => html`<span>${swatch(style)}${this.text(key)}</span>`,
+        )}
         ${priced ? nothing : html`<span>${this.text("no_prices")}</span>`}
+        ${device.temperature?.predicted === null && level ? html`<span>${this.text("no_forecast")}</span>` : nothing}
       </div>`;
   }
 
-  private renderLevel(
-    { current, predicted, lowest, highest, goal }: Level,
-    x: Scale,
-    y: Scale,
-    mark: (style: string, label: string, d: string) => unknown,
-  ) {
-    const goalLabel = this.device.kind === "battery" ? "reserve" : "target";
+  private renderLevel(level: Level, x: Scale, y: Scale) {
+    const { current, predicted, lowest, highest, goal } = level;
+    const goalLine = goal === null ? "" : `M${x(0)} ${y(goal)}H${this.width.value}`;
     return [
-      mark("band", "band", stepArea(highest, lowest, x, y)),
-      goal === null
-        ? nothing
-        : mark("line goal", goalLabel, `M${x(0)} ${y(goal)}H${this.width.value}`),
-      mark(
-        "line level",
-        this.device.charge ? "charge" : "temperature",
-        line(predicted, x, y),
+      this.path("band", stepArea(highest, lowest, x, y), "band"),
+      this.path(
+        "line goal",
+        goalLine,
+        this.device.kind === "battery" ? "reserve" : "target",
       ),
+      this.path("line level", line(predicted, x, y)),
       current === null
         ? nothing
         : svg`<circle class="dot" cx=${x(0) + 2} cy=${y(current)} r="3.5"></circle>`,
     ];
+  }
+
+  private renderPrices(slices: Slice[], x: Scale, y: Scale) {
+    const start = Date.parse(slices[0]?.start ?? "");
+    const prices = (test: (slice: Slice, index: number) => boolean) =>
+      slices.map((slice, index) => (test(slice, index) ? slice.price : null));
+    const tint = (decision: Decision) => {
+      const [from = 0, to = 0] = spanOf(decision).map((at) => (at - start) / SLICE);
+      const during = prices((_, index) => index + 1 > from && index < to);
+      const within = (index: number) => x(Math.min(Math.max(index, from), to));
+      return this.path(`${decision.action} tint`, stepArea(during, 0, within, y));
+    };
+    return [
+      this.path(
+        "price",
+        stepArea(
+          prices(() => true),
+          0,
+          x,
+          y,
+        ),
+      ),
+      this.decisions.map(tint),
+      this.path(
+        "line",
+        stepLine(
+          prices((each) => !each.price_estimated),
+          x,
+          y,
+        ),
+        "price",
+      ),
+      this.path(
+        "line estimated",
+        stepLine(
+          prices((each) => each.price_estimated),
+          x,
+          y,
+        ),
+        "estimated",
+      ),
+    ];
+  }
+
+  private renderTrack([start, end]: Span, x: Scale, bottom: number) {
+    const { device } = this;
+    const top = bottom - TRACK_HEIGHT;
+    const bar = (style: string, [from, to]: Span, label?: string) => {
+      if (to <= start || from >= end) return nothing;
+      if (label) this.legend.set(label, style);
+      const left = x(Math.max(from, start));
+      const width = Math.max(x(Math.min(to, end)) - left, 3);
+      return svg`<rect class=${style} x=${left} y=${top} width=${width} height=${TRACK_HEIGHT} rx="4"></rect>`;
+    };
+    const planned = this.decisions.map((each) =>
+      bar(each.action, spanOf(each), `legend_${verbOf(device, each.action)}`),
+    );
+    const movable = movableSpan(device);
+    const range = movable ? bar("may_move", movable, "may_move") : nothing;
+    const windows = device.windows.map(spanOf);
+    const allDay = windows.some(([from, to]) => from < start + SLICE && to >= end);
+    const deadline = deadlineOf(device) ?? start;
+    const due = start < deadline && deadline <= end;
+    return [
+      windows.map((each) => bar("window", each, allDay ? undefined : "window")),
+      range,
+      planned,
+      this.path(
+        "line deadline",
+        due ? `M${x(deadline)} ${top - 6}V${bottom + 3}` : "",
+        "deadline",
+      ),
+    ];
+  }
+
+  private path(style: string, d: string, label?: string) {
+    if (!d) return nothing;
+    if (label) this.legend.set(label, style);
+    return svg`<path class=${style} d=${d}></path>`;
+  }
+
+  private summary([, end]: Span): string {
+    const steps = this.decisions
+      .filter(({ start }) => Date.parse(start) < end)
+      .map((each) =>
+        this.text("span", {
+          what: this.text(`legend_${verbOf(this.device, each.action)}`),
+          ...timesOf(this.hass, each.start, each.end),
+        }),
+      );
+    return [this.text("timeline"), ...steps].join(" ");
   }
 
   private text(key: string, values?: Record<string, string>): string {
@@ -200,57 +211,10 @@ class Timeline extends LitElement {
   static override styles = [chartStyles, timelineStyles];
 }
 
-function swatch(style: string): TemplateResult {
-  const stroke = style === "deadline" ? "M6 0V10" : "M0 5H12";
-  const d = style.includes("line") ? stroke : "M0 0H12V10H0Z";
+function swatch(style: string) {
+  const stroke = style.endsWith("deadline") ? "M6 0V10" : "M0 5H12";
+  const d = style.startsWith("line") ? stroke : "M0 0H12V10H0Z";
   return html`<svg><path class=${style} d=${d}></path></svg>`;
-}
-
-/** From the earliest start to the latest end of a run that can still be moved. */
-function movableSpan(device: Device): Span | undefined {
-  const { offer, decisions, kind, deadline } = device;
-  if (!offer || isHandsOff(device)) return undefined;
-  const first = Date.parse(offer.earliest_start);
-  const last = Date.parse(offer.latest_start);
-  if (last === first) {
-    // A charge that may be split offers every slice up to its deadline.
-    return kind === "charger" && deadline ? [first, Date.parse(deadline)] : undefined;
-  }
-  const length = decisions
-    .map(spanOf)
-    .filter(([from]) => from < last + HOUR)
-    .reduce((sum, [from, to]) => sum + to - from, 0);
-  return [first, last + length];
-}
-
-/** A single run is shown close up, and all else for a day. */
-function sliceCount(device: Device, start: number, movable?: Span): number {
-  const single = device.kind === "appliance" || device.kind === "charger";
-  const shown = single ? device.decisions : device.decisions.slice(0, 1);
-  const ends = shown.map((each) => Date.parse(each.end));
-  if (movable) ends.push(movable[1]);
-  if (device.deadline && single) ends.push(Date.parse(device.deadline));
-  const least = single && ends.length ? 6 * HOUR : DAY;
-  return Math.ceil(Math.max(least, ...ends.map((end) => end + HOUR - start)) / SLICE);
-}
-
-function levelOf(hass: Hass, device: Device, count: number): Level | undefined {
-  const { temperature, charge } = device;
-  const current = (temperature ?? charge)?.current ?? null;
-  const predicted = (temperature ?? charge)?.predicted?.slice(0, count + 1) ?? [];
-  if (current === null && !predicted.length) return undefined;
-  const lowest = temperature?.lowest.slice(0, count) ?? [];
-  const highest = temperature?.highest.slice(0, count) ?? [];
-  const [low, high] = extent([current, ...predicted, ...lowest, ...highest]);
-  return {
-    current,
-    predicted,
-    lowest,
-    highest,
-    goal: charge?.target ?? null,
-    range: charge ? [0, 100] : [Math.floor(low - 0.1), Math.ceil(high + 0.1)],
-    unit: charge ? "%" : hass.config.unit_system.temperature,
-  };
 }
 
 define("loadflex-timeline", Timeline);
