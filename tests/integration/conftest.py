@@ -10,6 +10,7 @@ from .community import street  # noqa: F401
 from .house import House
 from .links import serve  # noqa: F401
 from .s2_manager import manager  # noqa: F401
+from .subscriptions import subscribe  # noqa: F401
 
 
 @pytest.fixture

@@ -123,6 +123,7 @@ class Channel[T](ABC):
     @callback
     def _entry(self, _change: ConfigEntryChange, entry: ConfigEntry) -> None:
         if entry.domain == DOMAIN:
+            self._rested_at = -inf
             self._changed()
 
     @callback

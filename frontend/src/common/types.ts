@@ -88,7 +88,7 @@ export interface Device {
   deadline: string | null;
   /** Whether it is expected to miss that. */
   at_risk: boolean;
-  /** What its plan should save against running unplanned, if that is known. */
+  /** What its present or next run should add to its savings. It can be negative. */
   expected_saving: number | null;
   /** Its entities that the user may read, by key. */
   entities: Record<string, string>;

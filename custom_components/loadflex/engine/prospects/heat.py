@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from functools import partial
 from typing import Final
 
-from ..devices.thermostatic import Thermostatic
+from ..devices.thermostatic import CyclingThermostatic, Thermostatic
 from ..devices.thermostatic.band import Band
 from ..devices.thermostatic.interruptions import is_off
 from ..devices.thermostatic.savings import SteeredSlice, is_complete, shifts_of
 from ..grid import SLICE_HOURS, slice_start
+from ..learning.thermal.dynamics import Dynamics
 from ..planning.outlook import Outlook
 from ..savings import Shift
 from .prospect import Prospect, Temperatures
@@ -20,21 +22,43 @@ def of_thermostatic(
     device: Thermostatic, outlook: Outlook, power_kw: Sequence[float]
 ) -> Prospect:
     """Return the prospect from its next steering until it has recovered."""
-    learner, band, levels = device.learner, device.band, None
+    learner, band = device.learner, device.band
     current = learner.readings.temperature_at(outlook.now)
     pushes = [_push(device, band, start) for start in outlook.edges[:-1]]
+    cycled_kw = _cycled_kw(device, outlook, power_kw)
+    predicted = levels = None
     if band and current is not None and learner.model.trusted:
-        power_kw, levels = _course(device, outlook, band, current, pushes)
+        course = partial(_course, device, outlook, learner.dynamics(outlook), cycled_kw)
+        aims = [band.usual if aim is None else aim for _, aim in pushes]
+        predicted = course(aims)[1][:-1]
+        # It may be anywhere in its swing, so that much of the band is no sure store.
+        margin = device.traits.swing / 2
+        power_kw, levels = course(
+            [min(max(band.usual, aim - margin), aim + margin) for aim in aims]
+        )
     temperatures = None
     if band or current is not None:
         temperatures = Temperatures(
             current=current,
             lowest=band.low if band else None,
             highest=band.high if band else None,
-            predicted=levels and levels[:-1],
+            predicted=predicted,
         )
+    if cycled_kw:
+        # Cycles are planned a few at a time, but booked by the day.
+        return Prospect(temperatures=temperatures)
     slices = _slices(device, outlook, pushes, power_kw, levels)
     return Prospect(shifts=_shifts(device, slices), temperatures=temperatures)
+
+
+def _cycled_kw(
+    device: Thermostatic, outlook: Outlook, power_kw: Sequence[float]
+) -> Sequence[float]:
+    """Return the power in the first slices, in which it runs its own planned cycles."""
+    if not isinstance(device, CyclingThermostatic) or not device.service.plan:
+        return ()
+    cycles = device.service.plan.load_plan(device.learner.working_kw).schedule
+    return power_kw[: outlook.index(cycles.end) + 1]
 
 
 def _push(
@@ -53,9 +77,9 @@ def _push(
 def _course(
     device: Thermostatic,
     outlook: Outlook,
-    band: Band,
-    current: float,
-    pushes: Sequence[tuple[int, float | None]],
+    steps: Dynamics,
+    cycled_kw: Sequence[float],
+    aims: Sequence[float],
 ) -> tuple[list[float], list[float]]:
     """Return the power in each slice and the temperature at each edge.
 
@@ -63,19 +87,21 @@ def _course(
     and not the planned power.
     """
     learner, cycle = device.learner, device.state.hot_cycle
-    steps = learner.dynamics(outlook)
     hot_from = None if device.hands_off else cycle.started or cycle.planned or cycle.due
     hot, hot_left = device.state.limits.hot_cycle_temperature, _HOT_SLICES
-    powers, levels = [], [current]
-    for (_, setting), end, keep, gain, drift in zip(
-        pushes, outlook.edges[1:], steps.keep, steps.gain, steps.drift, strict=True
+    powers: list[float] = []
+    levels = [learner.readings.temperature or 0.0]
+    for setting, end, keep, gain, drift in zip(
+        aims, outlook.edges[1:], steps.keep, steps.gain, steps.drift, strict=True
     ):
-        aim = band.usual if setting is None else setting
+        aim = setting
         if hot_from and hot_from < end and hot_left:
             aim = hot
             hot_left -= levels[-1] >= hot - device.traits.swing
         coasting, duty = keep * levels[-1] + drift, 0.0
-        if gain and device.owner_on is not False:
+        if len(powers) < len(cycled_kw):
+            duty = min(cycled_kw[len(powers)] / learner.working_kw, 1.0)
+        elif gain and device.owner_on is not False:
             duty = min(max((aim - coasting) / gain, 0.0), 1.0)
         powers.append(duty * learner.working_kw)
         levels.append(coasting + gain * duty)

@@ -2,18 +2,15 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Final
 
 from ..devices.battery import Battery
+from ..devices.battery.balance import NOISE_KW
 from ..devices.battery.model import Grip
-from ..devices.battery.shadow import count_against_shadow
+from ..devices.battery.shadow import count_against_shadow, is_level
 from ..flexibility.snapshot import snapshot
 from ..planning.outlook import Outlook
 from ..savings import Shift
 from .prospect import Charges, Prospect
-
-_LEVEL: Final = 0.005
-"""The share of its capacity within which it has drawn level with its shadow."""
 
 
 def of_battery(
@@ -34,10 +31,10 @@ def of_battery(
     )
     if predicted is None or not device.counts_savings:
         return Prospect(charges=charges)
-    before = state.savings_when_level
+    before, apart = state.savings_when_level, not is_level(store)
     return Prospect(
         shifts=_shifts(device, outlook, power_kw, grid_kw),
-        booked=state.savings - before if state.lead_kwh and before is not None else 0.0,
+        booked=state.savings - before if apart and before is not None else 0.0,
         charges=charges,
     )
 
@@ -50,7 +47,7 @@ def _shifts(
 ) -> list[Shift]:
     store = snapshot(device.store)
     shifts: list[Shift] = []
-    state, level_kwh = store.state, _LEVEL * store.hardware.capacity_kwh
+    state = store.state
     course, schedule, apart = state.course, state.schedule, False
     for (start, end), hours, power, grid in zip(
         pairwise(outlook.edges), outlook.hours, power_kw, grid_kw, strict=True
@@ -64,10 +61,8 @@ def _shifts(
             forced = bool(
                 course and index is not None and course.grip[index] > Grip.FREE
             )
-        level = abs(state.lead_kwh) < level_kwh
-        if apart and level and not forced:
-            return shifts
-        apart |= not level
+        lead_kwh = state.lead_kwh
+        apart |= not is_level(store)
         state.forced_kw = power if forced else None
         store.note_limits()
         count_against_shadow(store, start, end, power, grid)
@@ -75,5 +70,8 @@ def _shifts(
         if state.tally:
             shifts.append(state.tally)
             state.tally = None
+        still = abs(state.lead_kwh - lead_kwh) < NOISE_KW * hours
+        if apart and still and is_level(store):
+            return shifts
     # What is still stored at the end has been paid for, and has earned nothing yet.
     return []

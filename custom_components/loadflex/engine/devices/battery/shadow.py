@@ -5,9 +5,15 @@ from typing import Final
 
 from ...grid import HOUR, slice_start
 from ...savings import Shift
-from .store import Store
+from .balance import NOISE_KW
+from .store import RELEASE, Store
 
 _SAME_KWH: Final = 1e-3
+
+
+def is_level(store: Store) -> bool:
+    """Return whether it holds what its shadow does, as far as a sensor can tell."""
+    return abs(store.state.lead_kwh) < RELEASE * store.hardware.capacity_kwh
 
 
 def count_against_shadow(
@@ -35,6 +41,8 @@ def count_against_shadow(
         shadow_kw = power_kw
     gained = hardware.stored(power_kw * hours) - hardware.stored(shadow_kw * hours)
     state.lead_kwh = store.kwh - shadow_kwh + gained
+    if is_level(store) and abs(power_kw - shadow_kw) < NOISE_KW:
+        state.savings_when_level = state.savings
 
     shadow_grid_kw = load_kw + shadow_kw
     bought = max(grid_kw, 0.0) - max(shadow_grid_kw, 0.0)

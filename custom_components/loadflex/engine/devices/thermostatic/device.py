@@ -21,6 +21,7 @@ from .band import Band
 from .interruptions import InterruptionLog, check_interruptions, is_off, off_periods
 from .learner import Learner
 from .offers import interruption_offer, state_by_clock
+from .rebound import with_interruptions
 from .rules import Aim, ThermostaticRules
 from .savings import is_complete, shifts_of
 
@@ -254,6 +255,7 @@ class Thermostatic(ThermostaticRules):
             fixed=fixed,
             free=free,
             expected_kw=self._power_with(outlook.edges, fixed),
+            full_kw=self.learner.working_kw,
         )
 
     @property
@@ -274,7 +276,7 @@ class Thermostatic(ThermostaticRules):
 
     def _power_with(self, edges: list[datetime], periods: list[Period]) -> list[float]:
         usual_kw = [self.learner.usual_kw(edge) for edge in edges[:-1]]
-        return plans.with_interruptions(edges, usual_kw, periods)
+        return with_interruptions(edges, usual_kw, self.learner.working_kw, periods)
 
     @override
     def follow(self, now: datetime, outlook: Outlook, allocation: Allocation) -> None:
@@ -293,6 +295,14 @@ class Thermostatic(ThermostaticRules):
                 )
                 off = [a or b for a, b in zip(allocation.off, kept, strict=True)]
                 self.state.plan = plans.interruption_plan(outlook, off)
+                # The planner takes one rebound for all hours and lengths.
+                periods = [
+                    *off_periods(plans.interruption_plan(outlook, allocation.off)),
+                    *off_periods(self.state.schedule),
+                    *self._under_way(now),
+                ]
+                powers = self._power_with(outlook.edges, periods)
+                self._forecast = outlook.schedule(powers)
             elif band := self._plannable_band:
                 self.state.plan = plans.thermal_plan(
                     outlook,

@@ -1,14 +1,14 @@
 """What a thermostatic device asks of the planner, and what it makes of the answer."""
 
-from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta, tzinfo
+from collections.abc import Sequence
+from datetime import tzinfo
 from itertools import groupby, pairwise
 from statistics import fmean
 from typing import Final
 
 from ...agenda import Appointment, Doing, joined
 from ...daily import Period
-from ...grid import HOUR, MINUTE, SLICE, slices_in
+from ...grid import MINUTE, SLICE, slices_in
 from ...planning.needs import Allocation, InterruptionNeed, ThermalNeed
 from ...planning.outlook import Outlook
 from ...schedule import Schedule, Source, Step
@@ -16,7 +16,7 @@ from .band import Band
 from .interruptions import LATE_TIMER, InterruptionLog, is_off
 from .learner import Learner
 from .limits import ThermostaticLimits
-from .savings import REBOUND
+from .rebound import shares_of
 
 _MIN_GAIN: Final = 0.002
 _DEAR_ABOVE_MEAN: Final = 0.02
@@ -33,24 +33,6 @@ def overlaps(outlook: Outlook, periods: Sequence[Period]) -> list[bool]:
     ]
 
 
-def with_interruptions(
-    edges: Sequence[datetime], usual_kw: Sequence[float], periods: Iterable[Period]
-) -> list[float]:
-    """Return the power in each slice, with some interruptions and their rebound."""
-    power = list(usual_kw)
-    for period in periods:
-        missed_kwh, after = 0.0, 0
-        for index, (start, end) in enumerate(pairwise(edges)):
-            overlap = min(end, period.end) - max(start, period.start)
-            if overlap > timedelta():
-                power[index] -= usual_kw[index] * (overlap / (end - start))
-                missed_kwh += usual_kw[index] * (overlap / HOUR)
-                after = index + 1
-        for index, share in zip(range(after, len(power)), REBOUND, strict=False):
-            power[index] += missed_kwh * share / (SLICE / HOUR)
-    return power
-
-
 def interruption_need(  # noqa: PLR0913
     outlook: Outlook,
     limits: ThermostaticLimits,
@@ -60,6 +42,7 @@ def interruption_need(  # noqa: PLR0913
     fixed: Sequence[Period],
     free: Sequence[bool],
     expected_kw: Sequence[float],
+    full_kw: float,
 ) -> InterruptionNeed:
     """Return the interruptions that are left beside those that are fixed already."""
     distance, edges = limits.min_interruption_distance, outlook.edges
@@ -76,10 +59,11 @@ def interruption_need(  # noqa: PLR0913
     coming = [
         each.start.astimezone(zone).date() for each in fixed if each.start > outlook.now
     ]
+    longest = limits.max_interruption_duration // SLICE
     return InterruptionNeed(
         expected_kw=expected_kw,
         allowed=allowed,
-        max_length=limits.max_interruption_duration // SLICE,
+        max_length=longest,
         distance=slices_in(distance),
         day=[(day - days[0]).days for day in days],
         per_day=[
@@ -91,7 +75,7 @@ def interruption_need(  # noqa: PLR0913
             )
             for day in sorted(set(days))
         ],
-        rebound=REBOUND,
+        rebound=shares_of(expected_kw, full_kw, longest),
         min_gain=_MIN_GAIN,
     )
 

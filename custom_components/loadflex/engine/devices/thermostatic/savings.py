@@ -10,9 +10,8 @@ from mashumaro import DataClassDictMixin
 
 from ...grid import SLICE_HOURS
 from ...savings import Shift
+from .rebound import REBOUND
 
-REBOUND: Final = (0.4, 0.3, 0.2, 0.1)
-"""The share of the missed energy that is made up in each slice afterwards."""
 _LONGEST: Final = 96
 
 
