@@ -43,7 +43,7 @@ def at(hour):
 
 
 def matrix(*, first=NOON, activations=(), **powers):
-    """Return a matrix. Each table is a function of the start's index and the minutes."""
+    """Return a matrix. A table is a function of the start's index and the minutes."""
     tables = {
         key: [
             [

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import pytest
 
 from .made_up_device import unmount
-from .made_up_flexibility import NOON, activation, matrix, mount, offering, renew
+from .made_up_flexibility import NOON, activation, at, matrix, mount, offering, renew
 
 CARD = {"type": "custom:loadflex-flexibility-card"}
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -133,7 +133,7 @@ def test_lists_open_activations_before_past_ones(show):
     activations = [
         activation("up", "done", 8, 2, -0.5),
         activation("down", "scheduled", 15, 3),
-        activation("down", "cancelled", 9, 1),
+        activation("down", "cancelled", 9, 1) | {"end": at(9)},
         activation("up", "running", 11.75, 2, 1.9),
     ]
     card = show(matrix(activations=activations))
@@ -142,7 +142,7 @@ def test_lists_open_activations_before_past_ones(show):
         [
             "2 kW less Under way From 11:45 until 12:15. Measured: 1.9 kW less.",
             "3 kW more Coming up From 15:00 until 15:30.",
-            "1 kW more Cancelled From 09:00 until 09:30.",
+            "1 kW more Cancelled Called off at 09:00, before it began.",
             "2 kW less Done From 08:00 until 08:30. Measured: 0.5 kW more.",
         ]
     )

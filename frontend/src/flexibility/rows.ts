@@ -53,6 +53,7 @@ export function activationRows(hass: Hass, activations: Activation[]): Row[] {
     const { direction, state, start, end, measured_kw: measured } = each;
     const change = (kw: number, way: string) =>
       text(hass, `${way}_by`, { power: formatPower(hass, Math.abs(kw)) });
+    const period = measured === null ? "period" : "period_measured";
     const opposite = direction === "up" ? "down" : "up";
     const values = {
       start: formatWhen(hass, start),
@@ -61,7 +62,7 @@ export function activationRows(hass: Hass, activations: Activation[]): Row[] {
     };
     return {
       title: change(each.power_kw, direction),
-      detail: text(hass, measured === null ? "period" : "period_measured", values),
+      detail: text(hass, start === end ? "never_began" : period, values),
       note: text(hass, state),
       live: state === "running",
     };
