@@ -66,6 +66,20 @@ async def test_a_known_programme_is_done_and_saves_as_told(house, look):
     assert (await look())["expected_saving"] is None
 
 
+async def test_a_run_that_cannot_get_its_power_is_at_risk_once_it_is_late(house, look):
+    machine, device = await install_machine(house, skip_trial=True)
+    await house.set_prices(cheap=("13:00", "19:00", 0.10))
+    await device.set(use_finish_by=True, finish_by="17:00")
+    machine.start()
+    await house.until("12:30")
+    assert not (await look())["at_risk"]
+    machine.plug.reachable(False)
+    await house.until("16:00")
+    told = await look()
+    assert told["at_risk"]
+    assert told["deadline"] == at("17:00") < told["done_by"]
+
+
 async def test_a_declared_run_counts_both_parts(house, look):
     combo = await WasherDryer.install(house)
     await house.set_prices(**CHEAP)

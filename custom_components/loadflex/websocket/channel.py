@@ -29,6 +29,8 @@ from ..coordinator import LoadFlexCoordinator
 from ..rights import Rights, async_entities
 
 GATHER_SECONDS: Final = 0.2
+_BUSY_SHARE: Final = 0.2
+"""Of the time, at most, as a large home on a small computer takes seconds."""
 _EVENTS: Final[tuple[EventType[Any] | str, ...]] = (
     EVENT_CORE_CONFIG_UPDATE,
     EVENT_DEVICE_REGISTRY_UPDATED,
@@ -135,16 +137,14 @@ class Channel[T](ABC):
     def _changed(self, within: float = GATHER_SECONDS) -> None:
         """Work the content out anew, and send it."""
         self._stale = True
-        self._send_soon(within)
+        self._send_soon(max(within, self._rested_at - self.hass.loop.time()))
 
     @callback
     def _send_soon(self, within: float = GATHER_SECONDS) -> None:
-        now = self.hass.loop.time()
-        due = max(now + within, self._rested_at if self._stale else now)
-        if due < self._due:
+        if (due := self.hass.loop.time() + within) < self._due:
             self._stop_timer()
-            job = HassJob(self._begin, cancel_on_shutdown=True)
-            self._cancel_timer = async_call_later(self.hass, due - now, job)
+            job = HassJob(self._wake, cancel_on_shutdown=True)
+            self._cancel_timer = async_call_later(self.hass, within, job)
             self._due = due
 
     def _stop_timer(self) -> None:
@@ -153,7 +153,13 @@ class Channel[T](ABC):
         self._cancel_timer, self._due = None, inf
 
     @callback
-    def _begin(self, _now: datetime | None = None) -> None:
+    def _wake(self, _now: datetime) -> None:
+        resting = self._rested_at > self.hass.loop.time() + GATHER_SECONDS
+        self._begin(resting=resting)
+        if resting and self._stale:
+            self._changed()
+
+    def _begin(self, *, resting: bool = False) -> None:
         self._stop_timer()
         entries = self.hass.config_entries.async_entries(DOMAIN)
         if self._busy:
@@ -164,16 +170,18 @@ class Channel[T](ABC):
             self._follow(loaded[0].runtime_data if loaded else None)
             self._busy = True
             self.hass.async_create_background_task(
-                self._async_send(), f"{DOMAIN} tells its subscribers"
+                self._async_send(resting=resting), f"{DOMAIN} tells its subscribers"
             )
 
-    async def _async_send(self) -> None:
+    async def _async_send(self, *, resting: bool) -> None:
         home = self._home
         try:
-            if home and self._stale:
-                self._stale = False
-                self._rested_at = self.hass.loop.time() + self.rest_seconds
+            if home and (self._content is None or (self._stale and not resting)):
+                self._stale, began = False, self.hass.loop.time()
+                self._rested_at = began + self.rest_seconds
                 content = await self._async_work_out(home)
+                took = self.hass.loop.time() - began
+                self._rested_at += max(took / _BUSY_SHARE - self.rest_seconds, 0)
                 if home is not self._home:
                     return
                 self._content = content

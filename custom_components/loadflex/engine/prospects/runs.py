@@ -21,12 +21,14 @@ def of_appliance(device: Appliance, now: datetime) -> Prospect:
     deadline = device.finish_by(now)
     if (run := device.expected) is None:
         late = deadline is not None and now + device.profile.duration > deadline
-        return Prospect(deadline=deadline, at_risk=job.warned or late)
+        return Prospect(deadline=deadline, at_risk=late)
     end = run.end
     if job.parts:
         shifts = _shifts_of_parts(job)
     else:
         profile, shifts = device.profile, []
+        if job.awaits_power and not job.ran_from:
+            end = now + run.duration
         # An offer is in whole slices, and a run seldom fills its last.
         end -= max(len(profile.mean_kwh) * SLICE - profile.duration, 0 * SLICE)
         if not job.disturbed and (holds := _holds(device, job, now)):
@@ -36,7 +38,7 @@ def of_appliance(device: Appliance, now: datetime) -> Prospect:
     return Prospect(
         done_by=end if end > now else None,
         deadline=deadline,
-        at_risk=job.warned or (deadline is not None and max(end, now) > deadline),
+        at_risk=deadline is not None and max(end, now) > deadline,
         shifts=shifts,
     )
 

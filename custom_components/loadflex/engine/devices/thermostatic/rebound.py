@@ -11,6 +11,7 @@ from ...grid import HOUR, SLICE_HOURS
 
 REBOUND: Final = (0.4, 0.3, 0.2, 0.1)
 """The share of the missed energy that is made up in each slice, given the power."""
+_ROUNDING: Final = 1e-9
 _SLOWEST: Final = 1 / 12
 """Even a device that seems to have no power to spare gets nothing for free."""
 
@@ -22,7 +23,7 @@ def shares_of(usual_kw: Sequence[float], full_kw: float, slices: int) -> list[fl
         return list(REBOUND)
     most, owed, shares = max((full_kw - mean_kw) / missed, _SLOWEST), 0.0, []
     wanted = list(REBOUND)
-    while wanted or owed > 1e-9:
+    while wanted or owed > _ROUNDING:
         owed += wanted.pop(0) if wanted else 0.0
         shares.append(min(owed, most))
         owed -= shares[-1]
