@@ -2,7 +2,7 @@ import { css } from "lit";
 import type { Device } from "./types";
 
 // Of the theme's chart colours, those that cannot be taken for the sun's.
-const COLORS = [1, 4, 5, 3, 9, 6, 8, 7, 52, 53, 10, 23, 30, 25, 42, 27, 14, 28, 36, 22];
+const COLORS = [1, 4, 5, 3, 9, 6, 8, 53, 52, 10, 7, 23, 30, 25, 42, 27, 14, 28, 36, 22];
 
 /** A device's colour, which is the same on every card. */
 export function deviceColor(devices: readonly Device[], id: string): string {

@@ -52,10 +52,10 @@ export class PlanCard extends LoadFlexCard<PlanConfig> {
     const priced = plan?.slices.some(({ price }) => price != null);
     const drawn = plan && (priced || plan.series.length > 0);
     const notice = noticeOf(snapshot, plan, priced);
-    return html`<header>
+    return html`<div class="header">
         <h2>${config.title ?? this.text("plan.title")}</h2>
         ${drawn ? this.renderSpans(config) : nothing}
-      </header>
+      </div>
       ${notice ? this.notice(notice) : nothing}
       ${drawn ? this.renderPlan(hass, plan) : nothing}`;
   }
@@ -95,7 +95,7 @@ export class PlanCard extends LoadFlexCard<PlanConfig> {
   static override styles = [
     LoadFlexCard.styles,
     css`
-      header {
+      .header {
         display: flex;
         align-items: center;
         gap: 12px;

@@ -50,12 +50,10 @@ export function detailsOf(hass: Hass, plan: Plan, index: number): Details {
   const rest = devices.length > MOST_DEVICES ? devices.splice(MOST_DEVICES - 1) : [];
   const loads = devices.map((series, rank): Row => {
     const { device } = series;
-    const note = device && rank < MOST_REASONS ? reasonAt(hass, device, at) : undefined;
+    const reason = device && rank < MOST_REASONS && reasonAt(hass, device, at);
     const kw = kwOf(series);
-    return {
-      ...power(series.name, kw, series),
-      note: kw < 0 ? text("supplies") : note,
-    };
+    const note = [kw < 0 && text("supplies"), reason].filter(Boolean).join(" · ");
+    return { ...power(series.name, kw, series), note };
   });
   if (rest.length) {
     const name = localize(hass, "plan.more_devices", { count: rest.length });

@@ -163,7 +163,10 @@ function drawPower(shown: Series[], x: Scale, panel: Panel, emphasis?: string) {
     ),
     shown
       .filter(({ shape }) => shape !== "area")
-      .map((series) => path(series, "line", lineOf(series))),
+      .map((series) => {
+        const d = lineOf(series);
+        return [path(series, "halo", d), path(series, "line", d)];
+      }),
   ];
 }
 
@@ -206,6 +209,14 @@ export const drawingStyles = css`
   }
   [data-series="limit"] {
     stroke-dasharray: 6 4;
+  }
+  /* Sets a line off from the areas that it crosses. */
+  .halo {
+    fill: none;
+    stroke: var(--card-background-color);
+    stroke-width: 4;
+    stroke-opacity: 0.6;
+    stroke-linejoin: round;
   }
   .estimated .line {
     stroke-dasharray: 2 2.5;

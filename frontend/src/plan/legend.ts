@@ -1,6 +1,7 @@
 import { LitElement, css, html, nothing } from "lit";
 import { property, state } from "lit/decorators.js";
 import { extent } from "../common/chart";
+import { Width } from "../common/chart-width";
 import { formatPower } from "../common/format";
 import type { Hass } from "../common/hass";
 import { localize } from "../common/localize";
@@ -8,7 +9,8 @@ import { throughput } from "./model";
 import type { Series } from "./model";
 import { swatch, swatchStyles } from "./swatch";
 
-const MOST_DEVICES = 7;
+const COLUMN = 136;
+const GAP = 8;
 
 /** Names the series. Fires `toggle` and `emphasize` with a series' id. */
 export class PlanLegend extends LitElement {
@@ -17,6 +19,8 @@ export class PlanLegend extends LitElement {
   @property({ attribute: false }) shown: Series[] = [];
 
   @state() private expanded = false;
+
+  private readonly width = new Width(this);
 
   private tell(type: string, id?: string): void {
     this.dispatchEvent(new CustomEvent(type, { detail: id }));
@@ -31,13 +35,14 @@ export class PlanLegend extends LitElement {
     const devices = this.series
       .filter(({ device }) => device)
       .sort((a, b) => throughput(b) - throughput(a));
-    const folds = devices.length > MOST_DEVICES;
-    const listed = folds && !expanded ? devices.slice(0, MOST_DEVICES - 2) : devices;
-    const count = devices.length - listed.length;
+    const entries = [...this.series.filter(({ device }) => !device), ...devices];
+    const columns = Math.floor((this.width.value + GAP) / (COLUMN + GAP));
+    const room = Math.max(10, columns * 3);
+    const folds = entries.length > room;
+    const listed = folds && !expanded ? entries.slice(0, room - 1) : entries;
+    const count = entries.length - listed.length;
     return html`<div role="group" aria-label=${localize(hass, "plan.legend_label")}>
-      ${[...this.series.filter(({ device }) => !device), ...listed].map((series) =>
-        this.renderEntry(series),
-      )}
+      ${listed.map((series) => this.renderEntry(series))}
       ${
         folds
           ? html`<button class="more" aria-expanded=${expanded} @click=${this.expand}>
@@ -74,10 +79,13 @@ export class PlanLegend extends LitElement {
   static override styles = [
     swatchStyles,
     css`
+      :host {
+        display: block;
+      }
       div {
         display: grid;
-        grid-template-columns: repeat(auto-fill, minmax(136px, 1fr));
-        column-gap: 8px;
+        grid-template-columns: repeat(auto-fill, minmax(${COLUMN}px, 1fr));
+        column-gap: ${GAP}px;
         margin-top: 8px;
       }
       button {
