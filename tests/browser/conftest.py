@@ -10,12 +10,17 @@ from tests.demo.running_demo import RunningDemo
 from .chromium import find_chromium, launched
 from .screen import DESKTOP, Screen
 
+_LAST = "test_new_home.py"
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    for item in items:
-        if item.path.is_relative_to(Path(__file__).parent):
-            item.add_marker(pytest.mark.xdist_group("browser"))
+    here = Path(__file__).parent
+    places = [n for n, item in enumerate(items) if item.path.is_relative_to(here)]
+    ours = sorted((items[n] for n in places), key=lambda item: item.path.name == _LAST)
+    for place, item in zip(places, ours, strict=True):
+        item.add_marker(pytest.mark.xdist_group("browser"))
+        items[place] = item
 
 
 # Playwright runs an event loop of its own, so Home Assistant's test plugin cannot
@@ -62,10 +67,14 @@ def tab(browser, demo):
 
 
 @pytest.fixture
-def screen(tab):
+def screen(tab, request):
     """Give the tab, and fail on a fault or on a raw key that the test leaves."""
     tab.faults.clear()
     tab.look(width=DESKTOP, dark=False)
+    failures = request.session.testsfailed
     yield tab
-    assert tab.faults == []
+    if request.session.testsfailed > failures:
+        # A dialog that is left open would fail every test after it.
+        tab.load("/profile/general")
+    assert not tab.faults, "\n".join(tab.faults)
     assert tab.raw_keys() == []

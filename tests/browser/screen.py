@@ -11,7 +11,7 @@ DESKTOP = 1280
 PHONE = 360
 
 _DASHBOARD = "browser-tests"
-_HASS = "document.querySelector('home-assistant').hass"
+HASS = "document.querySelector('home-assistant').hass"
 _VISIBLE_TEXTS = """() => {
   const texts = [];
   const visit = (node) => {
@@ -35,6 +35,17 @@ _RAW_KEY = re.compile(
     r"^[a-z]+(_[a-z0-9]+)+$|\b(component|ui|common|device|plan|flexibility|strategy)"
     r"\.[a-z_]{2,}|\{[a-z_]+\}|Translation \w*\s?[Ee]rror|\bundefined\b|\bNaN\b"
 )
+# Home Assistant's own pictures, which cannot be had offline: other brands' icons, and
+# those in the card picker's previews of its picture cards.
+_OFFLINE = re.compile(
+    r"/api/brands/(?!integration/loadflex/)|//demo\.home-assistant\.io/stub_config/"
+)
+# Playwright would report a refused WebSocket command as no more than "Object".
+_TELL_REJECTIONS = """addEventListener("unhandledrejection", (event) => {
+  if (event.reason instanceof Error) return;
+  event.preventDefault();
+  console.error(`Unhandled rejection: ${JSON.stringify(event.reason)}`);
+})"""
 
 
 class Screen:
@@ -62,6 +73,7 @@ class Screen:
             storage_state=_signed_in(visitor),
         )
         self._context.set_default_timeout(PATIENCE_MS)
+        self._context.add_init_script(_TELL_REJECTIONS)
         self.page = self._context.new_page()
         self.page.on("console", self._note_message)
         self.page.on("pageerror", self._note_exception)
@@ -75,7 +87,7 @@ class Screen:
     def load(self, path):
         """Load a page afresh."""
         self.page.goto(self.address + path)
-        self.page.wait_for_function(f"{_HASS}?.user && {_HASS}.panels")
+        self.page.wait_for_function(f"{HASS}?.user && {HASS}.panels")
         self.page.locator("#ha-launch-screen").wait_for(state="detached")
 
     def go(self, path):
@@ -96,7 +108,7 @@ class Screen:
         if not self.page.url.startswith(self.address):
             self.load("/profile/general")
         return self.page.evaluate(
-            f"""(message) => {_HASS}.callWS(message).catch((error) => {{
+            f"""(message) => {HASS}.callWS(message).catch((error) => {{
               throw new Error(JSON.stringify(error));
             }})""",
             {"type": command, **data},
@@ -121,7 +133,7 @@ class Screen:
             show_in_sidebar=False,
         )
         self.send("lovelace/config/save", url_path=path, config=config)
-        self.page.wait_for_function(f"(path) => {_HASS}.panels[path]", arg=path)
+        self.page.wait_for_function(f"(path) => {HASS}.panels[path]", arg=path)
         self.go(f"/{path}/0")
         self.page.wait_for_function(
             """(path) => document.querySelector("home-assistant").shadowRoot
@@ -148,8 +160,9 @@ class Screen:
         return [text for text in self.texts() if _RAW_KEY.search(text)]
 
     def _note_message(self, message):
-        if message.type == "error":
-            self.faults.append(f"{message.text} ({message.location['url']})")
+        url = message.location["url"]
+        if message.type == "error" and not _OFFLINE.search(url):
+            self.faults.append(f"{message.text} ({url})")
 
     def _note_exception(self, error):
         self.faults.append(error.stack or error.message)
@@ -160,8 +173,8 @@ class Screen:
 
     def _note_request(self, request):
         url = urlsplit(request.url)
-        local = url.scheme in {"data", "blob"}
-        if not local and url.netloc != urlsplit(self.address).netloc:
+        harmless = url.scheme in {"data", "blob"} or _OFFLINE.search(request.url)
+        if not harmless and url.netloc != urlsplit(self.address).netloc:
             self.faults.append(f"a request to another host: {request.url}")
 
 

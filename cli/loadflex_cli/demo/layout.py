@@ -12,8 +12,9 @@ CUSTOM_INTEGRATIONS: Final = {
     "loadflex": Path(custom_components.loadflex.__file__).parent,
     "simulated_home": Path(__file__).with_name("simulated_home"),
 }
-# In place of default_config, which brings discovery and the cloud.
-CONFIGURED_INTEGRATIONS: Final = ("history", "logbook", "recorder")
+# In place of default_config, which brings discovery and the cloud. The card picker
+# asks for energy.
+CONFIGURED_INTEGRATIONS: Final = ("energy", "history", "logbook", "recorder")
 
 USERNAME: Final = "demo"
 DASHBOARD_PATH: Final = "loadflex-demo"

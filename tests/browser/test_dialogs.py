@@ -1,0 +1,55 @@
+"""Every step of every dialog has its words, on a phone. Nothing is saved."""
+
+from playwright.sync_api import expect
+import pytest
+
+from .dialog import INTEGRATION_PAGE, Dialog
+from .screen import PHONE
+
+
+@pytest.fixture
+def page(screen):
+    screen.look(width=PHONE)
+    screen.go(INTEGRATION_PAGE)
+    return screen.page
+
+
+def test_the_brand_icon_is_shown(page):
+    icon = page.get_by_role("img", name="LoadFlex")
+    expect(icon).to_have_js_property("naturalWidth", 512)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "appliance",
+        "heating or cooling",
+        "charger",
+        "battery",
+        "daily runtime device",
+        "curtailable load",
+        "generator",
+    ],
+)
+def test_a_device(screen, page, kind):
+    dialog = Dialog(screen)
+    page.get_by_label(f"Change {kind}").first.click()
+    dialog.read("Simulated")
+    dialog.press("Next")
+    dialog.read("What the device is called")
+    dialog.leave()
+
+
+@pytest.mark.parametrize(
+    ("button", "example"),
+    [
+        ("Join an energy community", "mqtts://broker.example.org"),
+        ("Link a FlexOffer manager", "https://fman.example.org"),
+        ("Link an S2 energy manager", "wss://manager.example.org"),
+    ],
+)
+def test_a_link(screen, page, button, example):
+    dialog = Dialog(screen)
+    page.get_by_role("button", name=button).click()
+    dialog.read(example)
+    dialog.leave()
