@@ -1,5 +1,6 @@
 """Every language has every text, in a form that Home Assistant accepts."""
 
+from collections import defaultdict
 import json
 from pathlib import Path
 import re
@@ -95,6 +96,16 @@ def test_a_translation_keeps_code_and_markdown(part, language):
 def test_no_sentence_is_left_in_english(part, language):
     same = texts(part, language).items() & texts(part, "en").items()
     assert [text for _, text in same if len(text.split()) > 4] == []
+
+
+@each_translation
+def test_entities_that_differ_in_english_have_different_names(language):
+    english, translation = texts("integration", "en"), texts("integration", language)
+    meanings = defaultdict(set)
+    for key, name in translation.items():
+        if re.fullmatch(r"entity\.\w+\.\w+\.name", key):
+            meanings[name].add(english.get(key))
+    assert {name: each for name, each in meanings.items() if len(each) > 1} == {}
 
 
 @each_part

@@ -1,0 +1,34 @@
+"""A home that speaks German or Dutch."""
+
+import pytest
+
+from .hardware import add_machine
+from .house import MINUTE
+from .phones import phone_shop
+
+
+@pytest.fixture
+async def phone(house, serve):
+    add_phone = await phone_shop(house, serve)
+    return await add_phone()
+
+
+@pytest.mark.parametrize(
+    ("language", "button", "title"),
+    [
+        ("de", "button.washer_jetzt_starten", "Washer ist bis 13:00 zurückgestellt"),
+        ("nl", "button.washer_nu_starten", "Washer is uitgesteld tot 13:00"),
+    ],
+)
+async def test_a_held_wash_is_told_and_started(house, phone, language, button, title):
+    house.hass.config.language = language
+    machine, washer = await add_machine(house, skip_trial=True)
+    await house.install(washer, phones=[phone.id])
+    await house.set_prices(cheap=("13:00", "14:30", 0.1))
+    await house.wait(MINUTE)
+    machine.start()
+    await house.wait(2 * MINUTE)
+    assert (machine.plug.relay, phone.titles) == (False, [title])
+    # Home Assistant makes entity IDs from the names in these languages.
+    await house.call("button.press", entity_id=button)
+    assert machine.plug.relay
