@@ -2,12 +2,18 @@
 
 from playwright.sync_api import expect
 
+from tests.demo.running_demo import wait_for
+
 INTEGRATION_PAGE = "/config/integrations/integration/loadflex"
 
 _FIELDS = """(form) => {
-  const names = (fields) => fields.flatMap((x) => [x.name, ...names(x.schema ?? [])]);
+  const names = (all) => all.flatMap((x) => (x.schema ? names(x.schema) : x.name));
   return names(form.step.data_schema);
 }"""
+_UNFOLD = "(panels) => panels.forEach((panel) => { panel.expanded = true })"
+_DRAWN = """(selectors) => selectors
+  .filter((selector) => selector.shadowRoot?.querySelector("#selector")?.hasUpdated)
+  .map((selector) => selector.name)"""
 
 
 class Dialog:
@@ -19,14 +25,16 @@ class Dialog:
     def read(self, text):
         """Wait for the step with a text, unfold it, and check that all has words."""
         expect(self.box.get_by_text(text).first).to_be_visible()
-        self.box.locator("ha-expansion-panel").evaluate_all(
-            "(panels) => panels.forEach((panel) => { panel.expanded = true })"
-        )
-        # Each kind of field is loaded when it is first needed.
-        expect(self.box.locator("ha-selector > :not(:defined)")).to_have_count(0)
+        fields = {*self._form.evaluate(_FIELDS)}
+        wait_for(lambda: fields <= self._unfolded(), 60, f"the fields {fields}")
         assert self._screen.raw_keys() == []
         # A field with no text shows its name, which may be a single word.
-        assert not {*self._form.evaluate(_FIELDS)} & {*self._screen.texts()}
+        assert not fields & {*self._screen.texts()}
+
+    def _unfolded(self):
+        """Return the fields that are drawn. Each kind loads when it is first needed."""
+        self.box.locator("ha-expansion-panel").evaluate_all(_UNFOLD)
+        return {*self.box.locator("ha-selector").evaluate_all(_DRAWN)}
 
     def field(self, label):
         return self.box.locator("ha-selector").filter(has_text=label).last

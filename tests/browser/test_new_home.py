@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 import pytest
+import pytest_socket
 
 from tests.demo.running_demo import wait_for
 
@@ -24,6 +25,7 @@ STATUS = "sensor.kitchen_status"
 
 @pytest.fixture(scope="module", autouse=True)
 def _without_loadflex(tab, demo):
+    pytest_socket.enable_socket()
     (entry,) = demo.get("/api/config/config_entries/entry?domain=loadflex")
     tab.go("/profile/general")
     tab.page.evaluate(
@@ -192,3 +194,20 @@ def test_run_now(screen, demo):
 
     demo.wait_for_state(PLUG, "on", 60)
     expect(device.get_by_role("status")).to_contain_text("Running")
+
+
+def test_a_repair_names_the_device_as_text(screen, demo):
+    (entry,) = demo.get("/api/config/config_entries/entry?domain=loadflex")
+    ids = {"entry_id": entry["entry_id"]}
+    (device,) = screen.send("config_entries/subentries/list", **ids)
+    name = f"{MARKUP} **{TEMPLATE}**"
+    ids["subentry_id"] = device["subentry_id"]
+    screen.send("config_entries/subentries/update", **ids, title=name)
+    screen.send("config/entity_registry/remove", entity_id=PLUG)
+
+    screen.go("/config/repairs")
+    screen.page.get_by_text(f"{name} has lost an entity").click()
+
+    text = screen.page.locator("dialog-repairs-issue ha-markdown")
+    expect(text).to_contain_text(f"{name} is set up with {PLUG}")
+    expect(text.locator("img")).to_have_count(0)
