@@ -16,6 +16,7 @@ from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .feeds import FEEDS
 from .issues import async_clear_issues
 from .links import LINK_TYPES, async_link_class
+from .migrations import async_migrate_settings
 from .notifications.record import async_clear_phones
 from .services import async_setup_services
 from .source_entities import async_follow_source_entities
@@ -58,6 +59,12 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     entry.async_on_unload(async_at_started(hass, async_install_blueprints))
     await async_register_cards(hass)
+    return True
+
+
+async def async_migrate_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> bool:
+    """Bring an earlier release's settings up to date. A later one's never get here."""
+    async_migrate_settings(hass, entry)
     return True
 
 

@@ -34,6 +34,7 @@ from .flows.home.forms import (
 )
 from .flows.home.prefill import async_suggest_settings
 from .flows.reauth import ReauthSteps
+from .migrations import ENTRY_STEPS
 from .notifications.phones import async_phone_labels, async_phones
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
@@ -45,6 +46,8 @@ _PRICE_KEYS: Final = {keys.PRICE_ENTITY, keys.FIXED_PRICE, keys.TARIFF}
 
 class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
     """The home's dialog. Nothing is saved before its last step."""
+
+    VERSION = len(ENTRY_STEPS) + 1
 
     _dashboard: EnergyDashboard
 

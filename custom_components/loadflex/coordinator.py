@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.event import (
@@ -19,6 +20,7 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER, SIGNAL_PLANNED
 from .controls import Controls
+from .damage import DAMAGE
 from .engine.agenda import Appointment
 from .engine.connection import PowerLimit
 from .engine.home import Home
@@ -97,11 +99,24 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         }
         try:
             removed = await self._async_load()
+            await self._async_start_runners()
+            self._start_home(removed)
         except BaseException:
             await self.async_stop()
             raise
+
+    async def _async_start_runners(self) -> None:
         for runner in self.runners.values():
-            runner.async_start()
+            try:
+                runner.async_start()
+            except DAMAGE as error:
+                # Fields that are each sound may still contradict one another.
+                if await runner.async_set_aside():
+                    LOGGER.exception("Cannot go on from what %s stored", runner.name)
+                    raise ConfigEntryNotReady from error
+                raise
+
+    def _start_home(self, removed: set[str]) -> None:
         self._listen()
         self._unsubscribe += [
             runner.async_add_listener(partial(self._device_changed, key))
@@ -226,6 +241,8 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             # An idle device has little to lose, and memory cards wear out.
             if runner.data.status is not Status.IDLE or now.minute == 0:
                 await runner.async_save()
+        if self._store.behind:
+            await self.async_save()
 
     @callback
     def _device_changed(self, key: str) -> None:

@@ -8,7 +8,7 @@ from .text import markdown_text
 
 _FIXABLE = ("forgets_programme",)
 # These outlive the config entry, as their causes do.
-_LASTING = ("command_failed", "give_back_failed", "damaged_storage")
+_LASTING = ("command_failed", "give_back_failed", "damaged_storage", "newer_storage")
 
 
 @callback

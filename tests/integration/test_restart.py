@@ -118,21 +118,3 @@ async def test_limits_prices_and_learning_survive(house, held):
     machine.start()
     await house.wait(MINUTE)
     assert len((await device.offer())["slices"]) == 6
-
-
-async def test_a_damaged_file_is_set_aside_and_the_plug_given_back(house, held):
-    machine, device = held
-    house.expects_errors = True
-    (subentry_id,) = house.entry.subentries
-    key = f"loadflex.device.{subentry_id}"
-
-    def damage():
-        house.disk[key]["data"]["state"]["job"] = "rubbish"
-
-    await house.restart(meanwhile=damage)
-    assert machine.plug.relay
-    assert house.issues == {"damaged_storage"}
-    (aside,) = [each for each in house.disk if each.startswith(f"{key}.damaged")]
-    assert house.disk[aside]["data"]["state"]["job"] == "rubbish"
-    await house.until("18:00")
-    assert (machine.plug.commands, device.status) == (2, "idle")

@@ -79,7 +79,7 @@ class Control:
         hass: HomeAssistant,
         entity_id: str,
         adapter: str,
-        save_claims: Callable[[], Coroutine[Any, Any, None]],
+        save_claims: Callable[[], Coroutine[Any, Any, bool]],
         claim: Claim | None = None,
     ) -> None:
         self.hass = hass
@@ -153,6 +153,14 @@ class Control:
         else:
             self._drive(overtake=bool(self._under_way))
         self._store_claims()
+
+    @callback
+    def async_assume_cut(self) -> None:
+        """Switch on an entity that LoadFlex may have switched off, and cannot tell."""
+        if self.adapter_name == "on_off" and self.claim is None:
+            self.claim = Claim(adapter="on_off", original=True, earlier=[False])
+            self._drive()
+            self._store_claims()
 
     @callback
     def async_forget(self) -> None:
@@ -266,8 +274,12 @@ class Control:
             # Whatever is switched must be on disk first, or a crash would strand it.
             if self.user:
                 await self.user.async_save()
-            await self._save_claims()
+            stored = await self._save_claims()
             if self.claim is not claim or claim.goal != goal or self.state is None:
+                return
+            if not (stored or self._must_get_through(claim)):
+                self._under_way = [each for each in self._under_way if each[0] != goal]
+                self._give_up()
                 return
             domain, action, data = self._adapter.call(self.state, goal)
             context = self._logged_context()
@@ -303,15 +315,21 @@ class Control:
             return
         if self._shows(claim.goal) or self._attempts < ATTEMPTS:
             self._drive()
-        elif claim.target is None or self._adapter.gives_power(claim.goal):
+        elif self._must_get_through(claim):
             if self._attempts == ATTEMPTS:
                 self._report("give_back_failed")
             self._drive()
         else:
             self._report("command_failed")
-            self.async_want(None)
-            if self.user:
-                self.user.async_control_failed()
+            self._give_up()
+
+    def _must_get_through(self, claim: Claim) -> bool:
+        return claim.target is None or self._adapter.gives_power(claim.goal)
+
+    def _give_up(self) -> None:
+        self.async_want(None)
+        if self.user:
+            self.user.async_control_failed()
 
     def _report(self, problem: str) -> None:
         LOGGER.warning("%s has not followed %d commands", self.entity_id, ATTEMPTS)

@@ -8,7 +8,13 @@ import asyncio
 from datetime import datetime, timedelta
 from typing import Any, Final
 
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    HassJob,
+    HomeAssistant,
+    callback,
+    valid_entity_id,
+)
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
@@ -29,6 +35,10 @@ class Controls:
     def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass
         self._store = RecordStore(hass, "controls")
+        # Nothing else knows what an entity is owed, so that is kept twice.
+        self._copy = RecordStore(hass, "controls.copy")
+        self.lost = False
+        """Whether claims stood that cannot be read, until devices have been told."""
         self._controls: dict[tuple[str, str], Control] = {}
         self._stored: dict[str, Any] | None = {"claims": []}
         self._saving = asyncio.Lock()
@@ -36,9 +46,17 @@ class Controls:
 
     async def async_load(self) -> None:
         """Take up the claims that stood when Home Assistant last ran."""
-        for entity_id, claim in await self._store.async_read(_claims) or []:
-            self._stored = None
+        claims, copied = [
+            await each.async_read(_claims) for each in (self._store, self._copy)
+        ]
+        if claims is None and copied is None:
+            self.lost = self._store.unusable
+            return
+        self._stored = None
+        for entity_id, claim in claims or copied or []:
             self._add(entity_id, claim.adapter, claim)
+        if claims != copied:
+            await self._async_save()
 
     @callback
     def async_use(self, entity_id: str, adapter: str, user: ControlUser) -> Control:
@@ -64,6 +82,7 @@ class Controls:
     def async_give_back_unused(self) -> None:
         """Restore every entity that no device is using."""
         self._stop_timer()
+        self.lost = False
         for key, control in list(self._controls.items()):
             if control.user is None:
                 control.async_want(None)
@@ -110,22 +129,37 @@ class Controls:
             self._cancel_timer()
             self._cancel_timer = None
 
-    async def _async_save(self) -> None:
+    async def _async_save(self) -> bool:
+        """Store the claims, and return whether they are on disk."""
         async with self._saving:
             if (data := self.as_dict()) == self._stored:
-                return
-            self._stored = data
+                return True
+            # In this order, a crash never leaves the copy alone.
             if data["claims"]:
                 await self._store.async_save(data)
+                await self._copy.async_save(data)
             else:
+                await self._copy.async_remove()
                 await self._store.async_remove()
+            self._stored = None if self._store.behind or self._copy.behind else data
+            return not self._store.behind
 
 
 def _claims(data: dict[str, Any]) -> list[tuple[str, Claim]]:
     claims = [(row["entity_id"], Claim.from_dict(row)) for row in data["claims"]]
     if unknown := {claim.adapter for _, claim in claims} - ADAPTERS.keys():
         raise ValueError(f"unknown adapters: {unknown}")
+    for entity_id, claim in claims:
+        values = claim.original, claim.goal, *claim.earlier
+        if not valid_entity_id(entity_id) or not all(map(_is_value, values)):
+            raise ValueError(f"{entity_id} cannot be owed {claim}")
     return claims
+
+
+def _is_value(value: object) -> bool:
+    if isinstance(value, dict):
+        return bool(value) and all(isinstance(x, int | float) for x in value.values())
+    return isinstance(value, int | float | str)
 
 
 @singleton(_CONTROLS, async_=True)

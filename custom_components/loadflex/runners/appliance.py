@@ -72,6 +72,11 @@ class ApplianceRunner(JobRunner[Appliance]):
 
     @property
     @override
+    def _powered_at_rest(self) -> bool:
+        return not starts_remotely(self.settings)
+
+    @property
+    @override
     def status_attributes(self) -> dict[str, Any]:
         attributes, job = super().status_attributes, self.device.state.job
         for number, part in enumerate(job.parts if job else (), 1):

@@ -127,6 +127,11 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     def variant(self) -> str:
         """What it is set up as. What was learned as another variant is dropped."""
 
+    @property
+    def _powered_at_rest(self) -> bool:
+        """Whether its switch is on whenever LoadFlex leaves it alone."""
+        return False
+
     @abstractmethod
     def _new_state(self) -> Any:  # noqa: ANN401
         """Return the state of a device that has just been added."""
@@ -176,7 +181,11 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         if self._stored:
             self._history_learned = self._stored.history_learned
             self.device.restart(self._stored.saved_at)
-        elif self._lost_track or any(each.claim for each in self.controls):
+        elif (
+            self._lost_track
+            or self._store.unusable
+            or any(each.claim for each in self.controls)
+        ):
             self.device.lose_memory(dt_util.utcnow())
 
     @callback
@@ -184,6 +193,9 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         """Catch up with the entities and the clock, and act from then on."""
         now, device = dt_util.utcnow(), self.device
         device.set_enabled(now, enabled=self._may_act())
+        if self._ledger.lost and self._powered_at_rest:
+            for control in self.controls:
+                control.async_assume_cut()
         self._take_controls(now)
         self._catch_up(now)
         for entity_id, readers in self._watched.items():
@@ -199,6 +211,13 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             self.config_entry.async_create_background_task(
                 self.hass, self._async_learn(now), f"{DOMAIN} learns {self.name}"
             )
+
+    async def async_set_aside(self) -> bool:
+        """Give up a state that it could not start from. Return whether it had one."""
+        self._let_go()
+        if self._stored:
+            await self._store.async_set_aside()
+        return self._stored is not None
 
     async def async_stop(self, *, for_good: bool) -> None:
         """Stop acting. If Home Assistant is going away, first return to normal."""
@@ -292,7 +311,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             record.state,
             record.history_learned,
         )
-        if always or (self._live and not same):
+        if always or (self._live and (self._store.behind or not same)):
             self._stored = record
             await self._store.async_save(record.to_dict())
 
@@ -309,7 +328,6 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             self._watched.setdefault(entity_id, []).append(read)
 
     def _restored(self, data: dict[str, Any]) -> tuple[Any, DeviceRecord | None]:
-        self._lost_track = True
         record = DeviceRecord.from_dict(data)
         if record.variant == self.variant:
             return self.state_type.from_dict(record.state), record

@@ -50,6 +50,11 @@ class ChargerRunner(DeviceRunner[Charger]):
             attributes["shortfall_kwh"] = round(shortfall, 2)
         return attributes
 
+    @property
+    @override
+    def _powered_at_rest(self) -> bool:
+        return True
+
     @override
     def _new_state(self) -> ChargerState:
         has_soc = bool(self.settings.get(CONF_SOC_ENTITY))

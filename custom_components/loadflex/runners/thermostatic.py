@@ -131,6 +131,11 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
         observing = self.device.state.limits.mode is Mode.OBSERVE
         return self.device.next_change if observing else None
 
+    @property
+    @override
+    def _powered_at_rest(self) -> bool:
+        return True
+
     @override
     def _new_state(self) -> ThermostaticState:
         kind = ThermostaticType(self.settings[CONF_THERMOSTATIC_TYPE])
