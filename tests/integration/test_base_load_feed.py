@@ -201,6 +201,27 @@ async def test_the_dashboard_offers_only_entities_as_power_sensors(house):
     assert [(b.soc_entity, b.capacity_kwh) for b in found.batteries] == [(SOC, 9.6)]
 
 
+@pytest.mark.parametrize(
+    ("state", "unit", "kwh"),
+    [
+        ("9600", "Wh", 9.6),
+        ("0", "kWh", None),
+        ("unknown", "Wh", None),
+        ("9", "%", None),
+    ],
+)
+async def test_a_battery_may_be_counted_by_direction(house, state, unit, kwh):
+    ways = ("from_grid", "from_solar", "to_home", "to_grid")
+    battery = {"type": "battery", "entity_capacity": "sensor.capacity"}
+    await dashboard(house, battery | {f"stat_energy_{x}": f"sensor.{x}" for x in ways})
+    house.hass.states.async_set("sensor.capacity", state, {"unit_of_measurement": unit})
+    found = await async_energy_dashboard(house.hass)
+    assert found.battery_in == ["sensor.from_grid", "sensor.from_solar"]
+    assert found.battery_out == ["sensor.to_home", "sensor.to_grid"]
+    assert found.batteries[0].energy_out == "sensor.to_home"
+    assert found.batteries[0].capacity_kwh == pytest.approx(kwh)
+
+
 async def test_a_generator_and_an_unlisted_battery_are_added_back(house):
     inverter = await inverter_with(house, "select", "powers")
     plug = await Plug.add(house, "Generator")

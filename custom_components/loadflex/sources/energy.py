@@ -2,12 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Final
 
 from homeassistant.components.energy.data import async_get_manager
-from homeassistant.core import HomeAssistant, valid_entity_id
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
+from homeassistant.core import HomeAssistant, State, valid_entity_id
+from homeassistant.util.unit_conversion import EnergyConverter
+
+from .readings import number
 
 type _Source = Mapping[str, Any]
+
+# Since Home Assistant 2026.12, a battery has either totals or a counter for each way.
+_CHARGE: Final = ("stat_energy_to", "stat_energy_from_grid", "stat_energy_from_solar")
+_DISCHARGE: Final = ("stat_energy_from", "stat_energy_to_home", "stat_energy_to_grid")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,8 +27,8 @@ class DashboardBattery:
     power_entity: str | None = None
     """Discharge is positive."""
     name: str | None = None
-    energy_in: str | None = None
     energy_out: str | None = None
+    """One of its counters of discharge."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,12 +84,12 @@ async def async_energy_dashboard(hass: HomeAssistant) -> EnergyDashboard:
                 for entry_id in each.get("config_entry_solar_forecast") or ()
             )
         ),
-        batteries=[_battery(each) for each in batteries],
+        batteries=[_battery(hass, each) for each in batteries],
         grid_import=_values(grids, "stat_energy_from"),
         grid_export=_values(grids, "stat_energy_to"),
         solar=_values(arrays, "stat_energy_from"),
-        battery_in=_values(batteries, "stat_energy_to"),
-        battery_out=_values(batteries, "stat_energy_from"),
+        battery_in=_values(batteries, *_CHARGE),
+        battery_out=_values(batteries, *_DISCHARGE),
         devices=_values(devices, "stat_consumption"),
         device_by_power={
             each["stat_rate"]: each["stat_consumption"]
@@ -91,24 +99,33 @@ async def async_energy_dashboard(hass: HomeAssistant) -> EnergyDashboard:
     )
 
 
-def _battery(source: _Source) -> DashboardBattery:
+def _battery(hass: HomeAssistant, source: _Source) -> DashboardBattery:
+    capacity = source.get("capacity")
+    if sensor := source.get("entity_capacity"):
+        capacity = _capacity_kwh(hass.states.get(sensor))
     return DashboardBattery(
         soc_entity=next(iter(_entities([source], "stat_soc")), None),
-        capacity_kwh=source.get("capacity"),
+        capacity_kwh=capacity,
         power_entity=next(iter(_entities([source], "stat_rate")), None),
         name=source.get("name") or None,
-        energy_in=source.get("stat_energy_to"),
-        energy_out=source.get("stat_energy_from"),
+        energy_out=_first([source], *_DISCHARGE),
     )
 
 
-def _values(sources: Iterable[_Source], key: str) -> list[Any]:
-    values = (each.get(key) for each in sources)
+def _capacity_kwh(state: State | None) -> float | None:
+    unit = state and state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    if (value := number(state) or 0) <= 0 or unit not in EnergyConverter.VALID_UNITS:
+        return None
+    return EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)
+
+
+def _values(sources: Iterable[_Source], *keys: str) -> list[Any]:
+    values = (each.get(key) for each in sources for key in keys)
     return list(dict.fromkeys(each for each in values if each not in (None, "")))
 
 
-def _first(sources: Iterable[_Source], key: str) -> Any:  # noqa: ANN401
-    return next(iter(_values(sources, key)), None)
+def _first(sources: Iterable[_Source], *keys: str) -> Any:  # noqa: ANN401
+    return next(iter(_values(sources, *keys)), None)
 
 
 def _entities(sources: Iterable[_Source], key: str) -> list[str]:
