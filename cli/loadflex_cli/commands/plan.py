@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import tzinfo
 from itertools import groupby, islice
 import json
+from pathlib import Path
 import sys
 from time import perf_counter
 from typing import Final
@@ -38,6 +39,7 @@ from ..errors import CommandError, one_line, warn
 from ..files.case import read_case
 from ..files.options import time_zone
 
+_EXAMPLE: Final = Path(__file__).parents[1] / "example_case.json"
 _IDLE_KW: Final = 1e-3
 _DIGITS: Final = 6
 _MAX_WARNINGS: Final = 10
@@ -56,11 +58,19 @@ class _Answer:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the command's arguments."""
-    parser.add_argument(
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
         "file",
+        nargs="?",
         metavar="FILE",
         help="a case, or LoadFlex's diagnostics download from Home Assistant; "
         "it may be gzipped, and - is standard input",
+    )
+    source.add_argument(
+        "--example",
+        action="store_true",
+        help="print a made-up case to plan or to edit: "
+        "loadflex plan --example | loadflex plan -",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
     parser.add_argument(
@@ -77,7 +87,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    """Print the plan for the file."""
+    """Print the plan for the file, or the example case."""
+    if args.example:
+        sys.stdout.write(_EXAMPLE.read_text(encoding="utf-8"))
+        return 0
     name = "standard input" if args.file == "-" else args.file
     remarks: list[str] = []
     try:
