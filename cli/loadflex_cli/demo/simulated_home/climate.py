@@ -9,14 +9,14 @@ from homeassistant.components.climate.const import (
     HVACAction,
     HVACMode,
 )
-from homeassistant.const import ATTR_TEMPERATURE, UnitOfTemperature
+from homeassistant.const import ATTR_TEMPERATURE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from loadflex_cli.simulation.thermal import Room
 
 from .coordinator import SimulatedHomeConfigEntry
-from .entity import TwinEntity, async_add_for_each
+from .entity import ThermostatEntity, async_add_for_each
 
 
 async def async_setup_entry(
@@ -28,28 +28,15 @@ async def async_setup_entry(
     async_add_for_each(entry.runtime_data, add_entities, Room, Thermostat)
 
 
-class Thermostat(TwinEntity[Room], ClimateEntity):
+class Thermostat(ThermostatEntity[Room], ClimateEntity):
     """Heats to a setpoint, in steps of half a degree."""
 
-    role = "thermostat"
-    is_the_device = True
     _attr_supported_features = (
         ClimateEntityFeature.TARGET_TEMPERATURE
         | ClimateEntityFeature.TURN_OFF
         | ClimateEntityFeature.TURN_ON
     )
     _attr_target_temperature_step = 0.5
-    _attr_temperature_unit = UnitOfTemperature.CELSIUS
-
-    @property
-    @override
-    def current_temperature(self) -> float:
-        return self.twin.temperature
-
-    @property
-    @override
-    def target_temperature(self) -> float:
-        return self.twin.setpoint
 
     @property
     @override

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 
+from homeassistant.const import UnitOfTemperature
 from homeassistant.core import callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from loadflex_cli.simulation.thermal import Room, Tank
 from loadflex_cli.simulation.twin import Twin
 
 from .const import DOMAIN
@@ -35,6 +37,28 @@ class TwinEntity[TwinT: Twin](CoordinatorEntity[SimulatedHomeCoordinator]):
             name=f"Simulated {twin.name[:1].lower()}{twin.name[1:]}",
             manufacturer="LoadFlex demo",
         )
+
+
+class ThermostatEntity[TwinT: Room | Tank](TwinEntity[TwinT]):
+    """A twin's temperatures, by their names before and since Home Assistant 2026.12."""
+
+    role = "thermostat"
+    is_the_device = True
+    _attr_native_temperature_unit: str = UnitOfTemperature.CELSIUS
+    _attr_temperature_unit: str = UnitOfTemperature.CELSIUS
+
+    @property
+    def native_current_temperature(self) -> float:
+        """The temperature that it measures."""
+        return self.twin.temperature
+
+    @property
+    def native_target_temperature(self) -> float:
+        """Its setpoint."""
+        return self.twin.setpoint
+
+    current_temperature = native_current_temperature
+    target_temperature = native_target_temperature
 
 
 @callback

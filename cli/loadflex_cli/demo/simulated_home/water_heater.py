@@ -7,14 +7,14 @@ from homeassistant.components.water_heater import (
     WaterHeaterEntity,
 )
 from homeassistant.components.water_heater.const import WaterHeaterEntityFeature
-from homeassistant.const import ATTR_TEMPERATURE, STATE_OFF, UnitOfTemperature
+from homeassistant.const import ATTR_TEMPERATURE, STATE_OFF
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from loadflex_cli.simulation.thermal import Tank
 
 from .coordinator import SimulatedHomeConfigEntry
-from .entity import TwinEntity, async_add_for_each
+from .entity import ThermostatEntity, async_add_for_each
 
 
 async def async_setup_entry(
@@ -26,11 +26,9 @@ async def async_setup_entry(
     async_add_for_each(entry.runtime_data, add_entities, Tank, WaterHeater)
 
 
-class WaterHeater(TwinEntity[Tank], WaterHeaterEntity):
+class WaterHeater(ThermostatEntity[Tank], WaterHeaterEntity):
     """Heats to a setpoint, in whole degrees."""
 
-    role = "thermostat"
-    is_the_device = True
     _attr_max_temp = 75
     _attr_min_temp = 35
     _attr_supported_features = (
@@ -38,17 +36,6 @@ class WaterHeater(TwinEntity[Tank], WaterHeaterEntity):
         | WaterHeaterEntityFeature.OPERATION_MODE
     )
     _attr_target_temperature_step = 1
-    _attr_temperature_unit = UnitOfTemperature.CELSIUS
-
-    @property
-    @override
-    def current_temperature(self) -> float:
-        return self.twin.temperature
-
-    @property
-    @override
-    def target_temperature(self) -> float:
-        return self.twin.setpoint
 
     @property
     @override
