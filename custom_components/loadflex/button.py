@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
-from .entity import LoadFlexDeviceEntity, add_device_entities
+from .entity import LoadFlexDeviceEntity, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0
 BUTTONS: Final = (ButtonEntityDescription(key="run_now"),)
@@ -19,7 +19,7 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the buttons."""
-    add_device_entities(
+    await async_add_device_entities(
         entry,
         async_add_entities,
         LoadFlexRunNowButton,

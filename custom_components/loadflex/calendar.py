@@ -1,7 +1,7 @@
 """The plan as a calendar."""
 
+from collections.abc import Iterator, Mapping
 from datetime import datetime
-from operator import attrgetter
 from typing import Final, override
 
 from homeassistant.components.calendar import (
@@ -14,7 +14,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexConfigEntry
-from .engine.agenda import Doing
+from .engine.agenda import Appointment, Doing
 from .entity import LoadFlexHomeEntity
 from .text import reason_text, translated
 
@@ -42,51 +42,42 @@ async def async_setup_entry(
 class LoadFlexCalendar(LoadFlexHomeEntity, CalendarEntity):
     """Has an event for each thing that a device is planned to do."""
 
-    _events: list[CalendarEvent]
+    _agenda: Mapping[str, list[Appointment]] | None = None
 
     @property
     @override
     def event(self) -> CalendarEvent | None:
-        now = dt_util.utcnow()
-        return next((each for each in self._events if each.end > now), None)
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        self._events = self._planned()
-        await super().async_added_to_hass()
+        return next(self._events(dt_util.utcnow()), None)
 
     @override
     async def async_get_events(
         self, hass: HomeAssistant, start_date: datetime, end_date: datetime
     ) -> list[CalendarEvent]:
-        return [
-            each
-            for each in self._events
-            if each.end > start_date and each.start < end_date
-        ]
+        return [each for each in self._events(start_date) if each.start < end_date]
 
     @callback
     @override
     def _handle_coordinator_update(self) -> None:
-        if (events := self._planned()) != self._events:
-            self._events = events
+        if (agenda := self.coordinator.data.agenda) != self._agenda:
+            self._agenda = agenda
             self.async_write_ha_state()
 
-    def _planned(self) -> list[CalendarEvent]:
-        hass = self.hass
-        events = [
-            CalendarEvent(
+    def _events(self, after: datetime) -> Iterator[CalendarEvent]:
+        """Yield what ends after an instant, in order. An event is slow to make."""
+        hass, home = self.hass, self.coordinator
+        planned = [
+            (key, each)
+            for key, agenda in home.data.agenda.items()
+            for each in agenda
+            if each.end > after
+        ]
+        for key, each in sorted(planned, key=lambda pair: pair[1].start):
+            yield CalendarEvent(
                 start=dt_util.as_local(each.start),
                 end=dt_util.as_local(each.end),
                 summary=translated(
-                    hass,
-                    _SUMMARIES[each.doing],
-                    name=self.coordinator.runners[key].name,
+                    hass, _SUMMARIES[each.doing], name=home.runners[key].name
                 ),
                 description=reason_text(hass, each.reason),
                 uid=f"{key}-{each.start.timestamp():.0f}",
             )
-            for key, agenda in self.coordinator.data.agenda.items()
-            for each in agenda
-        ]
-        return sorted(events, key=attrgetter("start"))

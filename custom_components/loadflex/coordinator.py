@@ -92,18 +92,25 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             )
             .id
         )
-        self.runners = {
-            subentry_id: RUNNERS[subentry.subentry_type](self, subentry, controls)
-            for subentry_id, subentry in entry.subentries.items()
-            if subentry.subentry_type in RUNNERS
-        }
         try:
+            await self._async_add_runners()
             removed = await self._async_load()
             await self._async_start_runners()
+            for _ in self.home.summing_up(dt_util.utcnow()):
+                await asyncio.sleep(0)
             self._start_home(removed)
         except BaseException:
             await self.async_stop()
             raise
+
+    async def _async_add_runners(self) -> None:
+        for key, subentry in list(self.config_entry.subentries.items()):
+            # One may be removed meanwhile, which another reload follows.
+            if key in self.config_entry.subentries and (
+                runner := RUNNERS.get(subentry.subentry_type)
+            ):
+                self.runners[key] = runner(self, subentry, self.controls)
+                await asyncio.sleep(0)
 
     async def _async_start_runners(self) -> None:
         for runner in self.runners.values():
@@ -115,6 +122,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
                     LOGGER.exception("Cannot go on from what %s stored", runner.name)
                     raise ConfigEntryNotReady from error
                 raise
+            await asyncio.sleep(0)
 
     def _start_home(self, removed: set[str]) -> None:
         self._listen()
@@ -241,6 +249,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             # An idle device has little to lose, and memory cards wear out.
             if runner.data.status is not Status.IDLE or now.minute == 0:
                 await runner.async_save()
+                await asyncio.sleep(0)
         if self._store.behind:
             await self.async_save()
 
@@ -268,14 +277,13 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         if self.data and home.state.savings != self.data.savings:
             self.config_entry.async_create_task(self.hass, self.async_save())
         forecast = home.state.prices.forecast(now, 1)
-        planned = home.planned_power_kw(now, 1)
         view = HomeView(
             enabled=home.state.enabled,
             price=round(forecast.buy[0], 6) if forecast else None,
             price_estimated=bool(forecast and forecast.estimated[0]),
-            planned_power_kw=round(sum(each[0] for each in planned.values()), 3),
+            planned_power_kw=round(home.planned_kw, 3),
             savings=home.state.savings,
-            agenda=home.agenda(now),
+            agenda=home.agenda,
             from_feeds={
                 key: value
                 for feed in self.feeds.values()

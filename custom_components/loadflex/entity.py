@@ -1,5 +1,6 @@
 """What LoadFlex's entities have in common."""
 
+import asyncio
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -73,7 +74,7 @@ class LoadFlexLimitEntity(LoadFlexDeviceEntity):
             )
 
 
-def add_device_entities[T: EntityDescription](
+async def async_add_device_entities[T: EntityDescription](
     entry: LoadFlexConfigEntry,
     add_entities: AddConfigEntryEntitiesCallback,
     make: Callable[[DeviceRunner[Any], T], Entity],
@@ -89,6 +90,7 @@ def add_device_entities[T: EntityDescription](
             [make(runner, each) for each in (*common, *own)],
             config_subentry_id=subentry_id,
         )
+        await asyncio.sleep(0)  # Home Assistant adds them at once
 
 
 def add_link_entities(

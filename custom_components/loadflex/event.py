@@ -9,7 +9,7 @@ from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexConfigEntry
 from .engine.status import ActivityType
-from .entity import LoadFlexDeviceEntity, add_device_entities
+from .entity import LoadFlexDeviceEntity, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0
 EVENTS: Final = (
@@ -23,7 +23,7 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the events."""
-    add_device_entities(
+    await async_add_device_entities(
         entry, async_add_entities, LoadFlexActivityEvent, EventEntityDescription, EVENTS
     )
 

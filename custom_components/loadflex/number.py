@@ -16,7 +16,7 @@ from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 from .coordinator import LoadFlexConfigEntry
 from .descriptions import LoadFlexNumberDescription, Measure
 from .engine.grid import MINUTE
-from .entity import LoadFlexLimitEntity, add_device_entities
+from .entity import LoadFlexLimitEntity, async_add_device_entities
 from .text import refusal
 
 PARALLEL_UPDATES: Final = 0
@@ -28,7 +28,7 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the numbers."""
-    add_device_entities(
+    await async_add_device_entities(
         entry, async_add_entities, LoadFlexNumber, LoadFlexNumberDescription
     )
 

@@ -1,4 +1,4 @@
-"""Plans off the event loop, one round at a time."""
+"""Plans one round at a time: solving off the event loop, and the rest in steps."""
 
 import asyncio
 from collections.abc import Callable, Mapping
@@ -10,8 +10,9 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
 from .engine.home import Home
+from .engine.stepwise import Steps
 from .issues import async_clear_issue, async_raise_issue
-from .runners import DeviceRunner
+from .runners import DeviceRunner, DeviceView
 
 
 class Planning:
@@ -33,6 +34,7 @@ class Planning:
         self._wanted = False
         self._failing = False
         self._live = False
+        self._seen: dict[str, DeviceView] = {}
 
     @callback
     def async_start(self) -> CALLBACK_TYPE:
@@ -72,21 +74,33 @@ class Planning:
 
     async def _async_round(self) -> None:
         await self._async_turns()
-        if not self._live:
-            return
-        asked = self._home.ask(dt_util.utcnow())
-        self._sync()
-        if asked:
-            seen = {key: runner.data for key, runner in self._runners.items()}
+        home, clock = self._home, dt_util.utcnow
+        if asked := await self._async_take(home.asking(clock)):
             answers = await self._hass.async_add_executor_job(asked.answer)
-            if not self._live:
-                return
-            # One that changed meanwhile has asked for another round.
-            changed = {key for key in seen if self._runners[key].data is not seen[key]}
-            self._home.adopt(dt_util.utcnow(), answers, skip=changed)
-            self._sync()
-            self._report(answers.plan.failure)
-        self._on_planned()
+            await self._async_take(home.adopting(clock, answers, self._has_changed))
+            if self._live:
+                self._report(answers.plan.failure)
+        await self._async_take(home.summing_up(clock()))
+        if self._live:
+            self._on_planned()
+
+    async def _async_take[T](self, steps: Steps[T]) -> T | None:
+        """Take a step in each turn of the loop. Return nothing if planning stops."""
+        while self._live:
+            try:
+                key = next(steps)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            if key is not None:
+                self._runners[key].async_sync(replan=False)
+                self._seen[key] = self._runners[key].data
+            await asyncio.sleep(0)
+        return None
+
+    def _has_changed(self, key: str) -> bool:
+        # Such a device has asked for another round.
+        return self._runners[key].data is not self._seen[key]
 
     async def _async_turns(self) -> None:
         """Let the devices in cost profile mode plan, one after another."""
@@ -105,10 +119,6 @@ class Planning:
                     runner.async_sync(replan=False)
             if not self._live:
                 return
-
-    def _sync(self) -> None:
-        for runner in self._runners.values():
-            runner.async_sync(replan=False)
 
     def _report(self, failure: str | None, error: Exception | None = None) -> None:
         if failure and not self._failing:

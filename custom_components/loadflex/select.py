@@ -8,7 +8,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
 from .engine.status import Mode
-from .entity import LoadFlexLimitEntity, add_device_entities
+from .entity import LoadFlexLimitEntity, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0
 SELECTS: Final = (SelectEntityDescription(key="mode", options=[*map(str, Mode)]),)
@@ -20,7 +20,7 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the selects."""
-    add_device_entities(
+    await async_add_device_entities(
         entry, async_add_entities, LoadFlexModeSelect, SelectEntityDescription, SELECTS
     )
 

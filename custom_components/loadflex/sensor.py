@@ -22,8 +22,8 @@ from .entity import (
     LoadFlexDeviceEntity,
     LoadFlexHomeEntity,
     LoadFlexLinkEntity,
-    add_device_entities,
     add_link_entities,
+    async_add_device_entities,
 )
 
 PARALLEL_UPDATES: Final = 0
@@ -111,7 +111,7 @@ async def async_setup_entry(
     async_add_entities(
         LoadFlexHomeSensor(entry.runtime_data, each) for each in HOME_SENSORS
     )
-    add_device_entities(
+    await async_add_device_entities(
         entry,
         async_add_entities,
         LoadFlexDeviceSensor,

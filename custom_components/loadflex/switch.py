@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
 from .descriptions import LoadFlexSwitchDescription, flag
-from .entity import LoadFlexHomeEntity, LoadFlexLimitEntity, add_device_entities
+from .entity import LoadFlexHomeEntity, LoadFlexLimitEntity, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0
 ENABLED: Final = SwitchEntityDescription(key="enabled")
@@ -22,7 +22,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the switches."""
     async_add_entities([LoadFlexMasterSwitch(entry.runtime_data, ENABLED)])
-    add_device_entities(
+    await async_add_device_entities(
         entry,
         async_add_entities,
         LoadFlexLimitSwitch,

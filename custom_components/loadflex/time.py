@@ -10,7 +10,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
 from .descriptions import LoadFlexTimeDescription, time_of_day
-from .entity import LoadFlexLimitEntity, add_device_entities
+from .entity import LoadFlexLimitEntity, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0
 TIMES: Final = (time_of_day("window_start"), time_of_day("window_end"))
@@ -22,7 +22,7 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the times."""
-    add_device_entities(
+    await async_add_device_entities(
         entry, async_add_entities, LoadFlexTime, LoadFlexTimeDescription, TIMES
     )
 

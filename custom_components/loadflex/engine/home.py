@@ -1,6 +1,6 @@
 """A home: its devices, its prices, and the planner between them."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -25,6 +25,7 @@ from .prices import PriceBook
 from .savings import Books
 from .series import Series
 from .smartcode.members import Members
+from .stepwise import Clock, Steps, at_once
 
 PLAN_SLICES: Final = 192
 
@@ -64,7 +65,10 @@ class Home:
         self.standstill = Standstill()
         self.members = Members(self)
         """The devices that plan for themselves, against cost profiles."""
-        self._agenda: dict[str, list[Appointment]] = {}
+        self.planned_kw = 0.0
+        """What the devices expect to draw in the present slice."""
+        self.agenda: Mapping[str, list[Appointment]] = {}
+        """What each device that LoadFlex may steer is still to do."""
 
     def outlook(self, now: datetime) -> Outlook | None:
         """Return what is expected from now on, or None if no price is known."""
@@ -79,7 +83,8 @@ class Home:
 
     def without(self, now: datetime, device: Device[Any]) -> Problem:
         """Return the home around a device that plans alone, even with no prices."""
-        outlook = self._seen_by(device, self.outlook(now) or self.unpriced(now))
+        outlook = self.outlook(now) or self.unpriced(now)
+        outlook = at_once(self._seen_by(device, outlook))
         given = [[0.0] * len(outlook)]
         cap = self._cap(outlook)
         # The others only matter against a limit, and a battery has seen them already.
@@ -110,7 +115,7 @@ class Home:
         )
 
     def plan(self, now: datetime) -> None:
-        """Plan at once. A host that must not wait calls `ask` and `adopt` itself."""
+        """Plan at once. A host that must not wait takes the steps itself."""
         for key in self.members.in_turn(now):
             if turn := self.members.ask(now, key):
                 self.members.adopt(now, key, turn, turn.answer())
@@ -119,24 +124,37 @@ class Home:
 
     def ask(self, now: datetime) -> Round | None:
         """Return what there is to plan, or None if no price is known."""
-        for device in self.devices.values():
-            device.advance(now)
+        return at_once(self.asking(lambda: now))
+
+    def adopt(self, now: datetime, answers: Answers) -> None:
+        """Give the devices their parts of a plan."""
+        at_once(self.adopting(lambda: now, answers, lambda _key: False))
+
+    def asking(self, clock: Clock) -> Steps[Round | None]:
+        """Ask one device at a time. Each is yielded last just after it has answered."""
+        for key, device in self.devices.items():
+            device.advance(now := clock())
             self._book_savings(now, device)
-        if (outlook := self.outlook(now)) is None:
+            yield key
+        if (outlook := self.outlook(now := clock())) is None:
             self.answers = None
-            for device in self.devices.values():
+            for key, device in self.devices.items():
                 if not device.plans_itself:
-                    device.go_unplanned(now)
+                    device.go_unplanned(clock())
+                    yield key
             return None
+        yield None
         needs: dict[str, Need] = {}
         observed: dict[str, Need] = {}
         given = [[0.0] * len(outlook)]
         for key, device in self.devices.items():
+            seen = yield from self._seen_by(device, outlook)
             fixed = device.plans_itself or self.standstill.keeps(now, device)
-            if not fixed and (need := device.need(self._seen_by(device, outlook))):
+            if not fixed and (need := device.need(seen)):
                 (observed if device.hands_off else needs)[key] = need
             if key not in needs:
                 given.append(outlook.power_of(device.expected))
+            yield key
         problem = Problem(
             outlook=outlook,
             needs=needs,
@@ -146,49 +164,47 @@ class Home:
         )
         return Round(problem, observed)
 
-    def adopt(self, now: datetime, answers: Answers, skip: Container[str] = ()) -> None:
-        """Give the devices their parts of a plan, but for those that have changed."""
+    def adopting(
+        self, clock: Clock, answers: Answers, has_changed: Callable[[str], bool]
+    ) -> Steps[None]:
+        """Give one device at a time its part of a plan, unless it has changed."""
         self.answers = answers
         # A battery follows last, so that it sees the others' new plans.
         for key, device in sorted(self.devices.items(), key=lambda x: x[1].reads_grid):
-            if key not in skip and (allocation := answers.allocations.get(key)):
-                outlook = self._seen_by(device, answers.problem.outlook)
-                device.cheapest_because = answers.reasons[key]
-                # A start that has passed during a slow round is planned again.
-                with suppress(RefusedError):
-                    device.follow(now, outlook, allocation)
+            if allocation := answers.allocations.get(key):
+                outlook = yield from self._seen_by(device, answers.problem.outlook)
+                if not has_changed(key):
+                    device.cheapest_because = answers.reasons[key]
+                    # A start that has passed during a slow round is planned again.
+                    with suppress(RefusedError):
+                        device.follow(clock(), outlook, allocation)
+                    yield key
 
-    def planned_power_kw(self, now: datetime, slices: int) -> dict[str, list[float]]:
-        """Return the power that each device expects to draw in the coming slices."""
-        none = [0.0] * slices
-        blank = Outlook(
+    def summing_up(self, now: datetime) -> Steps[None]:
+        """Bring `planned_kw` and `agenda` up to date, one device at a time."""
+        none = [0.0]
+        present = Outlook(
             now=now, buy=none, sell=none, estimated=[], base_load_kw=none, solar_kw=none
         )
-        return {
-            key: blank.power_of(each.expected) for key, each in self.devices.items()
-        }
-
-    def agenda(self, now: datetime) -> dict[str, list[Appointment]]:
-        """Return what each device that LoadFlex may steer is still to do."""
-        earlier, self._agenda = self._agenda, {}
+        planned_kw, agenda = 0.0, {}
         for key, device in self.devices.items():
+            planned_kw += present.power_of(device.expected)[0]
             if not device.hands_off:
-                self._agenda[key] = continued(
-                    earlier.get(key, []), device.agenda(), now
-                )
-        return self._agenda
+                agenda[key] = continued(self.agenda.get(key, []), device.agenda(), now)
+            yield None
+        self.planned_kw, self.agenda = planned_kw, agenda
 
-    def _seen_by(self, device: Device[Any], outlook: Outlook) -> Outlook:
+    def _seen_by(self, device: Device[Any], outlook: Outlook) -> Steps[Outlook]:
         """Return an outlook. For a battery, the other devices are part of the load."""
         if not device.reads_grid or not (self.base_load or self.solar):
             return outlook
-        others = (
-            outlook.power_of(each.expected)
-            for each in self.devices.values()
-            if each is not device
-        )
-        loads = zip(outlook.base_load_kw, *others, strict=True)
-        return replace(outlook, base_load_kw=[sum(each) for each in loads])
+        loads = [outlook.base_load_kw]
+        for each in self.devices.values():
+            if each is not device:
+                loads.append(outlook.power_of(each.expected))
+                yield None
+        by_slice = zip(*loads, strict=True)
+        return replace(outlook, base_load_kw=[sum(each) for each in by_slice])
 
     def _cap(self, outlook: Outlook) -> list[float] | None:
         asked = self._import_cap(outlook)

@@ -28,7 +28,6 @@ from .rewards import RewardFeed
 
 STARTS: Final = 4
 DURATIONS: Final = 5
-_COPIED_AT_ONCE: Final = 5
 
 
 class FlexibilityFeed(Feed):
@@ -148,13 +147,12 @@ class FlexibilityFeed(Feed):
 
     async def _async_survey(self, until: datetime, *, catch_up: bool = True) -> Survey:
         copies = []
-        for count, runner in enumerate(list(self.host.runners.values()), 1):
+        for runner in list(self.host.runners.values()):
             if catch_up:
                 with runner.acting() as now:
                     runner.device.advance(now)
             copies.append(snapshot(runner.device))
-            if count % _COPIED_AT_ONCE == 0:
-                await asyncio.sleep(0)
+            await asyncio.sleep(0)
         return Survey(self.host.home, dt_util.utcnow(), until, copies)
 
     async def _async_matrix(

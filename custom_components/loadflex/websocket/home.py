@@ -23,7 +23,6 @@ from .rows import Row, device_row, slice_rows
 
 READING_SECONDS: Final = 30
 """How long a new temperature or charge may wait, as they come all the time."""
-_COPIED_AT_ONCE: Final = 5
 
 
 class _Content(NamedTuple):
@@ -63,10 +62,9 @@ class HomeChannel(Channel[_Content]):
     @override
     async def _async_work_out(self, home: LoadFlexCoordinator) -> _Content:
         devices = {}
-        for count, (key, runner) in enumerate(home.runners.items(), 1):
+        for key, runner in home.runners.items():
             devices[key] = snapshot(runner.device)
-            if count % _COPIED_AT_ONCE == 0:
-                await asyncio.sleep(0)
+            await asyncio.sleep(0)
         forecast = Forecast(home.home, dt_util.utcnow(), devices)
         row = partial(device_row, self.hass, forecast, home.data.agenda)
 

@@ -1,5 +1,6 @@
 """The coming slices, and what is expected in each."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -60,18 +61,20 @@ class Outlook:
 
     def power_of(self, schedule: Schedule | None) -> list[float]:
         """Return a schedule's mean power in each slice, without what has passed."""
-        power = [0.0] * len(self)
+        edges, hours, count = self.edges, self.hours, len(self)
+        power = [0.0] * count
         for start, step in schedule.timed_steps() if schedule else ():
+            if start >= edges[-1]:
+                break
             end = start + step.duration
             if not step.energy_kwh or end <= self.now:
                 continue
-            for index in range(self.index(start), min(self.index(end) + 1, len(self))):
-                overlap = min(end, self.edges[index + 1]) - max(
-                    start, self.edges[index]
-                )
-                power[index] += (
-                    step.energy_kwh * (overlap / step.duration) / self.hours[index]
-                )
+            index = max(bisect_right(edges, start) - 1, 0)
+            while index < count and edges[index] < end:
+                overlap = min(end, edges[index + 1]) - max(start, edges[index])
+                share = overlap / step.duration
+                power[index] += step.energy_kwh * share / hours[index]
+                index += 1
         return power
 
     def schedule(self, power_kw: Sequence[float]) -> Schedule:
