@@ -11,7 +11,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.helpers.storage import Store
+from homeassistant.helpers.storage import Store, get_internal_store_manager
 from homeassistant.util import dt as dt_util
 from homeassistant.util.file import WriteError
 from mashumaro import DataClassDictMixin
@@ -81,7 +81,7 @@ class RecordStore(Store[dict[str, Any]]):
     async def async_set_aside(self, trouble: str = _DAMAGED) -> None:
         """Keep the file as it is under another name, and report that."""
         self.unusable, self._in_the_way = True, trouble
-        self._manager.async_invalidate(self.key)
+        get_internal_store_manager(self.hass).async_invalidate(self.key)
         with self._changing_the_disk():
             await self._async_clear_the_way()
 
