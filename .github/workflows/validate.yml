@@ -5,7 +5,7 @@ on:
     branches: [main]
   pull_request:
   schedule:
-    - cron: "17 4 * * 1" # Both checks gain new rules while the code stands still.
+    - cron: "17 4 * * 1" # The rules and Home Assistant change while the code stands still.
 
 permissions:
   contents: read
@@ -28,3 +28,12 @@ jobs:
         with:
           category: integration
           comment: false # It would need write access.
+
+  install:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - run: scripts/check-install
