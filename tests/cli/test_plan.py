@@ -44,9 +44,19 @@ def plan(tmp_path, capsys):
         CASE,
         {"home_assistant": {}, "data": {"case": CASE}},
         gzip.compress(TEXT.encode()),
+        f"```json\n{TEXT}\n```\n".encode(),
         *(TEXT.encode(each) for each in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
     ],
-    ids=["case", "diagnostics", "gzip", "mark", "utf-16", "no mark", "code page"],
+    ids=[
+        "case",
+        "diagnostics",
+        "gzip",
+        "fence",
+        "mark",
+        "utf-16",
+        "no mark",
+        "code page",
+    ],
 )
 def test_the_cheapest_start_is_printed_as_json(plan, content):
     status, out, err = plan(content, "--json")

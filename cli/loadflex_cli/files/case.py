@@ -2,6 +2,7 @@
 
 from collections import Counter
 import json
+import re
 from typing import Final
 
 from ..errors import CommandError
@@ -13,7 +14,7 @@ _MAX_MEGABYTES: Final = 300
 
 def read_case(path: str) -> object:
     """Return the case in a file, not yet checked."""
-    document = _parse(read_text(path, kind="JSON", megabytes=_MAX_MEGABYTES))
+    document = _parse(_unfenced(read_text(path, kind="JSON", megabytes=_MAX_MEGABYTES)))
     if not isinstance(document, dict) or "data" not in document or "buy" in document:
         return document
     data = document["data"]
@@ -27,6 +28,13 @@ def read_case(path: str) -> object:
             "were downloaded"
         )
     return data["case"]
+
+
+def _unfenced(text: str) -> str:
+    """Drop the fence round a case that was copied from a forum, but keep its lines."""
+    if not (fence := re.match(r"(\s*)```\w*", text)):
+        return text
+    return fence[1] + text[fence.end() :].rstrip().removesuffix("```")
 
 
 def _parse(text: str) -> object:

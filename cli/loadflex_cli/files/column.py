@@ -49,9 +49,8 @@ class Column:
     def joined(self, other: Column) -> Column:
         """Return two columns as one, such as a date and a time of day."""
         pairs = zip(self.cells, other.cells, strict=True)
-        return Column(
-            self.name, [f"{own} {more}".strip() for own, more in pairs], self.lines
-        )
+        cells = [f"{own} {more}".strip() for own, more in pairs]
+        return Column(f"{self.name} {other.name}", cells, self.lines)
 
     def remark(self, row: int, problem: str) -> str:
         """Return a message that names a cell's line and value."""

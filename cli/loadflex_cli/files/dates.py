@@ -18,7 +18,7 @@ _MONTHS: Final = (
 )
 _CLOCK: Final = (
     r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?"
+    r"\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?:uhr|uur)?"
 )
 _TIME_OF_DAY: Final = re.compile(_CLOCK, re.IGNORECASE)
 _DATE_AND_TIME: Final = re.compile(

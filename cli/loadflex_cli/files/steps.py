@@ -1,25 +1,31 @@
 """Reads a table in which each row starts a period, such as prices or a target."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from itertools import pairwise
+import re
 from typing import Final
 
 from custom_components.loadflex.engine.grid import HOUR
 from custom_components.loadflex.engine.series import Interval, Series
 
 from ..errors import CommandError
-from .column import Column
-from .dates import is_date
+from .column import Column, quoted
+from .dates import is_date, is_time_of_day
 from .layout import has_word, time_columns, value_column
-from .numbers import Quantity, read_numbers
+from .numbers import Quantity, is_number, read_numbers
 from .power import Selection
 from .table import Table, read_table
 from .text import read_text
 from .times import Spelling, Warn, read_times
 
-_END_WORDS: Final = frozenset({"end", "ends", "until", "till", "to", "bis"})
+_END_WORDS: Final = frozenset(
+    {"end", "ends", "ending", "until", "till", "to", "bis", "ende", "tot"}
+)
+_START_WORDS: Final = frozenset({"start", "from", "von", "van"})
+_PERIOD: Final = re.compile(r"(.{1,80}?)(?: - | ?\u2013 ?)(.+)")
+_CURRENCY: Final = re.compile(r"\s?[€$£]\s?")
 _LONGEST_FILLED: Final = 3 * HOUR
 
 
@@ -39,7 +45,13 @@ def read_steps(
 ) -> Series:
     """Return the values over time. Each row gives the start of its period."""
     table = read_table(read_text(path))
+    table = replace(table, columns=[_plain(each) for each in table.columns])
     when = time_columns(table, selection.time_column or _starts(table), kind.words)
+    if has_word(when[-1], _END_WORDS) and not has_word(when[-1], _START_WORDS):
+        raise CommandError(
+            f"column {quoted(when[-1].name)} gives the end of each period; "
+            "give the starts instead"
+        )
     if selection.column is not None:
         column = table.named(selection.column)
     else:
@@ -59,6 +71,8 @@ def read_steps(
                 f"has another {kind.noun} on line {times.lines[first]}; "
                 "remove one of the rows, or pass the right --time-zone"
             )
+            if is_date(times.cells[row]) and ":" not in times.cells[row]:
+                problem = "has no time of day; write it like 2026-03-14 18:30:00"
             raise CommandError(times.remark(row, problem))
     intervals = (
         Interval(start, end, value)
@@ -68,6 +82,29 @@ def read_steps(
         if (value := values[column.cells[row]]) is not None
     )
     return Series(tuple(intervals))
+
+
+def _plain(column: Column) -> Column:
+    """Return a column of periods as their starts, and one of money as numbers."""
+    if column.mostly(lambda cell: _start_of(cell) != cell):
+        return replace(column, cells=list(map(_start_of, column.cells)))
+    if column.mostly(lambda cell: _amount_of(cell) != cell):
+        return replace(column, cells=list(map(_amount_of, column.cells)))
+    return column
+
+
+def _start_of(cell: str) -> str:
+    """Return the start of `14.03.2026 13:00 - 14.03.2026 14:00`, or of `13 - 14`."""
+    if match := _PERIOD.fullmatch(cell):
+        start = f"{match[1]}:00" if match[1].isdecimal() else match[1]
+        if is_date(start) or is_time_of_day(start):
+            return start
+    return cell
+
+
+def _amount_of(cell: str) -> str:
+    bare = _CURRENCY.sub("", cell)
+    return bare if is_number(bare) else cell
 
 
 def _starts(table: Table) -> str | None:

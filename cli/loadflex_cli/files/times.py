@@ -38,6 +38,9 @@ SECONDS_IN: Final = {
 # Unix times in these units lie far enough apart to be told by their size.
 _UNIX_UNITS: Final = ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3), (1e8, 1.0))
 _DIGITS_ONLY_DATE: Final = re.compile(r"20\d\d[01]\d[0-3]\d[0-2]\d(?:[0-5]\d){1,2}")
+_NAMED_OFFSET: Final = re.compile(
+    r"(?:utc|gmt) ?([-+]\d\d?)(?::?(\d\d))?", re.IGNORECASE
+)
 _ROUNDED: Final = re.compile(r"\d(?:[.,]\d{1,5})?E\+\d+", re.IGNORECASE)
 _SPREADSHEET_DAYS: Final = range(36_526, 73_051)
 _FASTEST_PLUG_SECONDS: Final = 0.05
@@ -148,7 +151,18 @@ def _from_dates(
             else (moment - _NAIVE_EPOCH).total_seconds()
         )
     local = [row for row in _forwards(seconds) if moments[row].tzinfo is None]
-    _apply_zone(column, seconds, local, spelling.zone, warn)
+    offset = _NAMED_OFFSET.search(column.name)
+    in_utc = not offset and not {"utc", "gmt"}.isdisjoint(column.words)
+    _apply_zone(column, seconds, local, UTC if in_utc else spelling.zone, warn)
+    if offset:
+        # Some exports keep a header's offset all year, and others follow the clocks.
+        named = int(offset[1]) * _HOUR + int(offset[1][0] + (offset[2] or "0")) * 60
+        for row in local:
+            wall = (moments[row] - _NAIVE_EPOCH).total_seconds()
+            if round(wall - seconds[row]) != named:
+                problem = f"is not read as {offset[0]}, so --time-zone may be wrong"
+                warn(column.remark(row, problem))
+                break
     return seconds
 
 
