@@ -34,7 +34,7 @@ class Action(NamedTuple):
 
 
 def start_of(value: object, field: str = ATTR_START) -> datetime:
-    """Return a start inside a field or a message. One without an offset is local."""
+    """Return a start inside a message. One without an offset is local."""
     try:
         return parse_instant(value, dt_util.get_default_time_zone())
     except ValueError:
@@ -61,7 +61,7 @@ async def async_rights_of(call: ServiceCall) -> Rights:
 def runner_of(call: ServiceCall) -> DeviceRunner[Any]:
     """Return the device that a call names, by its own id or by its offer's."""
     device_id, offer_id = (
-        fields.text(call, field) if field in call.data else None
+        fields.identifier(call, field) if field in call.data else None
         for field in (ATTR_DEVICE_ID, ATTR_OFFER_ID)
     )
     runners = list(home_of(call).runners.values())

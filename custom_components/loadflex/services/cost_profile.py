@@ -1,9 +1,11 @@
 """The actions on cost profiles and load plans."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from reprlib import repr as brief
+from sys import float_info
 from typing import Any, Final, cast
 
 from homeassistant.const import ATTR_DEVICE_ID
@@ -18,7 +20,7 @@ from ..engine.formats.native import local_time
 from ..engine.formats.smartcode import CLASSES_OF_KIND, LoadMessage
 from ..engine.grid import MINUTE
 from ..engine.smartcode.profiles import CostProfile, CostStep, LoadPlan
-from ..engine.smartcode.unit import FURTHEST, LARGEST, MOST_STEPS
+from ..engine.smartcode.unit import FURTHEST, MOST_STEPS
 from ..engine.status import Mode
 from ..feeds.cost_profile import CostProfileFeed
 from ..rights import DEVICE, PLAN
@@ -41,8 +43,9 @@ def _feed_of(call: ServiceCall) -> CostProfileFeed:
 def _step(number: int, row: object) -> CostStep:
     if not isinstance(row, Mapping) or set(row) != {"level", "minutes"}:
         raise refusal("profile_step", number=number, value=brief(row))
+    # A level's range is checked with its profile, which may also come as hex.
     level, minutes = (
-        fields.finite(f"{ATTR_STEPS} {number}: {key}", row[key])
+        fields.finite(f"{ATTR_STEPS} {number}: {key}", row[key], float_info.max)
         for key in ("level", "minutes")
     )
     if not 0 < minutes <= FURTHEST / MINUTE:
@@ -53,13 +56,10 @@ def _step(number: int, row: object) -> CostStep:
 def _target(call: ServiceCall, profile: CostProfile) -> CostProfile | None:
     if call.data.get(ATTR_TARGET) is None:
         return None
-    given, steps = call.data[ATTR_TARGET], profile.steps
-    values = given if isinstance(given, list | tuple) else [given]
+    values, steps = fields.items(ATTR_TARGET, call.data[ATTR_TARGET]), profile.steps
     if len(values) not in (1, len(steps)):
         raise refusal("target_count", given=len(values), expected=len(steps))
     powers = [fields.finite(ATTR_TARGET, each) for each in values]
-    if (largest := max(powers, key=abs)) and abs(largest) > LARGEST:
-        raise refusal("invalid_number", field=ATTR_TARGET, value=largest)
     pairs = zip(powers * (len(steps) // len(powers)), steps, strict=True)
     return replace(profile, steps=tuple(CostStep(kw, x.duration) for kw, x in pairs))
 
@@ -67,10 +67,11 @@ def _target(call: ServiceCall, profile: CostProfile) -> CostProfile | None:
 def _commits(call: ServiceCall) -> bool:
     if (value := call.data.get(ATTR_COMMIT)) is None:
         return True
-    try:
-        return bool(cv.boolean(value))
-    except probatio.Invalid:
-        raise refusal("not_yes_or_no", field=ATTR_COMMIT, value=brief(value)) from None
+    # Home Assistant would take any number but 0 for true, even NaN.
+    if isinstance(value, str) or value in (0, 1):
+        with suppress(probatio.Invalid):
+            return bool(cv.boolean(value))
+    raise refusal("not_yes_or_no", field=ATTR_COMMIT, value=brief(value))
 
 
 async def _set_cost_profile(call: ServiceCall) -> None:
@@ -80,8 +81,7 @@ async def _set_cost_profile(call: ServiceCall) -> None:
         for field in (ATTR_TARGET, ATTR_COMMIT):
             if call.data.get(field) is not None:
                 raise refusal("only_for_the_home", field=field)
-    rows = call.data[ATTR_STEPS]
-    rows = rows if isinstance(rows, tuple) else cv.ensure_list(rows)
+    rows = fields.items(ATTR_STEPS, call.data[ATTR_STEPS])
     if not 0 < len(rows) <= MOST_STEPS:
         raise refusal("profile_step_count", limit=MOST_STEPS)
     profile = CostProfile(
@@ -120,7 +120,7 @@ def _row(runner: DeviceRunner[Any], plan: LoadPlan, wanted: str) -> dict[str, An
 
 
 async def _get_load_plans(call: ServiceCall) -> ServiceResponse:
-    wanted = fields.text(call, ATTR_FORMAT) if ATTR_FORMAT in call.data else "native"
+    wanted = fields.choice(call, ATTR_FORMAT) if ATTR_FORMAT in call.data else "native"
     if wanted not in _FORMATS:
         raise refusal("unknown_format", format=wanted, known=", ".join(_FORMATS))
     home, feed = home_of(call), _feed_of(call)

@@ -38,10 +38,14 @@ def _count(call: ServiceCall, field: str, default: int) -> int:
     return int(count)
 
 
+def _is_number(text: str) -> bool:
+    return text.strip().replace(".", "", 1).isdecimal()
+
+
 def _duration(call: ServiceCall) -> timedelta:
     length, given = fields.duration(call, ATTR_DURATION), call.data[ATTR_DURATION]
     # A bare number is seconds, but one from the matrix or from YAML's 1:30 is minutes.
-    bare = isinstance(given, int | float) or str(given).strip().isdecimal()
+    bare = isinstance(given, int | float) or _is_number(str(given))
     if length < (_SHORTEST_BARE if bare else MINUTE):
         raise refusal("activation_too_short", seconds=length.total_seconds())
     return length
@@ -66,7 +70,7 @@ async def _get_flexibility(call: ServiceCall) -> ServiceResponse:
 
 
 async def _activate_flexibility(call: ServiceCall) -> ServiceResponse:
-    direction = fields.text(call, ATTR_DIRECTION)
+    direction = fields.choice(call, ATTR_DIRECTION)
     if direction not in Direction:
         raise refusal("invalid_direction")
     start = fields.instant(call, ATTR_START)

@@ -4,7 +4,6 @@ from typing import Any
 
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
-from homeassistant.util.json import json_loads
 
 from ..coordinator import LoadFlexCoordinator
 from ..engine.errors import RefusedError
@@ -19,6 +18,7 @@ from ..engine.formats.flexoffer import (
 )
 from ..engine.formats.flexoffer.shapes import fitted
 from ..engine.formats.native import native_offer
+from ..rendered import parse_rendered
 from ..text import refusal
 
 
@@ -48,7 +48,7 @@ async def async_receive(
 
 def _read(dialect: Dialect, message: object) -> list[Answer | ForeignOffer]:
     try:
-        content = json_loads(message) if isinstance(message, str) else message
+        content = parse_rendered(message) if isinstance(message, str) else message
     except ValueError as error:
         raise refusal("message_not_json", error=str(error)) from None
     try:

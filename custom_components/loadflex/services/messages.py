@@ -9,7 +9,7 @@ from typing import Any, Final, cast
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.helpers.json import json_bytes
 from homeassistant.util import dt as dt_util
-from homeassistant.util.json import JsonObjectType, json_loads_object
+from homeassistant.util.json import JsonObjectType
 
 from .. import fields
 from ..coordinator import LoadFlexCoordinator
@@ -22,6 +22,7 @@ from ..engine.formats.smartcode import CLASSES_OF_KIND, ApplianceClass, CostMess
 from ..engine.status import Mode
 from ..feeds.cost_profile import CostProfileFeed
 from ..feeds.load_control import LoadControlFeed
+from ..rendered import parse_rendered
 from ..text import refusal
 from . import efi, flexoffer
 from .calls import ATTR_FORMAT, Action, home_of, start_of
@@ -96,6 +97,13 @@ def _times(**instants: datetime | None) -> JsonObjectType:
     return {name: local_time(each, zone) for name, each in instants.items() if each}
 
 
+def _as_json(value: object) -> bytes:
+    try:
+        return json_bytes(value)
+    except TypeError as error:
+        raise refusal("message_not_json", error=str(error)) from None
+
+
 def _as_sent(value: object) -> Message:
     """Undo what a template has made of text that looked like a number or a list."""
     if isinstance(value, Mapping | str):
@@ -104,6 +112,8 @@ def _as_sent(value: object) -> Message:
         return rendered
     if type(value) is int and value >= 0 and value.bit_length() <= _MOST_BITS:
         return str(value)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], Mapping):
+        return _as_json(value).decode()
     if isinstance(value, bytes | list | tuple):
         with suppress(TypeError, ValueError):
             return bytes(value).hex()
@@ -115,23 +125,23 @@ def _message(value: object) -> Message:
     if isinstance(message, str):
         size = len(message.encode(errors="replace"))
     else:
-        try:
-            size = len(json_bytes(dict(message)))
-        except TypeError as error:
-            raise refusal("message_not_json", error=str(error)) from None
+        size = len(_as_json(dict(message)))
     if size > MAX_BYTES:
         raise refusal("message_too_large", found=size, limit=MAX_BYTES)
     if not isinstance(message, str):
         return message
     text = message.removeprefix("\ufeff").strip()
+    if not text.startswith("{"):
+        return text
     try:
-        return json_loads_object(text) if text.startswith("{") else text
+        found = parse_rendered(text)
     except ValueError as error:
         raise refusal("message_not_json", error=str(error)) from None
+    return found if isinstance(found, dict) else text
 
 
 async def _receive_message(call: ServiceCall) -> ServiceResponse:
-    name = fields.text(call, ATTR_FORMAT)
+    name = fields.choice(call, ATTR_FORMAT)
     if name not in FORMATS:
         raise refusal("unknown_format", format=name, known=", ".join(FORMATS))
     try:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from datetime import timedelta
 from functools import partial
 from reprlib import repr as brief
 from typing import Any, Final
@@ -29,7 +30,6 @@ from .calls import (
     async_rights_of,
     home_of,
     runner_of,
-    start_of,
 )
 from .profiles import MAX_PROFILES, read_latency, read_profiles
 
@@ -58,7 +58,7 @@ FORMATS: Final[dict[str, Writer]] = {
 
 
 async def _get_offers(call: ServiceCall) -> ServiceResponse:
-    wanted = fields.text(call, ATTR_FORMAT) if ATTR_FORMAT in call.data else "native"
+    wanted = fields.choice(call, ATTR_FORMAT) if ATTR_FORMAT in call.data else "native"
     if wanted not in FORMATS:
         raise refusal("unknown_format", format=wanted, known=", ".join(FORMATS))
     await home_of(call).planning.async_wait()
@@ -81,7 +81,7 @@ def _part_index(call: ServiceCall, parts: tuple[OfferPart, ...]) -> int:
     """Return the part that a call names, or else the first that waits."""
     if ATTR_PART not in call.data:
         return next((index for index, part in enumerate(parts) if part.waits), 0)
-    wanted = fields.text(call, ATTR_PART).removesuffix(".0")
+    wanted = fields.as_text(ATTR_PART, call.data[ATTR_PART]).removesuffix(".0")
     numbers = [str(number) for number in range(1, len(parts) + 1)]
     for known in (numbers, [part.name and part.name.casefold() for part in parts]):
         if wanted.casefold() in known:
@@ -89,11 +89,10 @@ def _part_index(call: ServiceCall, parts: tuple[OfferPart, ...]) -> int:
     raise refusal("unknown_part", part=brief(wanted), count=len(parts))
 
 
-def _part_schedule(call: ServiceCall, offer: Offer | None) -> Schedule:
+def _part_schedule(call: ServiceCall, given: object, offer: Offer | None) -> Schedule:
     """Return the starts of one part, or of several in a row."""
     if ATTR_ENERGY in call.data or ATTR_TEMPERATURE in call.data:
         raise refusal("parts_take_no_values")
-    given = call.data[ATTR_START]
     values = given if isinstance(given, list) else [given]
     if not 0 < len(values) <= MAX_PROFILES:
         raise refusal("invalid_time", field=ATTR_START, value=brief(given))
@@ -101,7 +100,10 @@ def _part_schedule(call: ServiceCall, offer: Offer | None) -> Schedule:
     if len(values) > 1 and offer and not offer.parts:
         raise refusal("unknown_part", part=len(values), count=1)
     return Schedule.of_parts(
-        {index: start_of(each) for index, each in enumerate(values, first)}
+        {
+            index: fields.as_instant(ATTR_START, each)
+            for index, each in enumerate(values, first)
+        }
     )
 
 
@@ -123,8 +125,9 @@ def _whole_schedule(call: ServiceCall) -> Schedule:
 
 async def _set_schedule(call: ServiceCall) -> ServiceResponse:
     runner = runner_of(call)
-    if ATTR_PART in call.data or isinstance(call.data[ATTR_START], list):
-        schedule = _part_schedule(call, runner.device.state.offer)
+    start = fields.structure(ATTR_START, call.data[ATTR_START])
+    if ATTR_PART in call.data or isinstance(start, list):
+        schedule = _part_schedule(call, start, runner.device.state.offer)
     else:
         schedule = _whole_schedule(call)
     with runner.acting() as now:
@@ -151,7 +154,7 @@ async def _request_run(call: ServiceCall) -> ServiceResponse:
     if not isinstance(runner.device, SequenceAppliance):
         raise refusal("no_remote_start", name=runner.name)
     given = ATTR_FINISH_BY in call.data
-    finish_by = fields.instant(call, ATTR_FINISH_BY) if given else None
+    finish_by = fields.instant(call, ATTR_FINISH_BY, timedelta()) if given else None
     with runner.acting() as now:
         if ATTR_PROFILES in call.data:
             parts = read_profiles(call.data[ATTR_PROFILES])

@@ -1,9 +1,8 @@
 """The actions on the home's plan: reading it, and its prices and power limit."""
 
-from typing import Final
+from typing import Any, Final
 
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
-from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 
 from .. import fields
@@ -44,19 +43,27 @@ async def _clear_power_limit(call: ServiceCall) -> None:
 
 
 async def _set_prices(call: ServiceCall) -> None:
-    def read(field: str) -> Series:
-        if not (rows := cv.ensure_list(call.data[field])):
-            raise refusal("no_prices", field=field)
+    def read(field: str, rows: list[Any]) -> Series:
         try:
-            return prices_from_rows(rows, dt_util.get_default_time_zone())
+            series = prices_from_rows(
+                rows, dt_util.get_default_time_zone(), fields.dated
+            )
         except UnreadablePrices as error:
             raise refusal(
                 error.translation_key, field=field, **error.placeholders
             ) from error
+        fields.near(field, series.intervals[0].start)
+        fields.near(field, series.intervals[-1].end)
+        return series
 
-    given = cv.ensure_list(call.data.get(ATTR_EXPORT_PRICES))
-    export = read(ATTR_EXPORT_PRICES) if given else None
-    await home_of(call).async_set_prices(read(ATTR_PRICES), export)
+    rows, export_rows = (
+        [] if (given := call.data.get(field)) is None else fields.items(field, given)
+        for field in (ATTR_PRICES, ATTR_EXPORT_PRICES)
+    )
+    if not rows:
+        raise refusal("no_prices", field=ATTR_PRICES)
+    export = read(ATTR_EXPORT_PRICES, export_rows) if export_rows else None
+    await home_of(call).async_set_prices(read(ATTR_PRICES, rows), export)
 
 
 ACTIONS: Final = {

@@ -6,25 +6,21 @@ from datetime import timedelta
 from reprlib import repr as brief
 from typing import Final
 
-from homeassistant.helpers import config_validation as cv
-import probatio
-
 from ..engine.grid import DAY, HOUR, MINUTE, SLICE, slices_in
 from ..engine.learning.detector import MAX_POWER_KW
 from ..engine.offer import OfferPart, OfferSlice
-from ..fields import finite
+from ..fields import as_text, finite, items, period, structure
 from ..text import refusal
 
 MAX_PROFILES: Final = 8
 _FIELDS: Final = "name", "duration", "energy_kwh", "spread_kwh", "max_gap"
 _LONGEST: Final = 12 * HOUR
-_LONGEST_NAME: Final = 100
 
 
 def read_profiles(value: object) -> tuple[OfferPart, ...]:
     """Return the parts of a run, or refuse the first field that is wrong."""
-    profiles = [value] if isinstance(value, Mapping) else value
-    if not isinstance(profiles, list | tuple) or not 0 < len(profiles) <= MAX_PROFILES:
+    profiles = items("profiles", value)
+    if not 0 < len(profiles) <= MAX_PROFILES:
         raise refusal("invalid_profiles", limit=MAX_PROFILES)
     parts = tuple(_part(each, number) for number, each in enumerate(profiles, 1))
     if parts[0].max_gap:
@@ -54,20 +50,19 @@ def _part(profile: object, number: int) -> OfferPart:
     def named(field: str) -> str:
         return f"profiles[{number}].{field}"
 
-    energy = given.get("energy_kwh")
+    energy = structure(named("energy_kwh"), given.get("energy_kwh"))
     if energy is None:
         raise refusal("missing_field", field=named("energy_kwh"))
     if "duration" in given:
         duration = _with_unit(named("duration"), given["duration"], MINUTE)
-    elif isinstance(energy, list | tuple) and 0 < len(energy) <= _LONGEST // SLICE:
+    elif isinstance(energy, list) and 0 < len(energy) <= _LONGEST // SLICE:
         duration = len(energy) * SLICE
     else:
         raise refusal("missing_field", field=named("duration"))
     energies = _by_slice(named("energy_kwh"), energy, duration)
-    spreads = _by_slice(named("spread_kwh"), given.get("spread_kwh", 0), duration)
+    spread = structure(named("spread_kwh"), given.get("spread_kwh", 0))
+    spreads = _by_slice(named("spread_kwh"), spread, duration)
     name = given.get("name")
-    if not isinstance(name, str | int | float | None):
-        raise refusal("invalid_text", field=named("name"), value=brief(name))
     return OfferPart(
         slices=tuple(
             OfferSlice(each, each, spread)
@@ -75,14 +70,14 @@ def _part(profile: object, number: int) -> OfferPart:
         ),
         duration=duration,
         max_gap=_with_unit(named("max_gap"), given.get("max_gap", 0), timedelta()),
-        name=None if name is None else str(name)[:_LONGEST_NAME],
+        name=None if name is None else as_text(named("name"), name),
     )
 
 
 def _by_slice(field: str, value: object, duration: timedelta) -> list[float]:
     """Return the energy in each slice, of a list of them or of their total."""
     lengths = [min(SLICE, duration - i * SLICE) for i in range(slices_in(duration))]
-    if not isinstance(value, list | tuple):
+    if not isinstance(value, list):
         energies = [finite(field, value) * (each / duration) for each in lengths]
     elif len(value) == len(lengths):
         energies = [finite(field, each) for each in value]
@@ -106,10 +101,8 @@ def _with_unit(field: str, value: object, least: timedelta) -> timedelta:
 
 
 def _length(field: str, value: object, least: timedelta, most: timedelta) -> timedelta:
-    with suppress(OverflowError, ValueError, probatio.Invalid):
-        length: timedelta = cv.time_period(value)
-        if least <= length <= most and not isinstance(value, bool):
-            return timedelta(seconds=round(length.total_seconds()))
+    if (length := period(field, value)) is not None and least <= length <= most:
+        return timedelta(seconds=round(length.total_seconds()))
     raise refusal(
         "length_out_of_range",
         field=field,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from datetime import datetime, tzinfo
-from functools import partial
 from reprlib import repr as brief
 from typing import Final
 
@@ -15,17 +14,26 @@ MAX_ROWS: Final = 3000  # a month of quarter hours
 _KEYS: Final = ("start", "end", "price")
 
 
-def prices_from_rows(rows: list[Mapping[str, object]], zone: tzinfo) -> Series:
+def prices_from_rows(
+    rows: list[Mapping[str, object]],
+    zone: tzinfo,
+    dated: Callable[[object], object] = lambda value: value,
+) -> Series:
     """Return rows of start, optional end and price per kWh as a series.
 
+    `dated` may make a datetime of a further way to write one.
     Raises UnreadablePrices, which counts the rows from 1 as they were given.
     """
     if len(rows) > MAX_ROWS:
         raise UnreadablePrices("too_many_prices", limit=str(MAX_ROWS))
+
+    def instant(value: object) -> datetime:
+        return parse_instant(dated(value), zone)
+
     numbered: list[tuple[int, Row]] = []
     for number, row in enumerate(rows, 1):
         try:
-            numbered.append((number, _parse_row(row, zone)))
+            numbered.append((number, _parse_row(row, instant)))
         except ValueError as error:
             raise _invalid(number, str(error)) from error
     kept: list[Row] = []
@@ -47,13 +55,12 @@ def prices_from_rows(rows: list[Mapping[str, object]], zone: tzinfo) -> Series:
     return series_from(kept)
 
 
-def _parse_row(row: object, zone: tzinfo) -> Row:
+def _parse_row(row: object, instant: Callable[[object], datetime]) -> Row:
     if not isinstance(row, Mapping):
         raise ValueError(f"{brief(row)} has no start and price")  # noqa: TRY004
     for key in row:
         if key not in _KEYS:
             raise ValueError(f"{brief(key)} is not one of {', '.join(_KEYS)}")
-    instant: Callable[[object], datetime] = partial(parse_instant, zone=zone)
     start = _field(row, "start", instant)
     end = None if row.get("end") is None else _field(row, "end", instant)
     if end and end <= start:
