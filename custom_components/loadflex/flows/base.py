@@ -12,12 +12,11 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import TextSelector
 import probatio
 
 from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY, DOMAIN
 from ..sources.readings import measures_power
-from .selectors import entity_selector
+from .selectors import TextBox, entity_selector
 from .suggestions import suggest_name
 
 MORE: Final = "more"
@@ -134,7 +133,7 @@ class DeviceFlow(NamedFlow, ABC):
                 errors.setdefault(field if shown else "base", problem)
             if not errors:
                 return self._save(values)
-        fields = {probatio.Required(CONF_NAME): TextSelector(), **self.fields()}
+        fields = {probatio.Required(CONF_NAME): TextBox(), **self.fields()}
         if more:
             fields[probatio.Optional(MORE)] = section(
                 probatio.Schema(more), {"collapsed": True}

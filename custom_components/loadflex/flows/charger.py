@@ -7,11 +7,6 @@ from typing import Any, override
 from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE
 from homeassistant.core import State, split_entity_id
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-)
 from probatio import Optional, Required
 
 from ..const import CONF_POWER_ENTITY
@@ -36,7 +31,7 @@ from ..runners.charger_controls import (
 )
 from ..sources.readings import measures_power
 from .base import DeviceFlow, Fields, Problem
-from .selectors import amount_selector, entity_selector
+from .selectors import amount_selector, count_selector, entity_selector
 from .suggestions import suggest_sensor
 from .switcher import switcher_fields, switcher_problems
 
@@ -84,9 +79,7 @@ class ChargerFlow(DeviceFlow):
     @override
     def more_fields(self) -> Fields:
         return {
-            Optional(CONF_PHASES, default=DEFAULT_PHASES): NumberSelector(
-                NumberSelectorConfig(min=1, max=3, step=1, mode=NumberSelectorMode.BOX)
-            ),
+            Optional(CONF_PHASES, default=DEFAULT_PHASES): count_selector(1, 3),
             Optional(CONF_VOLTAGE, default=DEFAULT_VOLTAGE): amount_selector(
                 100, 400, "V"
             ),

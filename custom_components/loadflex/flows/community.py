@@ -9,7 +9,6 @@ from homeassistant.helpers.selector import (
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
-    TextSelector,
     TextSelectorConfig,
 )
 import probatio
@@ -24,6 +23,7 @@ from ..const import (
 from ..engine.community.topics import ProtocolError, checked_member, checked_name
 from .base import Fields, Problem
 from .link import SECRET, LinkFlow
+from .selectors import MAX_LONG_TEXT, TextBox
 
 
 class CommunityFlow(LinkFlow):
@@ -42,11 +42,11 @@ class CommunityFlow(LinkFlow):
     @override
     def address_fields(self) -> Fields:
         return {
-            probatio.Optional(CONF_CERTIFICATE): TextSelector(
-                TextSelectorConfig(multiline=True)
+            probatio.Optional(CONF_CERTIFICATE): TextBox(
+                TextSelectorConfig(multiline=True), MAX_LONG_TEXT
             ),
-            probatio.Required(CONF_COMMUNITY): TextSelector(),
-            probatio.Required(CONF_USERNAME): TextSelector(),
+            probatio.Required(CONF_COMMUNITY): TextBox(),
+            probatio.Required(CONF_USERNAME): TextBox(),
         }
 
     @override

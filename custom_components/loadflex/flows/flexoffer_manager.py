@@ -3,11 +3,12 @@
 from typing import override
 
 from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
-from homeassistant.helpers.selector import BooleanSelector, TextSelector
+from homeassistant.helpers.selector import BooleanSelector
 import probatio
 
 from .base import Fields
 from .link import SECRET, LinkFlow
+from .selectors import TextBox
 
 
 class FlexOfferManagerFlow(LinkFlow):
@@ -21,7 +22,7 @@ class FlexOfferManagerFlow(LinkFlow):
     @override
     def credentials() -> Fields:
         return {
-            probatio.Required(CONF_USERNAME): TextSelector(),
+            probatio.Required(CONF_USERNAME): TextBox(),
             probatio.Optional(CONF_PASSWORD): SECRET,
         }
 

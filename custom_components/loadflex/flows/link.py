@@ -14,7 +14,6 @@ from homeassistant.helpers.selector import (
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
-    TextSelector,
     TextSelectorConfig,
     TextSelectorType,
 )
@@ -27,8 +26,11 @@ from ..links.errors import LinkError, Trouble
 from ..runners import RUNNERS
 from ..text import translated
 from .base import MORE, Fields, NamedFlow, Problem
+from .selectors import MAX_LONG_TEXT, TextBox
 
-SECRET: Final = TextSelector(TextSelectorConfig(type=TextSelectorType.PASSWORD))
+SECRET: Final = TextBox(
+    TextSelectorConfig(type=TextSelectorType.PASSWORD), MAX_LONG_TEXT
+)
 _SECRETS: Final = (CONF_PASSWORD, CONF_TOKEN)
 _PATIENCE_S: Final = 20
 
@@ -154,8 +156,8 @@ class LinkFlow(NamedFlow, ABC):
             mode=SelectSelectorMode.LIST,
         )
         fields = {
-            probatio.Required(CONF_NAME): TextSelector(),
-            probatio.Required(CONF_URL): TextSelector(),
+            probatio.Required(CONF_NAME): TextBox(),
+            probatio.Required(CONF_URL): TextBox(most=MAX_LONG_TEXT),
             **self.address_fields(),
             **self.credentials(),
             probatio.Optional(CONF_DEVICES): SelectSelector(picker),

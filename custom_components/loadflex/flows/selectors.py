@@ -1,6 +1,8 @@
 """The pickers that the dialogs share."""
 
 from collections.abc import Iterable
+from math import isfinite
+from typing import Any, Final, override
 
 from homeassistant.helpers.selector import (
     EntitySelector,
@@ -11,7 +13,48 @@ from homeassistant.helpers.selector import (
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
+    TextSelector,
+    TextSelectorConfig,
 )
+import probatio
+
+from ..fields import MAX_TEXT
+
+MAX_LONG_TEXT: Final = 65_536
+"""For addresses, tokens and certificates."""
+
+
+class NumberBox(NumberSelector):
+    """A box for a number. Home Assistant's own lets NaN through any range."""
+
+    def __init__(self, config: NumberSelectorConfig, *, whole: bool = False) -> None:
+        super().__init__(config)
+        self._whole = whole
+
+    @override
+    def __call__(self, data: Any) -> float:
+        value = super().__call__(data)
+        if not isfinite(value):
+            raise probatio.Invalid(f"Value {value} is not a finite number")
+        if self._whole and not value.is_integer():
+            raise probatio.Invalid(f"Value {value} is not a whole number")
+        return value
+
+
+class TextBox(TextSelector):
+    """A box for a text of a bounded length."""
+
+    def __init__(
+        self, config: TextSelectorConfig | None = None, most: int = MAX_TEXT
+    ) -> None:
+        super().__init__(config)
+        self._most = most
+
+    @override
+    def __call__(self, data: Any) -> str | list[str]:
+        if len(value := super().__call__(data)) > self._most:
+            raise probatio.Invalid(f"Text has more than {self._most} characters")
+        return value
 
 
 def entity_selector(*domains: str) -> EntitySelector:
@@ -21,7 +64,7 @@ def entity_selector(*domains: str) -> EntitySelector:
 
 def amount_selector(least: float, most: float, unit: str) -> NumberSelector:
     """Return a box for a number with a unit."""
-    return NumberSelector(
+    return NumberBox(
         NumberSelectorConfig(
             min=least,
             max=most,
@@ -30,6 +73,12 @@ def amount_selector(least: float, most: float, unit: str) -> NumberSelector:
             mode=NumberSelectorMode.BOX,
         )
     )
+
+
+def count_selector(least: int, most: int) -> NumberSelector:
+    """Return a box for a whole number."""
+    config = NumberSelectorConfig(min=least, max=most, mode=NumberSelectorMode.BOX)
+    return NumberBox(config, whole=True)
 
 
 def choice_selector(key: str, options: Iterable[str]) -> SelectSelector:

@@ -39,7 +39,7 @@ from ..runners.thermostatic_settings import (
 )
 from ..sources.readings import measures_power
 from .base import DeviceFlow, Fields, Problem
-from .selectors import choice_selector, entity_selector
+from .selectors import NumberBox, choice_selector, entity_selector
 from .suggestions import suggest_sensor, suggest_type
 from .switcher import switcher_fields, switcher_problems
 
@@ -65,7 +65,7 @@ def _number(least: float, most: float, step: float, unit: str = "") -> NumberSel
     )
     if unit:
         config["unit_of_measurement"] = unit
-    return NumberSelector(config)
+    return NumberBox(config)
 
 
 class ThermostaticFlow(DeviceFlow):

@@ -26,7 +26,7 @@ from probatio import Optional, Schema
 
 from ... import settings as keys
 from ..base import Fields
-from ..selectors import entity_selector
+from ..selectors import count_selector, entity_selector
 
 _MONTHS: Final = [str(month) for month in range(1, 13)]
 
@@ -106,9 +106,7 @@ def prices_form(currency: str) -> Form:
                 keys.REWARD_ACTIVATION: _number(currency, 0),
                 keys.REWARD_START_DEVIATION: _number(currency, 0),
                 keys.REWARD_ENERGY_DEVIATION: _number(per_kwh, 0),
-                keys.ENROLMENT_GROUP: NumberSelector(
-                    NumberSelectorConfig(min=0, max=255, mode=NumberSelectorMode.BOX)
-                ),
+                keys.ENROLMENT_GROUP: count_selector(0, 255),
             },
         },
     )

@@ -16,6 +16,7 @@ from ...engine.tariff import Tariff, TariffPeriod
 from .errors import UnreadablePrices
 from .rows import parse_price
 
+MAX_PERIODS: Final = 200
 _KEYS: Final = ("price", "start", "end", "days", "months")
 _DAYS: Final = {name: number for number, name in enumerate(WEEKDAYS)}
 _MONTHS: Final = {str(number): number for number in range(1, 13)}
@@ -65,6 +66,9 @@ def periods_from(rows: object) -> tuple[TariffPeriod, ...]:
     """
     periods = []
     for number, row in enumerate(_listed(rows), 1):
+        if number > MAX_PERIODS:
+            cause = f"there may be at most {MAX_PERIODS} periods"
+            raise UnreadablePrices("invalid_period", index=str(number), cause=cause)
         try:
             periods.append(_period(row))
         except ValueError as error:
