@@ -10,7 +10,6 @@ import aiomqtt
 from homeassistant import loader
 import pytest
 from pytest_homeassistant_custom_component.common import (
-    async_fire_time_changed_exact,
     async_test_home_assistant,
 )
 
@@ -131,7 +130,7 @@ class Street:
                     each.tick(now)
             if self.crowd:
                 self.crowd.tick(now)
-            async_fire_time_changed_exact(self.houses[0].hass, now)
+            self.houses[0].freezer.fire_timers()
             await self.settle()
 
     async def wait(self, duration, step=SECOND):

@@ -14,10 +14,7 @@ from homeassistant.helpers import (
 )
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import (
-    MockConfigEntry,
-    async_fire_time_changed_exact,
-)
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.loadflex.const import DOMAIN
 from custom_components.loadflex.links.base import TASK_NAME
@@ -55,7 +52,6 @@ class House:
     async def open(self):
         await self.hass.config.async_set_time_zone(ZONE.key)
         self.hass.config.currency = "EUR"
-        self.freezer.move_to(at("12:00"))
         assert await async_setup_component(self.hass, "homeassistant", {})
         self._leave_links_running()
 
@@ -131,7 +127,7 @@ class House:
             self.freezer.move_to(max(min(due), self.now))
             for each in self.hardware:
                 each.tick(self.now)
-            async_fire_time_changed_exact(self.hass, self.now)
+            self.freezer.fire_timers()
             if self.now >= end:
                 await self.settle()
                 return
