@@ -1,7 +1,6 @@
 """A home that can take every action, and a way to call them as a script does."""
 
 from copy import deepcopy
-from unittest.mock import patch
 
 from homeassistant.core import Context
 from homeassistant.helpers import config_validation as cv
@@ -41,17 +40,10 @@ async def furnish(house, heat="heating"):
     await house.wait(MINUTE)
 
 
-def _as_unfrozen(instant):
-    """Spell a time in a template's list as Python does, not as the frozen clock."""
-    parts = ", ".join(map(str, instant.timetuple()[:6]))
-    return f"datetime.datetime({parts}, tzinfo={instant.tzinfo!r})"
-
-
 async def run_script(house, steps, /, **variables):
     """Run steps, and return the script's variables, which hold the responses."""
     script = Script(house.hass, cv.SCRIPT_SCHEMA(steps), "Example", "script")
-    with patch.object(type(house.now), "__repr__", _as_unfrozen):
-        result = await script.async_run(variables, Context())
+    result = await script.async_run(variables, Context())
     await house.settle()
     return result.variables
 
