@@ -2,11 +2,7 @@
 
 from typing import Any
 
-from homeassistant.components.repairs import (
-    ConfirmRepairFlow,
-    RepairsFlow,
-    RepairsFlowResult,
-)
+from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 
 from .const import DOMAIN
@@ -57,9 +53,7 @@ class ForgetsProgrammeFlow(RepairsFlow):
 
 
 async def async_create_fix_flow(
-    _hass: HomeAssistant, issue_id: str, data: dict[str, str] | None
+    _hass: HomeAssistant, _issue_id: str, data: dict[str, str]
 ) -> RepairsFlow:
-    """Return an issue's dialog."""
-    if data and issue_id.startswith("forgets_programme."):
-        return ForgetsProgrammeFlow(data["subject"])
-    return ConfirmRepairFlow()
+    """Return the dialog of the one kind of issue that has any."""
+    return ForgetsProgrammeFlow(data["subject"])

@@ -102,10 +102,10 @@ def _bad_periods(settings: Settings) -> Iterator[Fault]:
             periods = periods_from(settings.get(key))
         except UnreadablePrices as error:
             yield Fault(key, error.translation_key, error.placeholders)
-            continue
-        must_be_whole = key == keys.TARIFF and keys.FIXED_PRICE not in settings
-        if periods and must_be_whole and (gap := _first_gap(periods)):
-            yield Fault(key, "tariff_gap", {"when": f"{gap:%As in %B from %H:%M}"})
+        else:
+            must_be_whole = key == keys.TARIFF and keys.FIXED_PRICE not in settings
+            if periods and must_be_whole and (gap := _first_gap(periods)):
+                yield Fault(key, "tariff_gap", {"when": f"{gap:%As in %B from %H:%M}"})
 
 
 def _first_gap(periods: Sequence[TariffPeriod]) -> datetime | None:
