@@ -10,6 +10,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import STORE_NAME as BLUEPRINTS_STORE, async_install_blueprints
 from .cards import async_register_cards, async_remove_cards
+from .clock import async_watch_clock
 from .const import DOMAIN
 from .controls import async_get_controls
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
@@ -56,6 +57,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
     finally:
         controls.async_give_back_unused()
     async_follow_source_entities(hass, entry, controls)
+    entry.async_on_unload(async_watch_clock(hass, entry))
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     entry.async_on_unload(async_at_started(hass, async_install_blueprints))
     await async_register_cards(hass)

@@ -39,6 +39,10 @@ class Adapter(ABC):
         """Return whether an entity has taken a value."""
         return self.read(state) == value
 
+    def would_change(self, state: State, value: Value) -> bool:
+        """Return whether a command that is still under way would be seen to arrive."""
+        return not self.shows(state, value)
+
     def changed(self, before: State, after: State) -> bool:
         """Return whether the value was set between two states."""
         return self.read(before) != self.read(after)

@@ -91,6 +91,8 @@ class Control:
         """The entity's state, if it shows a value."""
         self.touched = False
         """Whether a person has changed it, until its user has taken that in."""
+        self.changed_at: float | None = None
+        """When it was last seen to change, on a clock that is never stepped."""
         self._adapter = ADAPTERS[adapter]
         self._save_claims = save_claims
         self._seen: State | None = None
@@ -189,8 +191,11 @@ class Control:
         returned = self.state is None
         self.state = state
         if state:
+            self._drop_old_press()
             own = self._own_report(state)
             by_person = not own and self._changed_by_another(state)
+            if self._seen and self._adapter.changed(self._seen, state):
+                self.changed_at = self.hass.loop.time()
             self._seen = state
             if by_person:
                 self.touched = True
@@ -199,6 +204,13 @@ class Control:
                 self._drive(resend=returned or not self._under_way)
         if self.user:
             self.user.async_control_changed()
+
+    def _drop_old_press(self) -> None:
+        """After a restart, a press that is owed nothing is over, and was nobody's."""
+        first_sight = self._seen is None and not self._attempts
+        claim = self.claim
+        if first_sight and self._adapter.momentary and claim and not claim.original:
+            self.async_forget()
 
     def _own_report(self, state: State) -> bool:
         """Tick off the command that a state reports, and those sent before it."""
@@ -226,6 +238,9 @@ class Control:
     def _shows(self, value: Value) -> bool:
         return self.state is not None and self._adapter.shows(self.state, value)
 
+    def _would_change(self, value: Value) -> bool:
+        return self.state is None or self._adapter.would_change(self.state, value)
+
     @property
     def _late_report(self) -> timedelta:
         return max(LATE_REPORT, ATTEMPTS * self._adapter.patience)
@@ -248,7 +263,7 @@ class Control:
                 async_clear_issue(self.hass, "command_failed", self.entity_id)
         self._attempts = 0
         oldest = dt_util.utcnow() - self._late_report
-        others = [sent for value, sent in self._under_way if not self._shows(value)]
+        others = [sent for value, sent in self._under_way if self._would_change(value)]
         if others and max(others) > oldest:
             # An earlier command may yet arrive and undo this one.
             self._start_timer(max(others) - oldest)

@@ -34,7 +34,7 @@ class Press(Adapter):
 
     @override
     def read(self, state: State) -> Value | None:
-        return dt_util.utcnow() - last_press(state) < _PRESS_LASTS
+        return abs(dt_util.utcnow() - last_press(state)) < _PRESS_LASTS
 
     @override
     def call(self, state: State, value: Value) -> Call:

@@ -59,6 +59,11 @@ class Setpoint(Adapter):
             for key, target in wanted.items()
         )
 
+    @override
+    def would_change(self, state: State, value: Value) -> bool:
+        # What counts as an answer, a step away, may be the answer to another command.
+        return not self.shows(state, _fields(value))
+
 
 def has_setpoint(state: State) -> bool:
     """Return whether an entity takes a target temperature of any sort."""

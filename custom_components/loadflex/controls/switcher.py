@@ -95,6 +95,10 @@ class _Presses(Switcher):
         if self._normal.state is None or self._other.state is None:
             return None
         normal = last_press(self._normal.state) >= last_press(self._other.state)
+        # Presses that were seen have an order, whatever the clock did between them.
+        seen = self._normal.changed_at or 0.0, self._other.changed_at or 0.0
+        if seen[0] != seen[1]:
+            normal = seen[0] > seen[1]
         return normal == self._normally_on
 
     @property

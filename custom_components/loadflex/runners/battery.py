@@ -11,7 +11,7 @@ from ..const import CONF_POWER_ENTITY
 from ..descriptions import flag, percent, price
 from ..engine.commands import Command
 from ..engine.devices.battery import Battery, BatteryState, Force, Hardware
-from ..sources.readings import charge_share, power_kw
+from ..sources.readings import charge_share, device_kw
 from .base import DeviceRunner
 from .battery_controls import CONF_STILL_AT_ZERO, BatteryControls
 
@@ -106,7 +106,7 @@ class BatteryRunner(DeviceRunner[Battery]):
         self.device.read_soc(now, charge_share(state))
 
     def _read_power(self, now: datetime, state: State | None) -> None:
-        power = power_kw(state)
+        power = device_kw(state)
         if power and self.settings.get(CONF_POWER_INVERTED):
             power = -power
         self.device.read_power(now, power)

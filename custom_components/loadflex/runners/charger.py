@@ -13,7 +13,7 @@ from ..engine.commands import Command
 from ..engine.devices.charger import Charge, Charger, ChargerLimits, ChargerState
 from ..engine.devices.charger.past import PastCharges
 from ..sources.history import async_replay
-from ..sources.readings import charge_share, power_kw
+from ..sources.readings import charge_share, device_kw
 from .base import DeviceRunner
 from .charger_controls import CONF_PLUGGED_ENTITY, CONF_SOC_ENTITY, ChargerControls
 
@@ -94,7 +94,7 @@ class ChargerRunner(DeviceRunner[Charger]):
             [entity_id],
             start,
             end,
-            lambda at, state: past.read(at, power_kw(state)),
+            lambda at, state: past.read(at, device_kw(state)),
         ):
             # A charge that ended in silence has had no reading to close it.
             past.read(end, None)
@@ -113,7 +113,7 @@ class ChargerRunner(DeviceRunner[Charger]):
         )
 
     def _read_power(self, now: datetime, state: State | None) -> None:
-        self.device.read_power(now, power_kw(state))
+        self.device.read_power(now, device_kw(state))
 
     def _read_plug(self, now: datetime, state: State | None) -> None:
         plugged_in = _PLUGGED_IN.get(state.state) if state else None

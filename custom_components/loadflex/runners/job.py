@@ -15,7 +15,7 @@ from ..engine.learning.past_runs import PastRuns
 from ..engine.status import Reason
 from ..issues import async_clear_issue, async_raise_issue
 from ..sources.history import async_replay
-from ..sources.readings import power_kw
+from ..sources.readings import device_kw
 from .base import DeviceRunner
 
 _CLOCK_CHECKED_EVERY: Final = SLICE
@@ -53,7 +53,7 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
                 self.device.advance(now)
 
     def _read_power(self, now: datetime, state: State | None) -> None:
-        self.device.read_power(now, power_kw(state))
+        self.device.read_power(now, device_kw(state))
 
     @override
     async def _async_learn_history(self, start: datetime, end: datetime) -> None:
@@ -64,11 +64,11 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
             [entity_id],
             start,
             end,
-            lambda at, state: past.read(at, power_kw(state)),
+            lambda at, state: past.read(at, device_kw(state)),
         ):
             with self.acting() as now:
                 # A run that ended in silence has had no reading to close it.
-                past.read(end, power_kw(self.hass.states.get(entity_id)))
+                past.read(end, device_kw(self.hass.states.get(entity_id)))
                 self.device.adopt_history(now, past.detector, past.programmes)
 
     @override

@@ -10,7 +10,7 @@ from ..const import CONF_POWER_ENTITY
 from ..controls.switcher import Switcher, switcher_for
 from ..engine.commands import Command, Switch
 from ..engine.devices.load import Load
-from ..sources.readings import power_kw
+from ..sources.readings import device_kw
 from .base import DeviceRunner
 
 CONF_RATED_POWER: Final = "rated_power_kw"
@@ -70,4 +70,4 @@ class LoadRunner[DeviceT: Load[Any]](DeviceRunner[DeviceT]):
         )
 
     def _read_power(self, now: datetime, state: State | None) -> None:
-        self.device.read_power(now, power_kw(state))
+        self.device.read_power(now, device_kw(state))

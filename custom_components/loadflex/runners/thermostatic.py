@@ -36,7 +36,7 @@ from ..engine.devices.thermostatic import (
 )
 from ..engine.learning.thermal import ModelState, ThermostaticType
 from ..engine.status import Mode
-from ..sources.readings import power_kw
+from ..sources.readings import device_kw
 from ..sources.thermostat import measured
 from ..sources.weather import weather_from
 from ..storage import DeviceRecord
@@ -235,7 +235,7 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
                 self.device.adopt_history(now, past.learner)
 
     def _read_power(self, now: datetime, state: State | None) -> None:
-        self.device.read_power(now, power_kw(state))
+        self.device.read_power(now, device_kw(state))
 
     def _read_temperature(self, now: datetime, state: State | None) -> None:
         reported_at = state.last_reported if state else now

@@ -13,7 +13,7 @@ from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
 from ..engine.devices.thermostatic import Learned, Learner
 from ..engine.grid import HOUR, next_boundary
 from ..sources.history import async_replay
-from ..sources.readings import power_kw
+from ..sources.readings import device_kw
 from ..sources.thermostat import is_working, measured
 from ..sources.weather import weather_from
 from .thermostatic_settings import CONF_NEIGHBOUR_ENTITIES, hardware_of, thermometer_of
@@ -74,7 +74,7 @@ class ThermostaticPast:
         readings, entity_id = self.learner.readings, state.entity_id
         self._states[entity_id] = state
         if entity_id == self._meter:
-            readings.power_kw = power_kw(state)
+            readings.power_kw = device_kw(state)
         if entity_id == self._thermometer:
             readings.temperature = measured(self._hass, state)
             readings.temperature_until = at + _RECORDED_EXPIRY

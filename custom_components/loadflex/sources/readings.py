@@ -1,10 +1,17 @@
 """Sensors' states as numbers in the engine's units."""
 
 from math import isfinite
+from typing import Final
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfPower, UnitOfTemperature
 from homeassistant.core import State
 from homeassistant.util.unit_conversion import PowerConverter, TemperatureConverter
+
+# Beyond these a reading is a sensor's error code, such as -127 °C or 65535 W.
+_MOST_HOME_KW: Final = 1000.0
+_MOST_DEVICE_KW: Final = 60.0
+_COLDEST: Final = -90.0
+_HOTTEST: Final = 150.0
 
 _KW_PER_UNIT = {
     unit: PowerConverter.convert(1, unit, UnitOfPower.KILO_WATT)
@@ -33,7 +40,15 @@ def power_kw(state: State | None) -> float | None:
     if state is None or (value := number(state)) is None:
         return None
     scale = _KW_PER_UNIT.get(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT))
-    return None if scale is None else value * scale
+    if scale is None or abs(value * scale) > _MOST_HOME_KW:
+        return None
+    return value * scale
+
+
+def device_kw(state: State | None) -> float | None:
+    """Return the power of one device, which is less than a home's can be."""
+    power = power_kw(state)
+    return None if power is None or abs(power) > _MOST_DEVICE_KW else power
 
 
 def celsius(value: object, unit: object) -> float | None:
@@ -42,7 +57,8 @@ def celsius(value: object, unit: object) -> float | None:
         return None
     if not isinstance(unit, str) or unit not in TemperatureConverter.VALID_UNITS:
         return None
-    return TemperatureConverter.convert(value, unit, UnitOfTemperature.CELSIUS)
+    degrees = TemperatureConverter.convert(value, unit, UnitOfTemperature.CELSIUS)
+    return degrees if _COLDEST <= degrees <= _HOTTEST else None
 
 
 def temperature(state: State | None) -> float | None:

@@ -38,6 +38,8 @@ class ApplianceState(PausingState):
     limits: ApplianceLimits
     ready: bool = False
     """Whether a machine with a remote start last said that it was loaded."""
+    next_load: bool = False
+    """Whether it said so while its last run had yet to be seen to be over."""
 
     @classmethod
     def new(cls, machine: ApplianceType) -> Self:
@@ -84,6 +86,9 @@ class PlugAppliance(Appliance, PausingJobDevice[ApplianceState]):
 class RemoteAppliance(Appliance):
     """An appliance that waits, with its power on, to be told to start."""
 
+    _in_doubt: Job | None = None
+    """A run whose start may not have been given, as the host went away just then."""
+
     @property
     @override
     def adjustable(self) -> frozenset[str]:
@@ -117,12 +122,26 @@ class RemoteAppliance(Appliance):
 
     def read_ready(self, now: datetime, *, ready: bool) -> None:
         """Take on a run when the machine becomes ready, and drop it if that ends."""
-        if ready != self.state.ready:
-            self.state.ready = ready
-            if ready:
+        state, job = self.state, self.state.job
+        if ready == state.ready:
+            return
+        state.ready = ready
+        resting = job is not None and job.phase is Phase.RUNNING and not self._drawing
+        state.next_load = ready and resting
+        if not ready:
+            self._withdraw(now)
+        elif not resting:
+            self.request(now)
+
+    @override
+    def _run_timers(self, now: datetime) -> None:
+        super()._run_timers(now)
+        if self.state.next_load:
+            # One that works again was only opened in a pause.
+            if self._drawing or self.state.job is None:
+                self.state.next_load = False
+            if self.state.job is None and not self.hands_off:
                 self.request(now)
-            else:
-                self._withdraw(now)
 
     def _withdraw(self, now: datetime) -> None:
         """Drop a run that has not begun, since the machine is no longer ready."""
@@ -161,6 +180,21 @@ class RemoteAppliance(Appliance):
         # The start was given while LoadFlex was away, and must not be given twice.
         if (job := self.state.job) and job.awaits_power:
             self._on_powered(now, job)
+
+    @override
+    def restart(self, away_since: datetime) -> None:
+        super().restart(away_since)
+        job = self.state.job
+        self._in_doubt = job if job and job.phase is Phase.RELEASED else None
+
+    @override
+    def _ask_for_start(self, now: datetime, job: Job) -> None:
+        if job is self._in_doubt and self.state.ready and not self.hands_off:
+            # It has drawn nothing and still says that it is ready, so it was not.
+            self._in_doubt = job.powered_at = None
+            job.enter(Phase.RELEASED, now)
+        else:
+            super()._ask_for_start(now, job)
 
     @override
     def _on_start(self, now: datetime, started: RunStarted) -> None:

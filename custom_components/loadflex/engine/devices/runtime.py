@@ -196,7 +196,8 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
     def _decide(self, now: datetime) -> Decision:
         state, day = self.state, self._today(now)
         if self.owners_level == 0:
-            state.taken_over = False
+            # It may have been switched off unseen, so its next run is LoadFlex's.
+            state.taken_over, state.left_on_until = False, None
         elif self.owners_level and not state.taken_over and not self._settled(now):
             state.taken_over, state.started_at = True, state.started_at or now
         decision = super()._decide(now)

@@ -11,13 +11,14 @@ from typing import Final, Self, override
 from ..commands import Command
 from ..daily import next_occurrence
 from ..errors import RefusedError
-from ..grid import DAY, MINUTE, next_boundary
+from ..grid import DAY, MINUTE, SLICE, next_boundary, slices_in
 from ..leeway import Nudge
 from ..offer import OfferState
 from ..schedule import Schedule, Step
 from ..status import ActivityType, Mode, Reason, Status
 from ..validation import LATE_ARRIVAL, check_steps, validated
 from .base import Device, DeviceState, Limits
+from .set_back import pulled_back
 
 REST_AFTER_FAILURE: Final = 30 * MINUTE
 FURTHEST_END: Final = 7 * DAY
@@ -55,6 +56,9 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         self.nudged: Nudge | None = None
         self._decision = Decision(None, Status.IDLE, Reason.READY)
         self._stopped = False
+        self._left_at: datetime | None = None
+        self._clock_behind = False
+        """Whether its time stands still, so that no limit on a duration can end."""
 
     @abstractmethod
     def _count(self, since: datetime, until: datetime) -> None:
@@ -108,6 +112,8 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
             return Reason.DISABLED
         if self.hands_off:
             return self.hands_off
+        if self._clock_behind:
+            return Reason.NORMAL_OPERATION
         if self.state.resting_until and now < self.state.resting_until:
             return Reason.COMMAND_FAILED
         return None if self.window.is_open(now) else Reason.OUTSIDE_WINDOW
@@ -134,9 +140,17 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
 
     def _count_until(self, now: datetime) -> datetime:
         state = self.state
-        since = state.counted_until
-        if since is None or not -DAY < now - since < FURTHEST_END:
-            since = now  # the clock was wrong, and may now be right
+        since = state.counted_until or max(now, self._left_at or now)
+        if since - now > SLICE:
+            state.schedule = state.plan = state.offer = None
+            pulled_back(state, now, slices_in(since - now) * SLICE)
+        if not -SLICE <= now - since < FURTHEST_END:
+            # The clock was wrong, and may now be right.
+            since, self._clock_behind = now, False
+        elif now != since:
+            self._clock_behind = now < since and (
+                self._clock_behind or since - now >= MINUTE
+            )
         while since < now:
             until = min(now, next_boundary(since))
             self._count(since, until)
@@ -230,7 +244,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
     @override
     def restart(self, away_since: datetime) -> None:
         # Nothing is known of the time away, so none of it is counted.
-        self.state.counted_until = None
+        self._left_at, self.state.counted_until = self.state.counted_until, None
 
     @override
     def _reconsider(self, now: datetime, before: Limits) -> None:

@@ -1,0 +1,156 @@
+"""What the fault simulation found, each in its shortest form."""
+
+from datetime import timedelta
+from unittest.mock import patch
+
+import pytest
+
+from .hardware import Machine, Plug, install_machine
+from .house import HOUR, MINUTE, SECOND, at
+from .load_hardware import add_helpers, install
+from .thermostatic_hardware import Valve, on_plug, report, wrap
+
+START, STOP = "input_button.start", "input_button.stop"
+
+
+@pytest.fixture
+def step_clock(house):
+    """Step the time of day alone. The loop's own time goes on, as a real one does."""
+    loop, lead = house.hass.loop, [0.0]
+    seconds = loop.time
+
+    def step(duration):
+        lead[0] -= duration.total_seconds()
+        house.freezer.move_to(house.now + duration)
+
+    with patch.object(loop, "time", lambda: seconds() + lead[0]):
+        yield step
+
+
+async def generator_on_buttons(house):
+    await add_helpers(house, "input_button", start={}, stop={})
+    device = await install(house, "generator", START, off_control_entity=STOP)
+    await device.set(fuel_cost=0.5)
+    await house.set_prices(dear=("13:00", "14:00", 0.9))
+    await house.until("13:10")
+    return device
+
+
+async def test_a_pair_of_buttons_is_still_loadflexs_after_a_crash(house):
+    await generator_on_buttons(house)
+    await house.restart(crash=True)
+    await house.until("15:00")
+    assert house.state(STOP) == at("14:00").isoformat()
+
+
+@pytest.mark.parametrize("minutes", [10, 180, 400 * 24 * 60])
+async def test_a_clock_set_back_makes_no_interruption_longer(
+    house, step_clock, minutes
+):
+    plug, device = await on_plug(house)
+    await device.schedule(house.now, energy_kwh=[0, 0])
+    await house.wait(24 * MINUTE)
+    assert not plug.relay
+    step_clock(-minutes * MINUTE)
+    await house.wait(6 * MINUTE)
+    assert plug.relay
+
+
+async def test_a_pump_that_a_wrong_clock_started_is_stopped(house, step_clock):
+    await add_helpers(house, "input_boolean", pump={})
+    device = await install(house, "runtime", "input_boolean.pump")
+    await device.set(daily_runtime=60)
+    step_clock(timedelta(days=400))
+    await house.wait(6 * MINUTE)
+    await device.run_now()
+    step_clock(timedelta(days=-400))
+    await house.wait(2 * HOUR)
+    assert house.state("input_boolean.pump") == "off"
+
+
+async def test_a_pump_that_was_switched_off_unseen_runs_unbroken(house):
+    plug = await Plug.add(house, "Pump", on=False)
+    device = await install(house, "runtime", plug)
+    await device.set(daily_runtime=60)
+    plug.press(True)
+    await house.wait(SECOND)
+    await house.restart(meanwhile=lambda: plug.press(False))
+    await house.until("23:59")
+    assert [on for _, on in plug.switched] == [True, False, True]
+
+
+async def remote_machine(house):
+    await add_helpers(house, "input_button", start={})
+    machine, ready = Machine(house, None, "Washer"), "binary_sensor.ready"
+    house.hass.states.async_set(ready, "off")
+    settings = {"power_entity": machine.sensor, "ready_entity": ready}
+    await install(house, "appliance", START, appliance_type="dishwasher", **settings)
+    return machine, ready
+
+
+async def test_a_machine_that_is_loaded_again_at_once_is_started(house):
+    machine, ready = await remote_machine(house)
+    machine.start()
+    await house.until("13:35")
+    house.hass.states.async_set(ready, "on")
+    await house.until("16:00")
+    assert house.state(START) != "unknown"
+
+
+async def test_a_start_that_a_crash_swallowed_is_given_again(house):
+    _, ready = await remote_machine(house)
+    with patch("homeassistant.components.input_button.InputButton._async_press_action"):
+        house.hass.states.async_set(ready, "on")
+        await house.wait(SECOND)
+        await house.restart(crash=True, back_at="12:10")
+    assert house.state(START) == "unknown"
+    await house.until("12:16")
+    assert house.state(START) == at("12:15").isoformat()
+
+
+async def test_the_late_answers_to_two_setpoints_are_no_persons(house):
+    valve = await Valve.add(house)
+    device = await wrap(house, valve)
+    await device.schedule(house.now, temperature=[21.5])
+    valve.delay = MINUTE
+    for temperature in (21, 20.5):
+        await house.wait(5 * SECOND)
+        await device.schedule(house.now, temperature=[temperature])
+    await house.wait(HOUR)
+    assert valve.target_temperature == 21
+
+
+@pytest.mark.parametrize("watts", ["1e308", "-1e9", "65535"])
+async def test_an_absurd_power_is_not_counted(house, watts):
+    await add_helpers(house, "input_boolean", heater={"initial": True})
+    report(house, "sensor.power", watts, "W")
+    settings = {"power_entity": "sensor.power"}
+    device = await install(house, "curtailable", "input_boolean.heater", **settings)
+    await house.set_prices(dear=("13:00", "14:00", 0.9))
+    await house.until("15:00")
+
+    assert float(device["savings"]) == pytest.approx(0.9)
+
+
+async def test_a_run_behind_an_absurd_power_is_no_new_start(house):
+    machine, device = await install_machine(house, skip_trial=True)
+    await device.set(mode="external")
+    machine.reports = False
+    machine.report(-65535)
+    machine.start()
+    await house.wait(HOUR)
+    machine.regain_sensor()
+    await house.wait(HOUR)
+    assert machine.plug.commands == 0
+
+
+async def test_a_thermometers_error_code_is_no_temperature(house):
+    plug, device = await on_plug(house, "freezer", temperature=-20)
+    await device.set(mode="optimize")
+    await house.wait(15 * MINUTE)
+    await device.schedule(house.now, energy_kwh=[0, 0])
+    await house.wait(6 * MINUTE)
+    assert not plug.relay
+    report(house, "sensor.room", -127, "°C")
+    await house.settle()
+    assert (plug.relay, device.reason) == (True, "sensor_unavailable")
