@@ -1,0 +1,1 @@
+"""The fault simulation, which docs/reliability.md describes."""
