@@ -28,6 +28,7 @@ DEFAULT_PORT: Final = 8883
 PORTS: Final = range(1, 65536)
 
 _SETTINGS: Final = "community.toml"
+_VERSION: Final = 1
 _BROKER: Final = "broker"
 _REMOVED: Final = "removed"
 _LOCK: Final = "manager.lock"
@@ -42,6 +43,7 @@ _KEYS: Final = {
 }
 _TEMPLATE: Final = """\
 name = "{name}"
+version = {version} # of this folder's layout
 
 # Where homes reach the broker.
 host = "{host}"
@@ -83,7 +85,13 @@ class Folder:
         certificate = f"{_BROKER}/{mosquitto.CERTIFICATE}"
         disk.replace(
             path / _SETTINGS,
-            _TEMPLATE.format(name=name, host=host, port=port, certificate=certificate),
+            _TEMPLATE.format(
+                name=name,
+                version=_VERSION,
+                host=host,
+                port=port,
+                certificate=certificate,
+            ),
         )
         return cls.open(path)
 
@@ -97,6 +105,7 @@ class Folder:
             )
         try:
             settings = tomllib.loads(read_text(str(file), "TOML"))
+            _check_version(settings.pop("version", 1))
             _check(settings)
         except (CommandError, ValueError) as error:
             raise CommandError(f"{file}: {error}") from error
@@ -166,6 +175,13 @@ def checked_host(host: str) -> str:
         if _HOST.fullmatch(host):
             return host.lower()
     raise ValueError(f"{quoted(host)} is not a host like mqtt.example.org or 192.0.2.7")
+
+
+def _check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise ValueError("version must be a whole number from 1")
+    if version > _VERSION:
+        raise ValueError("it is from a later LoadFlex; upgrade this one")
 
 
 def _check(settings: dict[str, object]) -> None:

@@ -1,31 +1,34 @@
 """What must outlive a crash of both the manager and the broker, in SQLite."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 import json
+from pathlib import Path
 import sqlite3
+from tempfile import TemporaryDirectory
 from typing import Final
 
 from custom_components.loadflex.engine.community.settlement import Settlement
 
 from ..errors import CommandError
+from . import disk
 from .folder import Folder
 
 _FILE: Final = "journal.sqlite"
-_VERSION: Final = 1
 _MILLION: Final = 1_000_000
-_SCHEMA: Final = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS settlements (
+_SCHEMA: Final = """
+PRAGMA journal_mode = WAL;
+CREATE TABLE settlements (
     id TEXT PRIMARY KEY, start REAL NOT NULL, json TEXT NOT NULL
 );
-CREATE INDEX IF NOT EXISTS settlements_by_start ON settlements (start, id);
-CREATE TABLE IF NOT EXISTS gains (member TEXT PRIMARY KEY, millionths INTEGER NOT NULL);
-CREATE TABLE IF NOT EXISTS messages (topic TEXT PRIMARY KEY, payload BLOB NOT NULL);
-PRAGMA user_version = {_VERSION};
-COMMIT;
+CREATE INDEX settlements_by_start ON settlements (start, id);
+CREATE TABLE gains (member TEXT PRIMARY KEY, millionths INTEGER NOT NULL);
+CREATE TABLE messages (topic TEXT PRIMARY KEY, payload BLOB NOT NULL);
+PRAGMA user_version = 1;
 """
+STEPS: Final[Sequence[Callable[[sqlite3.Connection], object]]] = ()
+"""Each takes a journal from one version to the next. A released one never changes."""
 
 
 class Journal:
@@ -61,7 +64,7 @@ class Journal:
             "AND start < coalesce(?, start + 1) ORDER BY start, id",
             [each and each.timestamp() for each in (start, end)],
         )
-        return (Settlement.from_dict(json.loads(text)) for (text,) in rows)
+        return (_settlement(text) for (text,) in rows)
 
     def earned(self) -> dict[str, float]:
         """Return the sum of each account's gains."""
@@ -96,14 +99,51 @@ def open_journal(folder: Folder) -> Iterator[Journal]:
     """Open a community's journal. It can be read while the manager writes."""
     path = folder.path / _FILE
     try:
+        if not path.exists():
+            _create(path)
         with closing(sqlite3.connect(path)) as database:
-            (version,) = database.execute("PRAGMA user_version").fetchone()
-            if version > _VERSION:
-                raise CommandError(f"{path} is from a later LoadFlex; upgrade this one")
             database.execute("PRAGMA synchronous = FULL")
-            if not version:
-                database.execute("PRAGMA journal_mode = WAL")
-                database.executescript(_SCHEMA)
+            _migrate(database)
             yield Journal(database)
     except sqlite3.Error as error:
         raise CommandError(f"{path}: {error}") from error
+
+
+def _create(path: Path) -> None:
+    """Make a journal appear whole, so that an empty file can only be a damaged one."""
+    with TemporaryDirectory(dir=path.parent) as folder:
+        draft = Path(folder, _FILE)
+        draft.touch(0o600)
+        with closing(sqlite3.connect(draft)) as database:
+            database.executescript(_SCHEMA)
+        with suppress(FileExistsError):  # another command was quicker
+            path.hardlink_to(draft)
+    disk.sync_folder(path.parent)
+
+
+def _migrate(database: sqlite3.Connection) -> None:
+    """Take all the steps that a journal has missed, or none."""
+    if _steps_due(database):
+        with database:
+            database.execute("BEGIN IMMEDIATE")
+            for step in _steps_due(database):
+                step(database)
+            database.execute(f"PRAGMA user_version = {len(STEPS) + 1}")
+
+
+def _steps_due(
+    database: sqlite3.Connection,
+) -> Sequence[Callable[[sqlite3.Connection], object]]:
+    version: int = database.execute("PRAGMA user_version").fetchone()[0]
+    if version < 1:
+        raise sqlite3.DatabaseError("it is empty or no journal; restore a backup")
+    if version > len(STEPS) + 1:
+        raise sqlite3.DatabaseError("it is from a later LoadFlex; upgrade this one")
+    return STEPS[version - 1 :]
+
+
+def _settlement(text: str) -> Settlement:
+    try:
+        return Settlement.from_dict(json.loads(text))
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise sqlite3.DataError("a settlement is damaged; restore a backup") from error

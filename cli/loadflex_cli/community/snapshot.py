@@ -81,7 +81,13 @@ class Snapshot(DataClassDictMixin):
         """Return the last one that was saved."""
         try:
             return cls.from_dict(json.loads((folder.path / _FILE).read_bytes()))
-        except (FileNotFoundError, ValueError, LookupError) as error:
+        except (
+            AttributeError,
+            FileNotFoundError,
+            LookupError,
+            TypeError,
+            ValueError,
+        ) as error:
             raise CommandError(
                 "there is no status yet; start the manager with loadflex community run"
             ) from error
