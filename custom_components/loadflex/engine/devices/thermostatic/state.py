@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Final
 
 from mashumaro import DataClassDictMixin
 
@@ -13,6 +14,8 @@ from .interruptions import InterruptionLog
 from .limits import ThermostaticLimits
 from .savings import SteeredSlice
 
+_HOURS: Final = 24
+
 
 @dataclass(kw_only=True)
 class Learned(DataClassDictMixin):
@@ -21,8 +24,12 @@ class Learned(DataClassDictMixin):
     thermal: ThermalMemory = field(default_factory=ThermalMemory)
     working_kw: float | None = None
     mean_kw: float | None = None
-    hourly_kw: list[float | None] = field(default_factory=lambda: [None] * 24)
+    hourly_kw: list[float | None] = field(default_factory=lambda: [None] * _HOURS)
     usual_temperature: float | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.hourly_kw) != _HOURS:
+            raise ValueError(f"a day has {_HOURS} hours, not {len(self.hourly_kw)}")
 
 
 @dataclass(kw_only=True)
