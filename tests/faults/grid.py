@@ -37,6 +37,7 @@ class Mains(Thing):
         elif self.random.random() < 0.1:
             self._oven_kw = 0.0
         self.update()
+        self.world.note(f"mains: {self.kw:.1f} kW")
         self.world.after(EVERY, self.begin)
 
     def power_without(self, device):

@@ -236,9 +236,11 @@ class RemoteMachine(Machine):
             seen = self.able and self.world.now > self.ready.fault_until
             self.entrusted = seen and not self.hands_off
             self.set_deadline()
+            self.waited_by_choice = True
             if (lag := self.worked_at + SEEN_TO_END - self.world.now) > 0:
                 self.due = self.due_at_last = self.due_at_last + lag
                 self.due += max(self.world.skew, 0)
+                self.waited_by_choice = False
             self.ready.report("on")
             self.world.after(
                 self.delay + WAITED_FOR + 4 * HOUR, self._lose_patience, self.held_at
@@ -257,7 +259,7 @@ class RemoteMachine(Machine):
     def switched(self, control, _before):
         control.value = control.changed = False
         if self.loaded:
-            if self.entrusted:
+            if self.entrusted and self.waited_by_choice:
                 self.judge_quiet_hours()
             self._go()
 

@@ -8,6 +8,7 @@ import pytest
 from .hardware import Machine, Plug, install_machine
 from .house import HOUR, MINUTE, SECOND, at
 from .load_hardware import add_helpers, install
+from .mains import Mains
 from .thermostatic_hardware import Valve, on_plug, report, wrap
 
 START, STOP = "input_button.start", "input_button.stop"
@@ -154,3 +155,40 @@ async def test_a_thermometers_error_code_is_no_temperature(house):
     report(house, "sensor.room", -127, "°C")
     await house.settle()
     assert (plug.relay, device.reason) == (True, "sensor_unavailable")
+
+
+async def test_a_clock_set_back_makes_no_curtailment_longer(house, step_clock):
+    plug = await Plug.add(house, "Heater")
+    await install(house, "curtailable", plug)
+    await house.set_prices(dear=("12:15", "18:00", 0.9))
+    await house.until("13:55")
+    assert not plug.relay
+    step_clock(-HOUR)
+    await house.wait(21 * MINUTE)
+    assert plug.relay
+
+
+async def test_a_charge_that_began_slowed_can_be_slowed_further(house):
+    mains = Mains(house)
+    box = await mains.car()
+    mains.base_kw = 7.0
+    await mains.install(import_limit_kw=14)
+    await house.set_prices(0.9, cheap=("12:30", "18:00", 0.1))
+    await box.arrive(0.2)
+    await house.until("12:40")
+    assert 4 < box.car.power_kw < 7
+    mains.base_kw = 12.0
+    await house.until("12:45")
+    assert mains.power_kw < 14
+
+
+async def test_a_run_that_could_not_be_held_is_not_learned_short(house):
+    machine, device = await install_machine(house, skip_trial=True)
+    await device.set(mode="external")
+    machine.plug.fails = True
+    machine.start()
+    await house.wait(4 * HOUR)
+    machine.plug.fails = False
+    machine.start()
+    await house.wait(MINUTE)
+    assert len((await device.offer())["slices"]) >= 6

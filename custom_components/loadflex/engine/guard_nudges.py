@@ -76,6 +76,9 @@ class Nudges:
         device.nudge(now, nudge)
         # A charger rounds down to its step, and a battery has a dead band.
         commanded: float | None = getattr(device.command, "power_kw", None)
+        if leeway.harm is Harm.CHARGING and not leeway.planned_kw:
+            # One that is yet to start is off for now, and will go to the nudge.
+            commanded = commanded or None
         set_kw = nudge.power_kw if commanded is None else commanded
         hold = Hold(nudge, set_kw, leeway.power_kw, now, now)
         if (old := self.holds.get(key)) and old.nudge.reason is nudge.reason:

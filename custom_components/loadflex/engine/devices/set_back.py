@@ -5,16 +5,16 @@ from datetime import datetime, timedelta
 from typing import Any
 
 
-def pulled_back(value: Any, now: datetime, step: timedelta) -> Any:  # noqa: ANN401
-    """Move the instants after now back by a step. What is mutable changes in place."""
+def pulled_back(value: Any, step: timedelta) -> Any:  # noqa: ANN401
+    """Move every instant back by a step. What is mutable changes in place."""
     if isinstance(value, datetime):
-        return value - step if value > now else value
+        return value - step
     if not is_dataclass(value) or isinstance(value, type):
         return value
     changes = {
         field.name: after
         for field in fields(value)
-        if (after := pulled_back(before := getattr(value, field.name), now, step))
+        if (after := pulled_back(before := getattr(value, field.name), step))
         is not before
     }
     if value.__dataclass_params__.frozen:  # type: ignore[attr-defined]

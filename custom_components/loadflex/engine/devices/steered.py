@@ -143,7 +143,8 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         since = state.counted_until or max(now, self._left_at or now)
         if since - now > SLICE:
             state.schedule = state.plan = state.offer = None
-            pulled_back(state, now, slices_in(since - now) * SLICE)
+            # The last input may be a slice old, and the step larger by that much.
+            pulled_back(state, (slices_in(since - now) + 1) * SLICE)
         if not -SLICE <= now - since < FURTHEST_END:
             # The clock was wrong, and may now be right.
             since, self._clock_behind = now, False
