@@ -132,7 +132,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         ]
         for feed in self.feeds.values():
             feed.async_start()
-            feed.async_spawn(feed.async_refresh)
+            feed.async_spawn(feed.async_refresh, at_once=False)
         async_drop_leftovers(self, self.links, removed)
         self.async_show()
         self._unsubscribe.append(self.planning.async_start())
@@ -153,7 +153,9 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     async def async_set_enabled(self, *, enabled: bool) -> None:
         """Throw the master switch."""
         self.home.state.enabled = enabled
-        self._update_enabled()
+        for runner in self.runners.values():
+            runner.async_update_enabled()
+            await asyncio.sleep(0)
         await self._async_state_changed()
 
     async def async_set_prices(self, prices: Series, export: Series | None) -> None:
@@ -237,13 +239,14 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         await self.controls.async_settle()
 
     @callback
-    def _update_enabled(self, _event: Event[Any] | None = None) -> None:
+    def _update_enabled(self, event: Event[Any]) -> None:
         for runner in self.runners.values():
-            runner.async_update_enabled()
+            if event.data["device_id"] in (self.device_id, runner.device_id):
+                runner.async_update_enabled()
 
     async def _new_slice(self, now: datetime) -> None:
         for feed in self.feeds.values():
-            feed.async_spawn(feed.async_refresh)
+            feed.async_spawn(feed.async_refresh, at_once=False)
         self.planning.async_request()
         for runner in self.runners.values():
             # An idle device has little to lose, and memory cards wear out.

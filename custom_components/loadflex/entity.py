@@ -83,6 +83,7 @@ async def async_add_device_entities[T: EntityDescription](
 ) -> None:
     """Give each device a platform's common entities, and its kind's own."""
     for subentry_id, runner in entry.runtime_data.runners.items():
+        await asyncio.sleep(0)  # Home Assistant adds a device's entities in one go
         if subentry_id not in entry.subentries:
             continue  # removed during set-up, which another reload follows
         own = [each for each in runner.descriptions if isinstance(each, row)]
@@ -90,7 +91,6 @@ async def async_add_device_entities[T: EntityDescription](
             [make(runner, each) for each in (*common, *own)],
             config_subentry_id=subentry_id,
         )
-        await asyncio.sleep(0)  # Home Assistant adds them at once
 
 
 def add_link_entities(

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -10,6 +11,7 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
 from .engine.home import Home
+from .engine.planning_round import Answers, Round
 from .engine.stepwise import Steps
 from .issues import async_clear_issue, async_raise_issue
 from .runners import DeviceRunner, DeviceView
@@ -76,7 +78,7 @@ class Planning:
         await self._async_turns()
         home, clock = self._home, dt_util.utcnow
         if asked := await self._async_take(home.asking(clock)):
-            answers = await self._hass.async_add_executor_job(asked.answer)
+            answers = await self._async_solve(asked)
             await self._async_take(home.adopting(clock, answers, self._has_changed))
             if self._live:
                 self._report(answers.plan.failure)
@@ -97,6 +99,15 @@ class Planning:
                 self._seen[key] = self._runners[key].data
             await asyncio.sleep(0)
         return None
+
+    async def _async_solve(self, asked: Round) -> Answers:
+        # Each thread of Home Assistant's pool would keep the memory of its largest
+        # plan. A thread that ends leaves that memory to the next.
+        thread = ThreadPoolExecutor(1, f"{DOMAIN}_planner")
+        try:
+            return await self._hass.loop.run_in_executor(thread, asked.answer)
+        finally:
+            self._hass.async_add_executor_job(thread.shutdown)
 
     def _has_changed(self, key: str) -> bool:
         # Such a device has asked for another round.

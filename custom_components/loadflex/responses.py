@@ -1,5 +1,6 @@
 """Offers, the plan and the matrix, as actions and subscriptions show them."""
 
+import asyncio
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from .coordinator import LoadFlexCoordinator
 from .engine.agenda import Appointment
 from .engine.flexibility.activation import Activation
 from .engine.flexibility.resource import Direction
+from .engine.flexibility.snapshot import snapshot
 from .engine.flexibility.survey import Matrix
 from .engine.formats.native import local_time, native_offer, native_schedule
 from .engine.grid import MINUTE, SLICE
@@ -102,10 +104,44 @@ def decision_row(appointment: Appointment) -> dict[str, Any]:
     }
 
 
+async def async_forecast(coordinator: LoadFlexCoordinator) -> Forecast:
+    """Return a forecast that another thread may read."""
+    devices = {}
+    for key, runner in coordinator.runners.items():
+        devices[key] = snapshot(runner.device)
+        await asyncio.sleep(0)
+    return Forecast(coordinator.home, dt_util.utcnow(), devices)
+
+
+async def async_plan_response(
+    coordinator: LoadFlexCoordinator, rights: Rights
+) -> dict[str, Any]:
+    """Return `plan_response`, worked out off the event loop."""
+    forecast = await async_forecast(coordinator)
+    return await coordinator.hass.async_add_executor_job(
+        _plan, coordinator, forecast, _readable(coordinator, rights)
+    )
+
+
 def plan_response(coordinator: LoadFlexCoordinator, rights: Rights) -> dict[str, Any]:
     """Return prices, forecasts and each device's power by slice, with the reasons."""
-    home, now = coordinator.home, dt_util.utcnow()
-    zone, forecast = dt_util.get_default_time_zone(), Forecast(home, now)
+    forecast = Forecast(coordinator.home, dt_util.utcnow())
+    return _plan(coordinator, forecast, _readable(coordinator, rights))
+
+
+def _readable(coordinator: LoadFlexCoordinator, rights: Rights) -> list[str]:
+    return [
+        key
+        for key, runner in coordinator.runners.items()
+        if rights.may_read(runner.device_id, *DEVICE)
+    ]
+
+
+def _plan(
+    coordinator: LoadFlexCoordinator, forecast: Forecast, keys: list[str]
+) -> dict[str, Any]:
+    home, now = coordinator.home, forecast.outlook.now
+    zone = dt_util.get_default_time_zone()
     answers, limit = home.answers, home.state.power_limit
 
     def device_row(key: str, runner: DeviceRunner[Any]) -> dict[str, Any]:
@@ -134,9 +170,5 @@ def plan_response(coordinator: LoadFlexCoordinator, rights: Rights) -> dict[str,
         if limit and (limit.end is None or limit.end > now)
         else None,
         "slices": [slice_row(forecast, index) for index in range(PLAN_SLICES)],
-        "devices": [
-            device_row(key, runner)
-            for key, runner in coordinator.runners.items()
-            if rights.may_read(runner.device_id, *DEVICE)
-        ],
+        "devices": [device_row(key, coordinator.runners[key]) for key in keys],
     }

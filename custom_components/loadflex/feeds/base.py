@@ -91,7 +91,10 @@ class Feed:
 
     @callback
     def async_spawn(
-        self, work: Callable[[datetime], Coroutine[Any, Any, None]]
+        self,
+        work: Callable[[datetime], Coroutine[Any, Any, None]],
+        *,
+        at_once: bool = True,
     ) -> None:
         """Run some work in the background. If it is running, once more after that."""
         self._wanted.add(work)
@@ -112,7 +115,7 @@ class Feed:
                 self._busy.discard(work)
 
         self.host.config_entry.async_create_background_task(
-            self.hass, run(), f"{DOMAIN} {type(self).__name__}"
+            self.hass, run(), f"{DOMAIN} {type(self).__name__}", eager_start=at_once
         )
 
     def _show(self, values: Mapping[str, float | None]) -> None:

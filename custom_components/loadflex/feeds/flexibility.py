@@ -37,8 +37,6 @@ class FlexibilityFeed(Feed):
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
-        self.matrix: Matrix | None = None
-        """The latest, of the default size."""
         self._store = RecordStore(self.hass, "flexibility")
         self._engine = Activations(host.home, ActivationsState())
         self._stored = self._engine.state.to_dict()
@@ -54,7 +52,7 @@ class FlexibilityFeed(Feed):
 
     @callback
     def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
-        """Call back when `matrix` or an activation changes, and return how to stop."""
+        """Call back when an activation changes, and return how to stop."""
         self._listeners.append(listener)
         return lambda: self._listeners.remove(listener)
 
@@ -171,10 +169,10 @@ class FlexibilityFeed(Feed):
 
     async def _async_renew(self, _now: datetime) -> None:
         # The round has just advanced the devices. Doing so again might ask for another.
-        matrix = await self._async_matrix(STARTS, DURATIONS, catch_up=False)
-        if self._live and matrix != self.matrix:
-            self.matrix = matrix
-            self._show({f"flexibility_{x}": matrix.plain[x][0][0] for x in Direction})
+        matrix = await self._async_matrix(1, 1, catch_up=False)
+        shown = {f"flexibility_{x}": matrix.plain[x][0][0] for x in Direction}
+        if self._live and shown != self.shown:
+            self._show(shown)
             self._tell()
 
     async def _async_advance(self, _now: datetime) -> None:

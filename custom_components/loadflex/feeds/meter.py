@@ -19,6 +19,7 @@ from ..settings import GRID_POWER_ENTITIES
 from ..sources.energy import async_energy_dashboard
 from ..sources.readings import power_kw
 from ..sources.statistics import async_statistics
+from ..sources.wavering import Wavering
 from ..storage import RecordStore
 from .base import Feed, FeedHost
 from .home_balance import grid_flow
@@ -50,6 +51,7 @@ class MeterFeed(Feed):
         self._readers = [
             each for each in host.runners.values() if each.device.reads_grid
         ]
+        self._wavering = Wavering()
         self._store = RecordStore(self.hass, self.store_name)
         self._saved_peak_kw: float | None = None
         self._recalled_all: datetime | None = None
@@ -125,9 +127,10 @@ class MeterFeed(Feed):
         self._show_peak()
         if event and self._failing and power_kw(event.data["new_state"]) is not None:
             self._works(event.data["entity_id"])
-        for runner in self._readers:
-            with runner.acting() as at:
-                runner.device.read_grid(at, grid_kw)
+        if self._wavering.is_news(now, grid_kw):
+            for runner in self._readers:
+                with runner.acting() as at:
+                    runner.device.read_grid(at, grid_kw)
         for listener in self.listeners:
             listener(now, grid_kw)
 

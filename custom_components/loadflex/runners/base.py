@@ -27,14 +27,17 @@ from homeassistant.helpers.event import (
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN, LOGGER
+from ..const import CONF_POWER_ENTITY, DOMAIN, LOGGER
 from ..controls import Control, Controls
 from ..engine.commands import Command
 from ..engine.devices.base import Device, DeviceState, Limits
+from ..engine.devices.steered import SteeredDevice
 from ..engine.errors import Celsius, RefusedError
 from ..engine.offer import Offer
 from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
+from ..sources.readings import power_kw
+from ..sources.wavering import Wavering
 from ..storage import DeviceRecord, device_store
 from ..text import refusal, shown_temperature
 from .reminder import Reminder
@@ -119,6 +122,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self._watched: dict[str, list[Callable[[datetime, State | None], None]]] = {}
         self._unsubscribe: list[CALLBACK_TYPE] = []
         self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
+        self._wavering = Wavering()
         self._lost_track = False
         self._live = False
 
@@ -360,9 +364,17 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
 
     @callback
     def _read(self, event: Event[EventStateChangedData]) -> None:
-        now = dt_util.utcnow()
-        for read in self._watched[event.data["entity_id"]]:
-            read(now, event.data["new_state"])
+        now, entity_id = dt_util.utcnow(), event.data["entity_id"]
+        state = event.data["new_state"]
+        # An appliance's detector needs every reading.
+        if (
+            isinstance(self.device, SteeredDevice)
+            and entity_id == self.settings.get(CONF_POWER_ENTITY)
+            and not self._wavering.is_news(now, power_kw(state))
+        ):
+            return
+        for read in self._watched[entity_id]:
+            read(now, state)
         self.async_sync()
 
     def _wake_at(self, due: datetime | None) -> None:

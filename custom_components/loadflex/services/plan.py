@@ -8,7 +8,7 @@ from homeassistant.util import dt as dt_util
 from .. import fields
 from ..engine.connection import PowerLimit
 from ..engine.series import Series
-from ..responses import plan_response
+from ..responses import async_plan_response
 from ..sources.prices import UnreadablePrices, prices_from_rows
 from ..text import refusal
 from .calls import ATTR_DURATION, ATTR_START, Action, async_rights_of, home_of
@@ -21,7 +21,7 @@ ATTR_PRICES: Final = "prices"
 async def _get_plan(call: ServiceCall) -> ServiceResponse:
     home = home_of(call)
     await home.planning.async_wait()
-    return plan_response(home, await async_rights_of(call))
+    return await async_plan_response(home, await async_rights_of(call))
 
 
 async def _set_power_limit(call: ServiceCall) -> None:

@@ -1,6 +1,5 @@
 """`loadflex/subscribe`: the plan, and what each device is about."""
 
-import asyncio
 from functools import partial
 from typing import Any, Final, NamedTuple, override
 
@@ -8,12 +7,10 @@ from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_state_change_event
-from homeassistant.util import dt as dt_util
 
 from ..const import CONF_APPLIANCE_TYPE
 from ..coordinator import LoadFlexCoordinator
-from ..engine.flexibility.snapshot import snapshot
-from ..engine.prospects import Forecast
+from ..responses import async_forecast
 from ..rights import DEVICE, PLAN, Rights
 from ..runners import DeviceRunner
 from ..runners.battery import CONF_SOC_ENTITY
@@ -61,15 +58,13 @@ class HomeChannel(Channel[_Content]):
 
     @override
     async def _async_work_out(self, home: LoadFlexCoordinator) -> _Content:
-        devices = {}
-        for key, runner in home.runners.items():
-            devices[key] = snapshot(runner.device)
-            await asyncio.sleep(0)
-        forecast = Forecast(home.home, dt_util.utcnow(), devices)
+        forecast = await async_forecast(home)
         row = partial(device_row, self.hass, forecast, home.data.agenda)
 
         def work_out() -> _Content:
-            return _Content(home, slice_rows(forecast), {x: row(x) for x in devices})
+            return _Content(
+                home, slice_rows(forecast), {x: row(x) for x in forecast.devices}
+            )
 
         return await self.hass.async_add_executor_job(work_out)
 
