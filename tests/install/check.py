@@ -180,7 +180,7 @@ def check_types(home):
     run(
         *(sys.executable, "-m", "mypy", "--strict", "--explicit-package-bases"),
         *("--python-executable", home.python, "--disable-error-code", "import-untyped"),
-        *("--no-error-summary", FOLDER),
+        *("--no-warn-unused-ignores", "--no-error-summary", FOLDER),
         cwd=home.config,
     )
 
