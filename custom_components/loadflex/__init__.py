@@ -59,6 +59,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
     async_follow_source_entities(hass, entry, controls)
     entry.async_on_unload(async_watch_clock(hass, entry))
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    entry.runtime_data.async_start_planning()
     entry.async_on_unload(async_at_started(hass, async_install_blueprints))
     await async_register_cards(hass)
     return True

@@ -135,9 +135,16 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             feed.async_spawn(feed.async_refresh, at_once=False)
         async_drop_leftovers(self, self.links, removed)
         self.async_show()
-        self._unsubscribe.append(self.planning.async_start())
         for link in self.links.values():
             link.async_start()
+
+    @callback
+    def async_start_planning(self) -> None:
+        """Begin to plan and to learn. Their threads would slow down adding entities."""
+        if self._unsubscribe:  # or else Home Assistant has stopped meanwhile
+            self._unsubscribe.append(self.planning.async_start())
+            for runner in self.runners.values():
+                runner.async_start_learning()
 
     async def async_stop(self, *, for_good: bool = False) -> None:
         """Stop planning and acting, and store everything."""

@@ -211,9 +211,16 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         )
         self._live = True
         self.async_sync()
+
+    @callback
+    def async_start_learning(self) -> None:
+        """Learn from the recorder in the background, unless that has been done."""
         if not self._history_learned:
             self.config_entry.async_create_background_task(
-                self.hass, self._async_learn(now), f"{DOMAIN} learns {self.name}"
+                self.hass,
+                self._async_learn(),
+                f"{DOMAIN} learns {self.name}",
+                eager_start=False,
             )
 
     async def async_set_aside(self) -> bool:
@@ -357,7 +364,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         for control in self.controls:
             control.user = None
 
-    async def _async_learn(self, now: datetime) -> None:
+    async def _async_learn(self) -> None:
+        now = dt_util.utcnow()
         await self._async_learn_history(now - HISTORY, now)
         self._history_learned = True
         await self.async_save()
@@ -365,17 +373,19 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     @callback
     def _read(self, event: Event[EventStateChangedData]) -> None:
         now, entity_id = dt_util.utcnow(), event.data["entity_id"]
-        state = event.data["new_state"]
-        # An appliance's detector needs every reading.
-        if (
-            isinstance(self.device, SteeredDevice)
-            and entity_id == self.settings.get(CONF_POWER_ENTITY)
-            and not self._wavering.is_news(now, power_kw(state))
-        ):
+        state, device = event.data["new_state"], self.device
+        is_power = entity_id == self.settings.get(CONF_POWER_ENTITY)
+        wavers = is_power and not self._wavering.is_news(now, power_kw(state))
+        # An appliance's detector needs every reading, to know how fresh a start is.
+        if wavers and isinstance(device, SteeredDevice):
             return
         for read in self._watched[entity_id]:
             read(now, state)
-        self.async_sync()
+        idle = self.data.status is device.status is Status.IDLE
+        if wavers and idle and not (device.activities or device.command):
+            self._wake_at(device.wake_at)
+        else:
+            self.async_sync()
 
     def _wake_at(self, due: datetime | None) -> None:
         # Waking early is harmless, and spares a new timer for each reading.
