@@ -1,5 +1,6 @@
 """The dialogs for runtime devices, curtailable loads and generators."""
 
+from homeassistant.data_entry_flow import InvalidData
 import pytest
 
 from .dialogs import add_device, change_device
@@ -33,13 +34,18 @@ async def test_wrong_answers_are_named(house, kind):
         on_option="a",
         off_option="a",
         power_entity="sensor.energy",
-        rated_power_kw=float("nan"),
     )
-    assert step["errors"] == {
-        "off_option": "same_option",
-        "power_entity": "not_power",
-        "rated_power_kw": "not_a_power",
-    }
+    assert step["errors"] == {"off_option": "same_option", "power_entity": "not_power"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+async def test_a_power_that_is_not_a_number_is_refused(house, kind):
+    plug = await Plug.add(house, "Pump")
+    await house.install()
+    with pytest.raises(InvalidData, match="rated_power_kw"):
+        await add_device(
+            house, kind, control_entity=plug.entity_id, rated_power_kw=float("nan")
+        )
 
 
 async def test_dimming_is_read_from_the_entity(house):

@@ -1,7 +1,6 @@
 """What the dialogs for pumps, curtailable loads and generators share."""
 
 from collections.abc import Iterator, Mapping
-from math import isfinite
 from typing import Any, ClassVar, override
 
 from homeassistant.const import UnitOfPower
@@ -46,5 +45,3 @@ class LoadFlow(DeviceFlow):
     def problems(self, settings: Mapping[str, Any]) -> Iterator[Problem]:
         yield from super().problems(settings)
         yield from switcher_problems(settings)
-        if not isfinite(settings[CONF_RATED_POWER]):
-            yield CONF_RATED_POWER, "not_a_power"
