@@ -483,12 +483,58 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
         ${this.text(`device.more`)}<ha-icon icon="mdi:chevron-down"></ha-icon>
       </button>
       ${this.unfolded?i(r):E}
-    </div>`}};nd=id,nd.styles=[H.styles,ts],V([M()],id.prototype,`unfolded`,void 0),V([M()],id.prototype,`press`,void 0);function ad(e){let{kind:t,status:n,reason:r}=e;return G(e)?!1:rd.includes(n)?!0:t===`appliance`?n===`idle`||n===`needs_start`:r!==`run_now`}i(`device`,id);var od=6;function sd({title:e,hours:t}){if(typeof(e??``)!=`string`)throw Error(n(void 0,`plan.bad_title`));let r=t??24;if(typeof r!=`number`||!(r>=od&&r<=48))throw Error(n(void 0,`plan.bad_hours`,{least:od,most:48}))}var cd=()=>({schema:[{name:`title`,selector:{text:{}}},{name:`hours`,default:24,selector:{number:{min:od,max:48,unit_of_measurement:`h`}}}],computeLabel:({name:e})=>n(void 0,`plan.option_${e}`)}),ld=.005,ud=1.6,dd=e=>Math.abs(e??0)>=ld,ef=({kw:e})=>e.reduce((e,t)=>e+Math.abs(t??0),0);function tf({slices:e,devices:t},n,r,i){let a=e.findIndex(({start:e})=>Date.parse(e)+P>n);if(a<0)return;let o=e.slice(a,a+Math.round(r*F/P)),s=Date.parse(o[0]?.start??``),c=(e,t,n)=>({id:e,name:i(`plan.${e}`),color:`var(--${n}-color)`,shape:t,kw:o.map(t=>t[`${e}_kw`])}),l=t.map(e=>({id:e.device_id,name:e.name,color:function(e,t){let n=al[e.findIndex(e=>e.device_id===t)%al.length]??1;return`var(--graph-color-${n}, var(--color-${n}, var(--primary-color)))`}(t,e.device_id),shape:`area`,kw:o.map((t,n)=>e.power_kw[a+n]??0),device:e})),u=o.map(({power_kw:e},n)=>{let r=l.reduce((e,{kw:t})=>e-(t[n]??0),e);return Math.abs(r)>.001*t.length?r:0}),d=({kw:e})=>Math.max(...q(e).map(Math.abs)),f=[c(`base_load`,`area`,`grey`),...l.sort((e,t)=>d(e)-d(t)),{...c(`base_load`,`area`,`secondary-text`),id:`unlisted`,name:i(`plan.other_devices`),kw:u},c(`solar`,`line`,`energy-solar`)].filter(({kw:e})=>e.some(dd)),p=c(`limit`,`dashed`,`error`);if(f.length&&p.kw.some(e=>e!=null)){let{tops:e}=nf(f);o.some((t,n)=>(e[n]??0)>Math.max(t.limit_kw??1/0,t.grid_kw)+.05)&&f.push(c(`grid`,`line`,`primary-text`)),f.push(p)}return{period:[s,s+o.length*P],slices:o,series:f}}function nf(e){let t=[],n=[];return{layers:e.filter(({shape:e})=>e===`area`).map(e=>{let r=(t,n)=>e.kw.map((e,r)=>(t[r]??0)+(dd(e)?n(e??0,0):0)),i=t=>e.kw.map((e,n)=>t[n]??0),[a,o]=[i(t),i(n)];return t=r(a,Math.max),n=r(o,Math.min),{series:e,above:a,tops:t,below:o,bottoms:n}}),tops:t,bottoms:n}}function rf([e,t],n){let r=[e*1.08,t*1.08||(e?0:.1)];return{range:r,ticks:tl(r,n).filter(e=>e>=r[0]&&e<=r[1])}}var af,of=class extends H{constructor(...e){super(...e),this.hours=24,this.hiddenSeries=[]}static getStubConfig(){return{}}getCardSize(){return 9}getGridOptions(){return{columns:`full`,min_columns:9}}setConfig(e){sd(e),super.setConfig(e),this.hours=e.hours??24}toggle({detail:e}){let t=this.hiddenSeries.filter(t=>t!==e);this.hiddenSeries=this.hiddenSeries.includes(e)?t:[...t,e]}emphasize({detail:e}){this.emphasis=e??void 0}renderHome(e,t,n){let r=tf(n,Date.now(),this.hours,e=>this.text(e)),i=r?.slices.some(({price:e})=>e!=null),a=r&&(i||r.series.length>0),o=sf(n,r,i);return C`<div class="header">
+    </div>`}};nd=id,nd.styles=[H.styles,ts],V([M()],id.prototype,`unfolded`,void 0),V([M()],id.prototype,`press`,void 0);function ad(e){let{kind:t,status:n,reason:r}=e;return G(e)?!1:rd.includes(n)?!0:t===`appliance`?n===`idle`||n===`needs_start`:r!==`run_now`}i(`device`,id);var od=d`
+  header {
+    display: flex;
+    flex-wrap: wrap;
+    align-items: center;
+    justify-content: space-between;
+    gap: 4px 12px;
+    margin-bottom: 12px;
+  }
+  h2 {
+    min-width: 0;
+    margin: 0;
+    color: var(--ha-card-header-color, var(--primary-text-color));
+    font-family: var(--ha-card-header-font-family, inherit);
+    font-size: var(--ha-card-header-font-size, 24px);
+    font-weight: 400;
+    letter-spacing: -0.012em;
+    line-height: 32px;
+    overflow-wrap: anywhere;
+  }
+  .choice {
+    display: flex;
+    border: 1px solid var(--divider-color);
+    border-radius: 16px;
+  }
+  .choice button {
+    height: 30px;
+    padding: 0 12px;
+    border: 0;
+    border-radius: 15px;
+    background: none;
+    color: var(--secondary-text-color);
+    font: inherit;
+    font-size: 12px;
+    font-weight: 500;
+    white-space: nowrap;
+    cursor: pointer;
+  }
+  .choice [aria-pressed="true"] {
+    background: rgba(var(--rgb-primary-color), 0.15);
+    color: var(--primary-text-color);
+  }
+`,sd=6;function cd({title:e,hours:t}){if(typeof(e??``)!=`string`)throw Error(n(void 0,`plan.bad_title`));let r=t??24;if(typeof r!=`number`||!(r>=sd&&r<=48))throw Error(n(void 0,`plan.bad_hours`,{least:sd,most:48}))}var ld=()=>({schema:[{name:`title`,selector:{text:{}}},{name:`hours`,default:24,selector:{number:{min:sd,max:48,unit_of_measurement:`h`}}}],computeLabel:({name:e})=>n(void 0,`plan.option_${e}`)}),ud=.005,dd=1.6,ef=e=>Math.abs(e??0)>=ud,tf=({kw:e})=>e.reduce((e,t)=>e+Math.abs(t??0),0);function nf({slices:e,devices:t},n,r,i){let a=e.findIndex(({start:e})=>Date.parse(e)+P>n);if(a<0)return;let o=e.slice(a,a+Math.round(r*F/P)),s=Date.parse(o[0]?.start??``),c=(e,t,n)=>({id:e,name:i(`plan.${e}`),color:`var(--${n}-color)`,shape:t,kw:o.map(t=>t[`${e}_kw`])}),l=t.map(e=>({id:e.device_id,name:e.name,color:function(e,t){let n=al[e.findIndex(e=>e.device_id===t)%al.length]??1;return`var(--graph-color-${n}, var(--color-${n}, var(--primary-color)))`}(t,e.device_id),shape:`area`,kw:o.map((t,n)=>e.power_kw[a+n]??0),device:e})),u=o.map(({power_kw:e},n)=>{let r=l.reduce((e,{kw:t})=>e-(t[n]??0),e);return Math.abs(r)>.001*t.length?r:0}),d=({kw:e})=>Math.max(...q(e).map(Math.abs)),f=[c(`base_load`,`area`,`grey`),...l.sort((e,t)=>d(e)-d(t)),{...c(`base_load`,`area`,`secondary-text`),id:`unlisted`,name:i(`plan.other_devices`),kw:u},c(`solar`,`line`,`energy-solar`)].filter(({kw:e})=>e.some(ef)),p=c(`limit`,`dashed`,`error`);if(f.length&&p.kw.some(e=>e!=null)){let{tops:e}=rf(f);o.some((t,n)=>(e[n]??0)>Math.max(t.limit_kw??1/0,t.grid_kw)+.05)&&f.push(c(`grid`,`line`,`primary-text`)),f.push(p)}return{period:[s,s+o.length*P],slices:o,series:f}}function rf(e){let t=[],n=[];return{layers:e.filter(({shape:e})=>e===`area`).map(e=>{let r=(t,n)=>e.kw.map((e,r)=>(t[r]??0)+(ef(e)?n(e??0,0):0)),i=t=>e.kw.map((e,n)=>t[n]??0),[a,o]=[i(t),i(n)];return t=r(a,Math.max),n=r(o,Math.min),{series:e,above:a,tops:t,below:o,bottoms:n}}),tops:t,bottoms:n}}function af([e,t],n){let r=[e*1.08,t*1.08||(e?0:.1)];return{range:r,ticks:tl(r,n).filter(e=>e>=r[0]&&e<=r[1])}}var of,sf=class extends H{constructor(...e){super(...e),this.hours=24,this.hiddenSeries=[]}static getStubConfig(){return{}}getCardSize(){return 9}getGridOptions(){return{columns:`full`,min_columns:9}}setConfig(e){cd(e),super.setConfig(e),this.hours=e.hours??24}toggle({detail:e}){let t=this.hiddenSeries.filter(t=>t!==e);this.hiddenSeries=this.hiddenSeries.includes(e)?t:[...t,e]}emphasize({detail:e}){this.emphasis=e??void 0}renderHome(e,t,n){let r=nf(n,Date.now(),this.hours,e=>this.text(e)),i=r?.slices.some(({price:e})=>e!=null),a=r&&(i||r.series.length>0),o=cf(n,r,i);return C`<header>
         <h2>${t.title??this.text(`plan.title`)}</h2>
         ${a?this.renderSpans(t):E}
-      </div>
+      </header>
       ${o?this.notice(o):E}
-      ${a?this.renderPlan(e,r):E}`}renderSpans({hours:e}){let t=e&&e<48?e:24;return C`<div role="group" aria-label=${this.text(`plan.option_hours`)}>
+      ${a?this.renderPlan(e,r):E}`}renderSpans({hours:e}){let t=e&&e<48?e:24;return C`<div
+      class="choice"
+      role="group"
+      aria-label=${this.text(`plan.option_hours`)}
+    >
       ${[t,48].map(e=>C`<button
             aria-pressed=${e===this.hours}
             @click=${()=>this.hours=e}
@@ -507,75 +553,35 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
         .shown=${n}
         @toggle=${this.toggle}
         @emphasize=${this.emphasize}
-      ></loadflex-plan-legend>`}};af=of,af.getConfigForm=cd,af.styles=[H.styles,d`
-      .header {
-        display: flex;
-        align-items: center;
-        gap: 12px;
-        margin-bottom: 12px;
-      }
-      h2 {
-        flex: 1;
-        min-width: 0;
-        margin: 0;
-        color: var(--ha-card-header-color, var(--primary-text-color));
-        font-family: var(--ha-card-header-font-family, inherit);
-        font-size: var(--ha-card-header-font-size, 24px);
-        font-weight: 400;
-        letter-spacing: -0.012em;
-        line-height: 32px;
-        overflow-wrap: anywhere;
-      }
-      [role="group"] {
-        display: flex;
-        border: 1px solid var(--divider-color);
-        border-radius: 16px;
-      }
-      button {
-        height: 30px;
-        padding: 0 12px;
-        border: 0;
-        border-radius: 15px;
-        background: none;
-        color: var(--secondary-text-color);
-        font: inherit;
-        font-size: 12px;
-        font-weight: 500;
-        white-space: nowrap;
-        cursor: pointer;
-      }
-      [aria-pressed="true"] {
-        background: rgba(var(--rgb-primary-color), 0.15);
-        color: var(--primary-text-color);
-      }
+      ></loadflex-plan-legend>`}};of=sf,of.getConfigForm=ld,of.styles=[H.styles,od,d`
       .notice:not(:last-child) {
         margin-bottom: 12px;
       }
-    `],V([M()],of.prototype,`hours`,void 0),V([M()],of.prototype,`hiddenSeries`,void 0),V([M()],of.prototype,`emphasis`,void 0);function sf(e,t,n){if(!e.slices.length)return`plan.not_allowed`;if(!t)return`common.loading`;if(!e.home.enabled)return`plan.disabled`;if(!n)return`plan.no_prices`;if(!t.series.some(({device:e,id:t})=>e??t===`unlisted`))return e.devices.length?`plan.nothing_planned`:`plan.no_devices`}var cf=5,lf=3;function uf(e,t,r){let i=t.period[0]+r*P,a=`${ea(e,i)} ${R(e,i)} – ${R(e,i+P)}`,o=t.slices[r];if(!o)return{heading:a,groups:[]};let s=t=>n(e,`plan.${t}`),c=e=>e.kw[r]??0,l=(t,n,r)=>({name:t,value:L(e,n),series:r}),u=(t,n)=>n==null?[]:[{name:s(t),value:ui(e,n)}],d=t.series.filter(e=>dd(c(e))),f=d.filter(({device:e,id:t})=>e??t===`unlisted`).sort((e,t)=>Math.abs(c(t))-Math.abs(c(e))),p=f.length>cf?f.splice(4):[],m=f.map((t,n)=>{let{device:r}=t,a=r&&n<lf&&function(e,t,n){let r=e.states[t.entities.status??``],i=t.decisions.find(({start:e,end:t})=>Date.parse(e)<n+9e5&&n<Date.parse(t));if(r&&i)return e.formatEntityAttributeValue(r,`reason`,i.reason)}(e,r,i),o=c(t),u=[o<0&&s(`supplies`),a].filter(Boolean).join(` · `);return{...l(t.name,o,t),note:u}});if(p.length){let t=n(e,`plan.more_devices`,{count:p.length}),r=p.reduce((e,t)=>e+c(t),0);m.push(l(t,r))}for(let e of d)(e.id===`base_load`||e.id===`solar`)&&m.push(l(e.name,c(e),e));let ee=o.grid_kw<0&&dd(o.grid_kw),h=[l(s(ee?`to_grid`:`grid`),Math.abs(o.grid_kw))];return o.limit_kw!=null&&h.push(l(s(`limit`),o.limit_kw)),{heading:a,groups:[[...u(o.price_estimated?`price_estimated`:`price`,o.price),...u(`export_price`,ee?o.export_price:null)],m,t.series.length?h:[]].filter(e=>e.length)}}var df=({heading:e,groups:t})=>[e,...t.flat().map(({name:e,value:t,note:n})=>`${e}: ${t}${n?`, ${n}`:``}`)].join(`. `),ep=26,tp=12,np=6.6;function rp(e,t,r,i){let a=-12,o=(t,{range:r,ticks:i},o,s)=>{let c=a+tp+ep;return a=c+o,{title:n(e,t),down:[c,a],y:K(r,[a,c]),highest:r[1],ticks:i.map(e=>({value:e,label:s(e)}))}},s=i>600,c=t.slices.some(e=>e.price!=null)?o(`plan.price_axis`,function(e){return rf(q([0,...e.map(({price:e})=>e)]),4)}(t.slices),s?88:72,t=>li(e,t,3)):void 0,l=t.series.length?o(`plan.power_axis`,function(e){let{tops:t,bottoms:n}=nf(e),r=t=>e.filter(e=>e.shape===t).flatMap(({kw:e})=>e),[i,a]=q([0,.1,...t,...n,...r(`line`)]);return rf([i,q([a,...r(`dashed`).filter(e=>(e??0)<=a*ud)])[1]],5)}(r),s?220:170,t=>I(e,t,{maximumFractionDigits:2})):void 0,u=[c,l].flatMap(e=>e?.ticks??[]),d=Math.max(2,...u.map(({label:e})=>e.length)),f=[Math.round(d*np)+8,i];return{across:f,down:[ep,a],height:a+22,x:K([0,t.slices.length],f),price:c,power:l}}function ip(e,t,r,i,a){let{across:o,price:s,power:c,x:l}=i,[u,d]=o,f=Math.max(u,K(t.period,o)(Date.now())),p=c??s,m=n=>n&&w`<text class="title" y=${n.down[0]-14}>${n.title}</text>
+    `],V([M()],sf.prototype,`hours`,void 0),V([M()],sf.prototype,`hiddenSeries`,void 0),V([M()],sf.prototype,`emphasis`,void 0);function cf(e,t,n){if(!e.slices.length)return`plan.not_allowed`;if(!t)return`common.loading`;if(!e.home.enabled)return`plan.disabled`;if(!n)return`plan.no_prices`;if(!t.series.some(({device:e,id:t})=>e??t===`unlisted`))return e.devices.length?`plan.nothing_planned`:`plan.no_devices`}var lf=5,uf=3;function df(e,t,r){let i=t.period[0]+r*P,a=`${ea(e,i)} ${R(e,i)} – ${R(e,i+P)}`,o=t.slices[r];if(!o)return{heading:a,groups:[]};let s=t=>n(e,`plan.${t}`),c=e=>e.kw[r]??0,l=(t,n,r)=>({name:t,value:L(e,n),series:r}),u=(t,n)=>n==null?[]:[{name:s(t),value:ui(e,n)}],d=t.series.filter(e=>ef(c(e))),f=d.filter(({device:e,id:t})=>e??t===`unlisted`).sort((e,t)=>Math.abs(c(t))-Math.abs(c(e))),p=f.length>lf?f.splice(4):[],m=f.map((t,n)=>{let{device:r}=t,a=r&&n<uf&&function(e,t,n){let r=e.states[t.entities.status??``],i=t.decisions.find(({start:e,end:t})=>Date.parse(e)<n+9e5&&n<Date.parse(t));if(r&&i)return e.formatEntityAttributeValue(r,`reason`,i.reason)}(e,r,i),o=c(t),u=[o<0&&s(`supplies`),a].filter(Boolean).join(` · `);return{...l(t.name,o,t),note:u}});if(p.length){let t=n(e,`plan.more_devices`,{count:p.length}),r=p.reduce((e,t)=>e+c(t),0);m.push(l(t,r))}for(let e of d)(e.id===`base_load`||e.id===`solar`)&&m.push(l(e.name,c(e),e));let ee=o.grid_kw<0&&ef(o.grid_kw),h=[l(s(ee?`to_grid`:`grid`),Math.abs(o.grid_kw))];return o.limit_kw!=null&&h.push(l(s(`limit`),o.limit_kw)),{heading:a,groups:[[...u(o.price_estimated?`price_estimated`:`price`,o.price),...u(`export_price`,ee?o.export_price:null)],m,t.series.length?h:[]].filter(e=>e.length)}}var ep=({heading:e,groups:t})=>[e,...t.flat().map(({name:e,value:t,note:n})=>`${e}: ${t}${n?`, ${n}`:``}`)].join(`. `),tp=26,np=12,rp=6.6;function ip(e,t,r,i){let a=-12,o=(t,{range:r,ticks:i},o,s)=>{let c=a+np+tp;return a=c+o,{title:n(e,t),down:[c,a],y:K(r,[a,c]),highest:r[1],ticks:i.map(e=>({value:e,label:s(e)}))}},s=i>600,c=t.slices.some(e=>e.price!=null)?o(`plan.price_axis`,function(e){return af(q([0,...e.map(({price:e})=>e)]),4)}(t.slices),s?88:72,t=>li(e,t,3)):void 0,l=t.series.length?o(`plan.power_axis`,function(e){let{tops:t,bottoms:n}=rf(e),r=t=>e.filter(e=>e.shape===t).flatMap(({kw:e})=>e),[i,a]=q([0,.1,...t,...n,...r(`line`)]);return af([i,q([a,...r(`dashed`).filter(e=>(e??0)<=a*dd)])[1]],5)}(r),s?220:170,t=>I(e,t,{maximumFractionDigits:2})):void 0,u=[c,l].flatMap(e=>e?.ticks??[]),d=Math.max(2,...u.map(({label:e})=>e.length)),f=[Math.round(d*rp)+8,i];return{across:f,down:[tp,a],height:a+22,x:K([0,t.slices.length],f),price:c,power:l}}function ap(e,t,r,i,a){let{across:o,price:s,power:c,x:l}=i,[u,d]=o,f=Math.max(u,K(t.period,o)(Date.now())),p=c??s,m=n=>n&&w`<text class="title" y=${n.down[0]-14}>${n.title}</text>
       <g class=${n===p?``:`unlabelled`}>
         ${ll(e,t.period,o,n.down,f+40)}
       </g>
       ${n.ticks.map(({value:e,label:t})=>w`
           <path class=${e?`grid`:`grid zero`} d="M${u} ${n.y(e)}H${d}"></path>
           <text x=${u-8} y=${n.y(e)+4} text-anchor="end">${t}</text>`)}`;return w`${m(s)}${m(c)}
-    ${s&&ap(e,t,l,s)}
-    ${c&&op(r,l,c,a)}
+    ${s&&op(e,t,l,s)}
+    ${c&&sp(r,l,c,a)}
     ${[s,c].map(e=>e&&w`<path class="now" d="M${f} ${e.down[0]}V${e.down[1]+(e===p?5:0)}"></path>`)}
     <g class="day">
       <text x=${f} y=${i.down[1]+17} text-anchor="middle">${n(e,`plan.now`)}</text>
-    </g>`}function ap(e,{slices:t},r,{y:i,down:a}){let o=e=>{let n=t.map(t=>t.price_estimated===e?t.price:null);return w`<g class=${e?`price estimated`:`price`}>
+    </g>`}function op(e,{slices:t},r,{y:i,down:a}){let o=e=>{let n=t.map(t=>t.price_estimated===e?t.price:null);return w`<g class=${e?`price estimated`:`price`}>
       <path class="wash" d=${J(n,0,r,i)}></path>
       <path class="line" d=${rl(n,r,i)}></path>
     </g>`};return w`${o(!1)}${o(!0)}
     ${t.some(e=>e.price_estimated)?w`<g class="price estimated" transform="translate(${r(t.length)} ${a[0]-18})">
             <path class="line" d="M-18 0H0"></path>
             <text x="-24" y="4" text-anchor="end">${n(e,`plan.estimated`)}</text>
-          </g>`:E}`}function op(e,t,n,r){let{y:i,highest:a}=n,o=(e,t,n)=>w`<path
+          </g>`:E}`}function sp(e,t,n,r){let{y:i,highest:a}=n,o=(e,t,n)=>w`<path
       class="${t} ${r&&r!==e.id?`faint`:``}"
       data-series=${e.id}
       style="color:${e.color}"
       d=${n}
-    ></path>`,s=e.find(({id:e})=>e===`solar`),c=e=>t(e+.5),l=e=>{let{kw:n}=e;return e===s?il(n.map((e,t)=>[n[t-1],e,n[t+1]].some(dd)?e:null),c,i):rl(n.map(e=>e!=null&&e<=a?e:null),t,i)};return[s&&o(s,`wash`,`${il(s.kw,c,i)}V${i(0)}H${c(0)}Z`),nf(e).layers.map(({series:e,above:n,tops:r,below:a,bottoms:s})=>o(e,`area`,J(r,n,t,i)+J(s,a,t,i))),e.filter(({shape:e})=>e!==`area`).map(e=>{let t=l(e);return[o(e,`halo`,t),o(e,`line`,t)]})]}var sp=d`
+    ></path>`,s=e.find(({id:e})=>e===`solar`),c=e=>t(e+.5),l=e=>{let{kw:n}=e;return e===s?il(n.map((e,t)=>[n[t-1],e,n[t+1]].some(ef)?e:null),c,i):rl(n.map(e=>e!=null&&e<=a?e:null),t,i)};return[s&&o(s,`wash`,`${il(s.kw,c,i)}V${i(0)}H${c(0)}Z`),rf(e).layers.map(({series:e,above:n,tops:r,below:a,bottoms:s})=>o(e,`area`,J(r,n,t,i)+J(s,a,t,i))),e.filter(({shape:e})=>e!==`area`).map(e=>{let t=l(e);return[o(e,`halo`,t),o(e,`line`,t)]})]}var cp=d`
   .chart .title {
     font-weight: 500;
   }
@@ -635,10 +641,10 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
   .faint {
     opacity: 0.15;
   }
-`,cp=e=>C`<i
+`,lp=e=>C`<i
     class=${e?.shape??``}
     style="color:${e?.color??`inherit`}"
-  ></i>`,lp=d`
+  ></i>`,up=d`
   i {
     flex: none;
     box-sizing: border-box;
@@ -661,7 +667,7 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
     text-overflow: ellipsis;
     white-space: nowrap;
   }
-`,up,dp=260,em=10,tm={ArrowLeft:-1,ArrowDown:-1,ArrowRight:1,ArrowUp:1,PageDown:-4,PageUp:4,Home:-1/0,End:1/0},Y=class extends A{constructor(...e){super(...e),this.shown=[],this.width=new ul(this),this.pressAnywhere=e=>{e.composedPath().includes(this)||this.close()}}connectedCallback(){super.connectedCallback(),window.addEventListener(`pointerdown`,this.pressAnywhere)}disconnectedCallback(){super.disconnectedCallback(),window.removeEventListener(`pointerdown`,this.pressAnywhere)}willUpdate(e){let{hass:t,plan:n,shown:r,width:i}=this;e.size===1&&e.has(`cursor`)||!i.value||(this.layout=rp(t,n,r,i.value),this.drawing=ip(t,n,r,this.layout,this.emphasis))}get index(){if(this.cursor!==void 0)return this.within((this.cursor-this.plan.period[0])/P)}within(e){return Math.max(0,Math.min(Math.floor(e),this.plan.slices.length-1))}moveTo(e){this.cursor=this.plan.period[0]+this.within(e)*P}point(e){if(!this.layout)return;let[t,n]=this.layout.across,r=this.getBoundingClientRect(),i=(e.clientX-r.left)/r.width*this.width.value;this.moveTo((i-t)/(n-t)*this.plan.slices.length)}leave(e){e.pointerType===`mouse`&&this.close()}enter(e){e.target.matches(`:focus-visible`)&&this.moveTo(this.index??0)}press(e){let t=tm[e.key];if(!(e.altKey||e.ctrlKey||e.metaKey)){if(t)this.moveTo((this.index??0)+t);else if(e.key===`Escape`&&this.cursor!==void 0)this.close();else return;e.preventDefault(),e.stopPropagation()}}close(){this.cursor=void 0}render(){let{hass:e,plan:t,layout:r,index:i}=this;if(!r)return E;let a=uf(e,t,i??0),{x:o,down:s}=r;return C`<div
+`,dp,em=260,tm=10,nm={ArrowLeft:-1,ArrowDown:-1,ArrowRight:1,ArrowUp:1,PageDown:-4,PageUp:4,Home:-1/0,End:1/0},Y=class extends A{constructor(...e){super(...e),this.shown=[],this.width=new ul(this),this.pressAnywhere=e=>{e.composedPath().includes(this)||this.close()}}connectedCallback(){super.connectedCallback(),window.addEventListener(`pointerdown`,this.pressAnywhere)}disconnectedCallback(){super.disconnectedCallback(),window.removeEventListener(`pointerdown`,this.pressAnywhere)}willUpdate(e){let{hass:t,plan:n,shown:r,width:i}=this;e.size===1&&e.has(`cursor`)||!i.value||(this.layout=ip(t,n,r,i.value),this.drawing=ap(t,n,r,this.layout,this.emphasis))}get index(){if(this.cursor!==void 0)return this.within((this.cursor-this.plan.period[0])/P)}within(e){return Math.max(0,Math.min(Math.floor(e),this.plan.slices.length-1))}moveTo(e){this.cursor=this.plan.period[0]+this.within(e)*P}point(e){if(!this.layout)return;let[t,n]=this.layout.across,r=this.getBoundingClientRect(),i=(e.clientX-r.left)/r.width*this.width.value;this.moveTo((i-t)/(n-t)*this.plan.slices.length)}leave(e){e.pointerType===`mouse`&&this.close()}enter(e){e.target.matches(`:focus-visible`)&&this.moveTo(this.index??0)}press(e){let t=nm[e.key];if(!(e.altKey||e.ctrlKey||e.metaKey)){if(t)this.moveTo((this.index??0)+t);else if(e.key===`Escape`&&this.cursor!==void 0)this.close();else return;e.preventDefault(),e.stopPropagation()}}close(){this.cursor=void 0}render(){let{hass:e,plan:t,layout:r,index:i}=this;if(!r)return E;let a=df(e,t,i??0),{x:o,down:s}=r;return C`<div
         class="plot"
         role="slider"
         tabindex="0"
@@ -669,7 +675,7 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
         aria-valuemin="0"
         aria-valuemax=${t.slices.length-1}
         aria-valuenow=${i??0}
-        aria-valuetext=${df(a)}
+        aria-valuetext=${ep(a)}
         @pointerdown=${this.point}
         @pointermove=${this.point}
         @pointerleave=${this.leave}
@@ -683,17 +689,17 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
           ${i===void 0?E:w`<path class="cursor" d="M${o(i)} ${s[0]}H${o(i+1)}V${s[1]}H${o(i)}Z"></path>`}
         </svg>
       </div>
-      ${i===void 0?E:this.renderDetails(a,o(i+.5))}`}renderDetails({heading:e,groups:t},n){let r=this.width.value,[i,a]=n>r/2?[`right`,r-n]:[`left`,n],o=Math.min(r-a,dp);return C`<div class="details" aria-hidden="true" style=${`${i}:${a+em}px;max-width:${o}px`}>
+      ${i===void 0?E:this.renderDetails(a,o(i+.5))}`}renderDetails({heading:e,groups:t},n){let r=this.width.value,[i,a]=n>r/2?[`right`,r-n]:[`left`,n],o=Math.min(r-a,em);return C`<div class="details" aria-hidden="true" style=${`${i}:${a+tm}px;max-width:${o}px`}>
       <b>${e}</b>
       ${t.map(e=>C`<section>
             ${e.map(({name:t,value:n,note:r,series:i})=>C`<p>
-                    ${e.some(e=>e.series)?cp(i):E}
+                    ${e.some(e=>e.series)?lp(i):E}
                     <span class="name">${t}</span>
                     <span class="value">${n}</span>
                   </p>
                   ${r?C`<small>${r}</small>`:E}`)}
           </section>`)}
-    </div>`}};up=Y,up.styles=[ol,sp,lp,d`
+    </div>`}};dp=Y,dp.styles=[ol,cp,up,d`
       :host {
         display: block;
         position: relative;
@@ -756,10 +762,10 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
         font-size: 11px;
         line-height: 14px;
       }
-    `],V([j({attribute:!1})],Y.prototype,`hass`,void 0),V([j({attribute:!1})],Y.prototype,`plan`,void 0),V([j({attribute:!1})],Y.prototype,`shown`,void 0),V([j({attribute:!1})],Y.prototype,`emphasis`,void 0),V([M()],Y.prototype,`cursor`,void 0);var nm,rm=8,X=class extends A{constructor(...e){super(...e),this.series=[],this.shown=[],this.expanded=!1,this.width=new ul(this)}tell(e,t){this.dispatchEvent(new CustomEvent(e,{detail:t}))}expand(){this.expanded=!this.expanded}render(){let{hass:e,expanded:t}=this,r=this.series.filter(({device:e})=>e).sort((e,t)=>ef(t)-ef(e)),i=[...this.series.filter(({device:e})=>!e),...r],a=Math.floor((this.width.value+rm)/144),o=Math.max(10,a*3),s=i.length>o,c=s&&!t?i.slice(0,o-1):i,l=i.length-c.length;return C`<div role="group" aria-label=${n(e,`plan.legend_label`)}>
+    `],V([j({attribute:!1})],Y.prototype,`hass`,void 0),V([j({attribute:!1})],Y.prototype,`plan`,void 0),V([j({attribute:!1})],Y.prototype,`shown`,void 0),V([j({attribute:!1})],Y.prototype,`emphasis`,void 0),V([M()],Y.prototype,`cursor`,void 0);var rm,im=8,X=class extends A{constructor(...e){super(...e),this.series=[],this.shown=[],this.expanded=!1,this.width=new ul(this)}tell(e,t){this.dispatchEvent(new CustomEvent(e,{detail:t}))}expand(){this.expanded=!this.expanded}render(){let{hass:e,expanded:t}=this,r=this.series.filter(({device:e})=>e).sort((e,t)=>tf(t)-tf(e)),i=[...this.series.filter(({device:e})=>!e),...r],a=Math.floor((this.width.value+im)/144),o=Math.max(10,a*3),s=i.length>o,c=s&&!t?i.slice(0,o-1):i,l=i.length-c.length;return C`<div role="group" aria-label=${n(e,`plan.legend_label`)}>
       ${c.map(e=>this.renderEntry(e))}
       ${s?C`<button class="more" aria-expanded=${t} @click=${this.expand}>
-              ${cp()}
+              ${lp()}
               ${n(e,t?`plan.fewer`:`plan.more_devices`,{count:l})}
             </button>`:E}
     </div>`}renderEntry(e){let{id:t,name:n,kw:r}=e,[i,a]=q(r),o=t===`limit`&&i===a?L(this.hass,a):``;return C`<button
@@ -769,15 +775,15 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
       @pointerenter=${({pointerType:e})=>{e===`mouse`&&this.tell(`emphasize`,t)}}
       @pointerleave=${()=>{this.tell(`emphasize`)}}
     >
-      ${cp(e)}<span class="name">${n} ${o}</span>
-    </button>`}};nm=X,nm.styles=[lp,d`
+      ${lp(e)}<span class="name">${n} ${o}</span>
+    </button>`}};rm=X,rm.styles=[up,d`
       :host {
         display: block;
       }
       div {
         display: grid;
         grid-template-columns: repeat(auto-fill, minmax(${136}px, 1fr));
-        column-gap: ${rm}px;
+        column-gap: ${im}px;
         margin-top: 8px;
       }
       button {
@@ -808,49 +814,7 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
         color: var(--primary-color);
         font-weight: 500;
       }
-    `],V([j({attribute:!1})],X.prototype,`hass`,void 0),V([j({attribute:!1})],X.prototype,`series`,void 0),V([j({attribute:!1})],X.prototype,`shown`,void 0),V([M()],X.prototype,`expanded`,void 0),r(`loadflex-plan-chart`,Y),r(`loadflex-plan-legend`,X),i(`plan`,of);var im=d`
-  header {
-    display: flex;
-    flex-wrap: wrap;
-    align-items: center;
-    justify-content: space-between;
-    gap: 4px 12px;
-    margin-bottom: 12px;
-  }
-  h2 {
-    min-width: 0;
-    margin: 0;
-    color: var(--ha-card-header-color, var(--primary-text-color));
-    font-family: var(--ha-card-header-font-family, inherit);
-    font-size: var(--ha-card-header-font-size, 24px);
-    font-weight: 400;
-    letter-spacing: -0.012em;
-    line-height: 32px;
-    overflow-wrap: anywhere;
-  }
-  .choice {
-    display: flex;
-    border: 1px solid var(--divider-color);
-    border-radius: 16px;
-  }
-  .choice button {
-    height: 30px;
-    padding: 0 12px;
-    border: 0;
-    border-radius: 15px;
-    background: none;
-    color: var(--secondary-text-color);
-    font: inherit;
-    font-size: 12px;
-    font-weight: 500;
-    white-space: nowrap;
-    cursor: pointer;
-  }
-  .choice [aria-pressed="true"] {
-    background: rgba(var(--rgb-primary-color), 0.15);
-    color: var(--primary-text-color);
-  }
-`,Z=(e,t,r)=>n(e,`flexibility.${t}`,r);function am(e,t){return t.flatMap(({name:t,mode:n,offer:r})=>{if(!r)return[];let i=r.state===`offered`&&n===`external`,a=B(e,r.respond_by),o=r.state===`assigned`?Z(e,`assigned`):``,s=i?Z(e,`answer_by`,{time:a}):o;return{title:t,detail:om(e,r),note:s,live:i}}).sort((e,t)=>Number(t.live)-Number(e.live))}function om(e,t){let{min_total_kwh:n,max_total_kwh:r}=t,[i,a]=[n,r].map(t=>I(e,Math.abs(t),{maximumFractionDigits:Math.abs(t)<1?2:1})),o={least:i,most:a,time:B(e,t.latest_start)};return n<0?Z(e,r>0?`gives_or_takes`:`gives`,o):t.latest_start===t.earliest_start?Z(e,i===a?`needs`:`takes`,o):Z(e,`can_wait`,o)}function sm(e,t){let n=({state:e})=>e===`scheduled`||e===`running`,r=[...t].sort((e,t)=>Date.parse(e.start)-Date.parse(t.start)),i=r.filter(e=>!n(e)).reverse();return[...r.filter(n),...i].map(t=>{let{direction:n,state:r,start:i,end:a,measured_kw:o}=t,s=(t,n)=>Z(e,`${n}_by`,{power:L(e,Math.abs(t))}),c=o===null?`period`:`period_measured`,l=n===`up`?`down`:`up`,u={start:B(e,i),end:R(e,a),change:s(o??0,(o??0)<0?l:n)};return{title:s(t.power_kw,n),detail:Z(e,i===a?`never_began`:c,u),note:Z(e,r),live:r===`running`}})}var cm=d`
+    `],V([j({attribute:!1})],X.prototype,`hass`,void 0),V([j({attribute:!1})],X.prototype,`series`,void 0),V([j({attribute:!1})],X.prototype,`shown`,void 0),V([M()],X.prototype,`expanded`,void 0),r(`loadflex-plan-chart`,Y),r(`loadflex-plan-legend`,X),i(`plan`,sf);var Z=(e,t,r)=>n(e,`flexibility.${t}`,r);function am(e,t){return t.flatMap(({name:t,mode:n,offer:r})=>{if(!r)return[];let i=r.state===`offered`&&n===`external`,a=B(e,r.respond_by),o=r.state===`assigned`?Z(e,`assigned`):``,s=i?Z(e,`answer_by`,{time:a}):o;return{title:t,detail:om(e,r),note:s,live:i}}).sort((e,t)=>Number(t.live)-Number(e.live))}function om(e,t){let{min_total_kwh:n,max_total_kwh:r}=t,[i,a]=[n,r].map(t=>I(e,Math.abs(t),{maximumFractionDigits:Math.abs(t)<1?2:1})),o={least:i,most:a,time:B(e,t.latest_start)};return n<0?Z(e,r>0?`gives_or_takes`:`gives`,o):t.latest_start===t.earliest_start?Z(e,i===a?`needs`:`takes`,o):Z(e,`can_wait`,o)}function sm(e,t){let n=({state:e})=>e===`scheduled`||e===`running`,r=[...t].sort((e,t)=>Date.parse(e.start)-Date.parse(t.start)),i=r.filter(e=>!n(e)).reverse();return[...r.filter(n),...i].map(t=>{let{direction:n,state:r,start:i,end:a,measured_kw:o}=t,s=(t,n)=>Z(e,`${n}_by`,{power:L(e,Math.abs(t))}),c=o===null?`period`:`period_measured`,l=n===`up`?`down`:`up`,u={start:B(e,i),end:R(e,a),change:s(o??0,(o??0)<0?l:n)};return{title:s(t.power_kw,n),detail:Z(e,i===a?`never_began`:c,u),note:Z(e,r),live:r===`running`}})}var cm=d`
   .columns {
     display: grid;
     grid-template-columns: repeat(auto-fill, minmax(clamp(40%, 340px, 100%), 1fr));
@@ -976,7 +940,7 @@ super(...arguments),this.key=E}render(e,t){return this.key=e,t}update(e,[t,n]){r
     </section>`}renderTotals(e,t){let n=um.flatMap(n=>{let r=e.states[t.entities[n]??``];return r?C`<button @click=${()=>{let e={entityId:r.entity_id};this.dispatchEvent(new CustomEvent(`hass-more-info`,{detail:e,bubbles:!0,composed:!0}))}}>
         <b>${e.formatEntityState(r)}</b>
         ${this.text(`flexibility.${n}`)}
-      </button>`:[]});return n.length?C`<footer>${n}</footer>`:E}};lm=eh,lm.styles=[H.styles,im,cm],V([M()],eh.prototype,`firm`,void 0),V([M()],eh.prototype,`unfolded`,void 0);var th,nh=48,rh=14,ih=.2,ah={ArrowLeft:[-1,0],ArrowRight:[1,0],ArrowUp:[0,1],ArrowDown:[0,-1],PageUp:[-4,0],PageDown:[4,0],Home:[-1/0,0],End:[1/0,0]},oh=(e,{length:t})=>Math.max(0,Math.min(t-1,Math.floor(e))),sh=(e,t)=>I(e,t%60?t:t/60,{style:`unit`,unit:t%60?`minute`:`hour`}),Q=class extends A{constructor(...e){super(...e),this.direction=`up`,this.firm=!1,this.row=0,this.width=new ul(this),this.point=e=>{let{starts:t,durations:n}=this.matrix,r=e.currentTarget.getBoundingClientRect();this.choose((e.clientX-r.left-nh)/(r.width-nh)*t.length,n.length-(e.clientY-r.top)/rh)},this.leave=e=>{e.pointerType===`mouse`&&this.choose(0,0)},this.press=e=>{let t=ah[e.key];!t||e.altKey||e.ctrlKey||e.metaKey||(e.preventDefault(),this.choose(this.column+t[0],this.row+t[1]))}}get column(){return Math.max(0,this.matrix.starts.indexOf(this.start??``))}text(e,t){return n(this.hass,`flexibility.${e}`,t)}choose(e,t){let{starts:n,durations:r}=this.matrix;this.start=n[oh(e,n)],this.row=oh(t,r)}render(){let{hass:e,matrix:t,direction:n}=this,r=Math.max(...t[n].flat(),...this.firmPowers.flat()),i=C`<h3>${this.text(n)}</h3>`;if(r<=0)return C`${i}
+      </button>`:[]});return n.length?C`<footer>${n}</footer>`:E}};lm=eh,lm.styles=[H.styles,od,cm],V([M()],eh.prototype,`firm`,void 0),V([M()],eh.prototype,`unfolded`,void 0);var th,nh=48,rh=14,ih=.2,ah={ArrowLeft:[-1,0],ArrowRight:[1,0],ArrowUp:[0,1],ArrowDown:[0,-1],PageUp:[-4,0],PageDown:[4,0],Home:[-1/0,0],End:[1/0,0]},oh=(e,{length:t})=>Math.max(0,Math.min(t-1,Math.floor(e))),sh=(e,t)=>I(e,t%60?t:t/60,{style:`unit`,unit:t%60?`minute`:`hour`}),Q=class extends A{constructor(...e){super(...e),this.direction=`up`,this.firm=!1,this.row=0,this.width=new ul(this),this.point=e=>{let{starts:t,durations:n}=this.matrix,r=e.currentTarget.getBoundingClientRect();this.choose((e.clientX-r.left-nh)/(r.width-nh)*t.length,n.length-(e.clientY-r.top)/rh)},this.leave=e=>{e.pointerType===`mouse`&&this.choose(0,0)},this.press=e=>{let t=ah[e.key];!t||e.altKey||e.ctrlKey||e.metaKey||(e.preventDefault(),this.choose(this.column+t[0],this.row+t[1]))}}get column(){return Math.max(0,this.matrix.starts.indexOf(this.start??``))}text(e,t){return n(this.hass,`flexibility.${e}`,t)}choose(e,t){let{starts:n,durations:r}=this.matrix;this.start=n[oh(e,n)],this.row=oh(t,r)}render(){let{hass:e,matrix:t,direction:n}=this,r=Math.max(...t[n].flat(),...this.firmPowers.flat()),i=C`<h3>${this.text(n)}</h3>`;if(r<=0)return C`${i}
         <p>${this.text(`no_${n}`)}</p>`;let a=this.reading();return C`<div class="top">
         ${i}
         <span class="key" aria-hidden="true">0<i></i>${L(e,r)}</span>

@@ -2,6 +2,7 @@ import { css, html, nothing } from "lit";
 import { state } from "lit/decorators.js";
 import { LoadFlexCard } from "../common/card";
 import type { Hass } from "../common/hass";
+import { headerStyles } from "../common/header-style";
 import type { Home, Snapshot } from "../common/types";
 import { DEFAULT_HOURS, MOST_HOURS, checkConfig, configForm } from "./config";
 import type { PlanConfig } from "./config";
@@ -52,17 +53,21 @@ export class PlanCard extends LoadFlexCard<PlanConfig> {
     const priced = plan?.slices.some(({ price }) => price != null);
     const drawn = plan && (priced || plan.series.length > 0);
     const notice = noticeOf(snapshot, plan, priced);
-    return html`<div class="header">
+    return html`<header>
         <h2>${config.title ?? this.text("plan.title")}</h2>
         ${drawn ? this.renderSpans(config) : nothing}
-      </div>
+      </header>
       ${notice ? this.notice(notice) : nothing}
       ${drawn ? this.renderPlan(hass, plan) : nothing}`;
   }
 
   private renderSpans({ hours }: PlanConfig) {
     const short = hours && hours < MOST_HOURS ? hours : DEFAULT_HOURS;
-    return html`<div role="group" aria-label=${this.text("plan.option_hours")}>
+    return html`<div
+      class="choice"
+      role="group"
+      aria-label=${this.text("plan.option_hours")}
+    >
       ${[short, MOST_HOURS].map(
         (span) =>
           html`<button
@@ -94,47 +99,8 @@ export class PlanCard extends LoadFlexCard<PlanConfig> {
 
   static override styles = [
     LoadFlexCard.styles,
+    headerStyles,
     css`
-      .header {
-        display: flex;
-        align-items: center;
-        gap: 12px;
-        margin-bottom: 12px;
-      }
-      h2 {
-        flex: 1;
-        min-width: 0;
-        margin: 0;
-        color: var(--ha-card-header-color, var(--primary-text-color));
-        font-family: var(--ha-card-header-font-family, inherit);
-        font-size: var(--ha-card-header-font-size, 24px);
-        font-weight: 400;
-        letter-spacing: -0.012em;
-        line-height: 32px;
-        overflow-wrap: anywhere;
-      }
-      [role="group"] {
-        display: flex;
-        border: 1px solid var(--divider-color);
-        border-radius: 16px;
-      }
-      button {
-        height: 30px;
-        padding: 0 12px;
-        border: 0;
-        border-radius: 15px;
-        background: none;
-        color: var(--secondary-text-color);
-        font: inherit;
-        font-size: 12px;
-        font-weight: 500;
-        white-space: nowrap;
-        cursor: pointer;
-      }
-      [aria-pressed="true"] {
-        background: rgba(var(--rgb-primary-color), 0.15);
-        color: var(--primary-text-color);
-      }
       .notice:not(:last-child) {
         margin-bottom: 12px;
       }
