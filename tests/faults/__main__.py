@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from functools import partial
 import gc
 from multiprocessing import get_context
+from signal import SIGINT, default_int_handler, signal
 import sys
 from time import process_time
 
@@ -62,6 +63,7 @@ def main():
     gc.freeze()
     gc.set_threshold(50_000)
     with get_context("fork").Pool(options.jobs) as pool:
+        signal(SIGINT, default_int_handler)
         try:
             for tallies in pool.imap(partial(run, options), seeds):
                 for title, counts in tallies.items():

@@ -90,7 +90,9 @@ class Host(logging.Handler):
                 stack.enter_context(patch.object(owner, name, value))
             if not self.shows_entities:
                 for owner, name in _ONLY_SHOWN[2 * bool(world.trace) :]:
-                    stack.enter_context(patch.object(owner, name, lambda *_: None))
+                    stack.enter_context(
+                        patch.object(owner, name, lambda *_, **__: None)
+                    )
             stack.callback(root.setLevel, root.level)
             stack.callback(dt_util.set_default_time_zone, dt_util.DEFAULT_TIME_ZONE)
             root.setLevel(logging.WARNING)
@@ -102,11 +104,12 @@ class Host(logging.Handler):
         self.loop = loop = Loop(world, self._job_takes)
         self._ambush = self._trail = None
         booting = loop.create_task(self._boot())
+        booting.add_done_callback(lambda _: _failure(booting) and loop.kill())
         try:
             loop.run_forever()
         finally:
             world.hass, world.up_since, world.upset_at = None, inf, world.now
-            failure = booting.done() and booting.exception()
+            failure = _failure(booting)
             loop.bury()
             with suppress(StopIteration):
                 self._made.__aexit__(None, None, None).send(None)
@@ -140,7 +143,8 @@ class Host(logging.Handler):
 
     def spawn(self, action, *args):
         """Do something in Home Assistant, and return whether it is there."""
-        if up := self.world.up_since <= self.world.now:
+        up = self.world.up_since <= self.world.now
+        if up := up and self.entry.state is ConfigEntryState.LOADED:
             self.loop.create_task(action(*args))
         return up
 
@@ -305,6 +309,10 @@ class Host(logging.Handler):
             self.kill(down_for, f"killed {when}")
 
         self.loop.after_callback = count_down
+
+
+def _failure(task):
+    return task.done() and not task.cancelled() and task.exception()
 
 
 def _content(path):

@@ -155,7 +155,7 @@ class Mischief:
         self.world.after(self._between(MINUTE, 3 * HOUR), self._enable_again)
 
     def _enable_again(self):
-        if not self.host.spawn(self._enable, True):
+        if self.host.installed and not self.host.spawn(self._enable, True):
             self.world.after(SLICE, self._enable_again)
 
     async def _enable(self, enabled):
@@ -229,7 +229,10 @@ class Mischief:
             )
         )
         data = target | {"start": _iso(start)}
-        offers = (await self.host.call("get_offers", **target))["offers"]
+        try:
+            offers = (await self.host.call("get_offers", **target))["offers"]
+        except ServiceValidationError:
+            return  # it is being reloaded
         action = random.choice(("device",) * 4 + ("offer",) * 4 + ("reject", "cancel"))
         if action == "cancel":
             await self._try("cancel_schedule", **target)

@@ -192,3 +192,15 @@ async def test_a_run_that_could_not_be_held_is_not_learned_short(house):
     machine.start()
     await house.wait(MINUTE)
     assert len((await device.offer())["slices"]) >= 6
+
+
+async def test_the_time_that_a_load_was_stuck_off_is_no_rest(house):
+    plug = await Plug.add(house, "Heater")
+    await install(house, "curtailable", plug)
+    await house.set_prices(dear=("12:15", "20:00", 0.9))
+    await house.until("13:00")
+    plug.fails = True
+    await house.until("15:20")
+    plug.fails = False
+    await house.until("15:30")
+    assert plug.relay

@@ -202,6 +202,8 @@ class Control:
                 self.async_forget()
             elif self.claim and (own or returned or self._shows(self.claim.goal)):
                 self._drive(resend=returned or not self._under_way)
+                if returned:
+                    self._note_not_given_back()
         if self.user:
             self.user.async_control_changed()
 
@@ -334,9 +336,16 @@ class Control:
             if self._attempts == ATTEMPTS:
                 self._report("give_back_failed")
             self._drive()
+            self._note_not_given_back()
         else:
             self._report("command_failed")
             self._give_up()
+
+    def _note_not_given_back(self) -> None:
+        """Keep a device from taking for a rest the time that it was stuck."""
+        claim = self.claim
+        if self.user and claim and claim.target is None and not self._shows(claim.goal):
+            self.user.async_control_failed()
 
     def _must_get_through(self, claim: Claim) -> bool:
         return claim.target is None or self._adapter.gives_power(claim.goal)
