@@ -204,15 +204,3 @@ async def test_the_time_that_a_load_was_stuck_off_is_no_rest(house):
     plug.fails = False
     await house.until("15:30")
     assert plug.relay
-
-
-async def test_a_cut_that_a_crash_swallowed_starts_no_compressors_rest(house):
-    plug, device = await on_plug(house, "freezer")
-    await device.set(mode="external")
-    await device.schedule("12:15", energy_kwh=[0, 0])
-    plug.lose = 1
-    await house.until(at("12:15") + SECOND)
-    del house.disk["loadflex.controls"], house.disk["loadflex.controls.copy"]
-    await house.restart("12:42", crash=True)
-    await house.until("13:00")
-    assert plug.switched == []

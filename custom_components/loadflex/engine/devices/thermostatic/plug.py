@@ -24,7 +24,6 @@ class PlugThermostatic(Thermostatic):
     """Only loses power, unless it runs whenever it has some."""
 
     _working_since: datetime | None = None
-    _switch_seen = False
 
     @property
     @override
@@ -70,10 +69,6 @@ class PlugThermostatic(Thermostatic):
                 self._pause(now)
             if by_person and (state.cut or on != self.owner_on):
                 state.cut, state.switched_at = False, now
-            if on and not self._switch_seen:
-                # A crash swallowed the cut, so the compressor's rest has not begun.
-                state.cut = False
-            self._switch_seen |= on is not None
             if owner_on:
                 state.off_by_hand = False
             self.owner_on = None if on is None else owner_on
