@@ -10,7 +10,6 @@ from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import STORE_NAME as BLUEPRINTS_STORE, async_install_blueprints
 from .cards import async_register_cards, async_remove_cards
-from .clock import async_watch_clock
 from .const import DOMAIN
 from .controls import async_get_controls
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
@@ -57,7 +56,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
     finally:
         controls.async_give_back_unused()
     async_follow_source_entities(hass, entry, controls)
-    entry.async_on_unload(async_watch_clock(hass, entry))
+    entry.async_on_unload(entry.runtime_data.clock.async_watch())
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     entry.runtime_data.async_start_planning()
     entry.async_on_unload(async_at_started(hass, async_install_blueprints))

@@ -1,42 +1,85 @@
-"""Notices when the system's clock is stepped."""
+"""The time of day, and timers that a step of the system's clock cannot put off."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Final
 
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from .const import LOGGER
-from .coordinator import LoadFlexConfigEntry
-from .engine.grid import MINUTE, SLICE
+from .engine.grid import EPOCH, MINUTE
 
-CHECKED_EVERY: Final = timedelta(minutes=5)
+CHECKED_EVERY: Final = 5 * MINUTE
+_LEAST_STEP: Final = MINUTE.total_seconds()
+_EARLY: Final = timedelta(seconds=1)
 
 
-@callback
-def async_watch_clock(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> CALLBACK_TYPE:
-    """Reload after a step. That switches nothing, and sets every timer anew."""
+class Clock:
+    """Tells the time, and first reports a step that the system's clock has made."""
 
-    def offset() -> float:
-        return dt_util.utcnow().timestamp() - hass.loop.time()
+    def __init__(
+        self, hass: HomeAssistant, on_step: Callable[[datetime, timedelta], None]
+    ) -> None:
+        self._hass = hass
+        self._on_step = on_step
+        self._offset = dt_util.utcnow().timestamp() - hass.loop.time()
 
-    known = offset()
+    def now(self) -> datetime:
+        """Return the time."""
+        now = dt_util.utcnow()
+        offset = now.timestamp() - self._hass.loop.time()
+        step, self._offset = offset - self._offset, offset
+        if abs(step) >= _LEAST_STEP:
+            LOGGER.warning("The system's clock was stepped by %d s", round(step))
+            self._on_step(now, timedelta(seconds=round(step)))
+        return now
 
     @callback
-    def check(_now: datetime) -> None:
-        nonlocal known
-        step, known = timedelta(seconds=round(offset() - known)), offset()
-        if abs(step) < MINUTE:
-            return
-        LOGGER.warning("The system's clock was stepped by %d s", step.total_seconds())
-        if -2 * SLICE < step < timedelta():
-            # A device that has had no input in this slice would miss so small a step.
-            for runner in entry.runtime_data.runners.values():
-                with runner.acting() as now:
-                    runner.device.advance(now - step)
-        hass.config_entries.async_schedule_reload(entry.entry_id)
+    def async_watch(self) -> CALLBACK_TYPE:
+        """Look at the clock even while nothing happens."""
 
-    return async_track_time_interval(
-        hass, check, CHECKED_EVERY, cancel_on_shutdown=True
-    )
+        def check_after(now: datetime) -> None:
+            # Also just when each slice's timer fires, which a step back would lose.
+            alarm.set(now + CHECKED_EVERY - (now - EPOCH) % CHECKED_EVERY)
+
+        alarm = Alarm(self._hass, self, check_after)
+        check_after(self.now())
+        return alarm.cancel
+
+
+class Alarm:
+    """Goes off once its time should have come, whatever the clock says by then."""
+
+    def __init__(
+        self, hass: HomeAssistant, clock: Clock, action: Callable[[datetime], None]
+    ) -> None:
+        self._hass = hass
+        self._clock = clock
+        self._action = action
+        self._job = HassJob(self._ring, cancel_on_shutdown=True)
+        self._due = EPOCH
+        self._cancel: CALLBACK_TYPE | None = None
+
+    @callback
+    def set(self, due: datetime | None) -> None:
+        """Go off by an instant. Earlier is harmless, and spares many a new timer."""
+        if due is None or (self._cancel and self._due <= due):
+            return
+        self.cancel()
+        self._due = due
+        self._cancel = async_call_later(self._hass, due - dt_util.utcnow(), self._job)
+
+    @callback
+    def cancel(self) -> None:
+        """Do not go off."""
+        if self._cancel:
+            self._cancel()
+            self._cancel = None
+
+    @callback
+    def _ring(self, _now: datetime) -> None:
+        due, self._cancel = self._due, None
+        now = self._clock.now()
+        self._action(due if now < due < now + _EARLY else now)

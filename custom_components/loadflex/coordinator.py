@@ -2,11 +2,11 @@
 
 import asyncio
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import device_registry as dr
@@ -18,6 +18,7 @@ from homeassistant.helpers.event import (
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
+from .clock import Clock
 from .const import DOMAIN, LOGGER, SIGNAL_PLANNED
 from .controls import Controls
 from .damage import DAMAGE
@@ -35,6 +36,8 @@ from .settings import BATTERY_POWER_ENTITIES, WEATHER_ENTITY
 from .storage import HomeRecord, device_store, home_store
 
 type LoadFlexConfigEntry = ConfigEntry[LoadFlexCoordinator]
+
+_ACTING: Final = ConfigEntryState.SETUP_IN_PROGRESS, ConfigEntryState.LOADED
 
 
 class HomeView(NamedTuple):
@@ -59,6 +62,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
 
     def __init__(self, hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
+        self.clock = Clock(hass, self._clock_stepped)
         self.runners: dict[str, DeviceRunner[Any]] = {}
         self.feeds: dict[str, Feed] = {}
         self.links: dict[str, Link] = {}
@@ -244,6 +248,14 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     async def _async_hass_stops(self) -> None:
         await self.async_stop(for_good=True)
         await self.controls.async_settle()
+
+    def _clock_stepped(self, now: datetime, step: timedelta) -> None:
+        for runner in self.runners.values():
+            runner.async_clock_stepped(now, step)
+        # That switches nothing, and sets every timer anew.
+        entry = self.config_entry
+        if entry.state in _ACTING and not self.hass.is_stopping:
+            self.hass.config_entries.async_schedule_reload(entry.entry_id)
 
     @callback
     def _update_enabled(self, event: Event[Any]) -> None:

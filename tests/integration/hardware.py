@@ -129,6 +129,10 @@ class Machine:
             watts = self._left[0][1] if self._left else self.standby
             self.report(watts if self.powered else 0)
 
+    def skip(self, step):
+        """Take a step of the clock for no time."""
+        self._at += step
+
     def report(self, watts):
         if self.unit == "kW" and not isinstance(watts, str):
             watts /= 1000

@@ -111,9 +111,19 @@ async def test_it_charges_while_home_assistant_is_away(house, bike):
     await start_at_night(house, bike)
     await bike.device.schedule(at("03:00", 1))
     await house.until("01:00", 1)
-    await house.restart(at("01:10", 1))
+    await house.restart(at("01:04", 1))
     await house.until("04:00", 1)
-    assert bike.plug.times[1:] == [at(x, 1) for x in ("01:00", "01:10", "03:00")]
+    assert bike.plug.times[1:] == [at(x, 1) for x in ("01:00", "01:04", "03:00")]
+
+
+@pytest.mark.parametrize(("crash", "on_at"), [(False, "01:00"), (True, "03:00")])
+async def test_a_charge_that_a_long_stop_let_go_is_not_cut(house, bike, crash, on_at):
+    await start_at_night(house, bike)
+    await bike.device.schedule(at("03:00", 1))
+    await house.until("01:00", 1)
+    await house.restart(at("01:10", 1), crash=crash)
+    await house.until("04:00", 1)
+    assert bike.plug.times[1:] == [at(on_at, 1)]
 
 
 async def test_a_shorter_delay_takes_effect_at_once(house, bike):

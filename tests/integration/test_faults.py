@@ -5,6 +5,8 @@ from unittest.mock import patch
 
 import pytest
 
+from custom_components.loadflex.storage import RecordStore
+
 from .hardware import Machine, Plug, install_machine
 from .house import HOUR, MINUTE, SECOND, at
 from .load_hardware import add_helpers, install
@@ -204,3 +206,122 @@ async def test_the_time_that_a_load_was_stuck_off_is_no_rest(house):
     plug.fails = False
     await house.until("15:30")
     assert plug.relay
+
+
+async def test_nor_is_the_time_after_a_crash_swallowed_its_giving_back(house):
+    plug = await Plug.add(house, "Heater")
+    await install(house, "curtailable", plug)
+    await house.set_prices(dear=("12:15", "20:00", 0.9))
+    await house.until("14:00")
+    plug.lose = 1
+    await house.until(at("14:15") + SECOND)
+    assert not plug.relay
+    await house.restart("16:00", crash=True)
+    await house.until("16:25")
+    assert plug.switched[1:] == [(at("16:00"), True)]
+
+
+async def test_a_devices_file_is_never_newer_than_the_claims(house):
+    plug, device = await on_plug(house, "freezer")
+    await device.set(mode="external")
+    await device.schedule("12:15", energy_kwh=[0, 0])
+    write, seen = RecordStore.async_save, []
+
+    async def note(store, data):
+        await write(store, data)
+        if data.get("state", {}).get("cut"):
+            seen.append("loadflex.controls.copy" in house.disk)
+
+    with patch.object(RecordStore, "async_save", note):
+        await house.until("12:16")
+    assert (plug.relay, set(seen)) == (False, {True})
+
+
+async def test_a_cut_that_a_crash_swallowed_starts_no_compressors_rest(house):
+    plug, device = await on_plug(house, "freezer")
+    await device.set(mode="external")
+    await device.schedule("12:15", energy_kwh=[0, 0])
+    plug.lose = 1
+    await house.until(at("12:15") + SECOND)
+    await house.restart("12:42", crash=True)
+    await house.until("13:00")
+    assert plug.switched == []
+
+
+async def test_the_answers_to_there_and_back_and_there_are_no_persons(house):
+    valve = await Valve.add(house)
+    device = await wrap(house, valve)
+    valve.delay = MINUTE
+    for temperature in (21.5, 20.5, 21.5):
+        await house.wait(5 * SECOND)
+        await device.schedule(house.now, temperature=[temperature])
+    await house.wait(HOUR)
+    assert valve.target_temperature == 21
+    assert "overridden" not in device.activities
+
+
+async def test_a_step_back_that_is_soon_undone_loses_no_timer(house, step_clock):
+    await house.until("12:03")
+    plug = await Plug.add(house, "Heater")
+    await install(house, "curtailable", plug)
+    await house.set_prices(dear=("12:15", "18:00", 0.9))
+    await house.until("12:59")
+    step_clock(timedelta(days=-400))
+    await house.wait(2 * MINUTE)
+    step_clock(timedelta(days=400))
+    await house.until("14:16")
+    assert True in dict(plug.switched).values()
+
+
+async def test_a_step_forward_makes_no_new_start_of_a_lull(house, step_clock):
+    machine, device = await install_machine(house, "tumble_dryer")
+    await device.set(mode="external")
+    await device.run_now()
+    machine.start(((2400, 2400), (240, 3), (1500, 2400)))
+    await house.wait(41 * MINUTE)
+    step_clock(3 * HOUR)
+    machine.skip(3 * HOUR)
+    await house.wait(HOUR)
+    assert (machine.plug.commands, len(machine.ended)) == (0, 1)
+
+
+async def test_a_step_back_to_before_the_window_lets_a_run_go(house, step_clock):
+    machine, device = await install_machine(house, skip_trial=True)
+    await device.set(mode="external", window_start="11:00", window_end="20:00")
+    machine.start()
+    await house.wait(MINUTE)
+    assert not machine.plug.relay
+    step_clock(-3 * HOUR)
+    machine.skip(-3 * HOUR)
+    await house.wait(5 * MINUTE)
+    assert machine.plug.relay
+
+
+async def slices_of_the_next_run(house, machine, device):
+    await house.wait(6 * HOUR)
+    machine.start()
+    await house.wait(MINUTE)
+    return len((await device.offer())["slices"])
+
+
+async def test_a_run_across_a_step_back_is_not_learned_short(house, step_clock):
+    machine, device = await install_machine(house, skip_trial=True)
+    await device.set(mode="external")
+    await device.run_now()
+    machine.start(((7200, 2000),))
+    await house.wait(HOUR)
+    step_clock(-2 * HOUR)
+    machine.skip(-2 * HOUR)
+    assert await slices_of_the_next_run(house, machine, device) >= 8
+
+
+async def test_a_run_whose_cut_a_crash_swallowed_is_not_learned_short(house):
+    machine, device = await install_machine(house, skip_trial=True)
+    await device.set(mode="external")
+    machine.plug.fails = True
+    machine.start(((3600, 2000), (3600, 1000)))
+    await house.wait(25 * SECOND)
+    assert machine.plug.commands
+    await house.restart(crash=True)
+    machine.plug.fails = False
+    assert await slices_of_the_next_run(house, machine, device) >= 8

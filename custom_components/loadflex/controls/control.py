@@ -24,7 +24,6 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.helpers.event import async_call_later, async_track_state_change_event
-from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
 from ..const import DOMAIN, LOGGER
@@ -96,7 +95,9 @@ class Control:
         self._adapter = ADAPTERS[adapter]
         self._save_claims = save_claims
         self._seen: State | None = None
-        self._under_way: list[tuple[Value, datetime]] = []
+        self._under_way: list[tuple[Value, float]] = []
+        """The commands whose report may yet come, each with the loop's time."""
+        self._stuck = False
         self._attempts = 0
         self._sending = asyncio.Lock()
         self._cancel_timer: CALLBACK_TYPE | None = None
@@ -174,6 +175,12 @@ class Control:
             async_clear_issue(self.hass, "give_back_failed", self.entity_id)
             self._store_claims()
 
+    @callback
+    def async_take_stuck(self) -> bool:
+        """Return whether giving it back had failed before it had a user."""
+        stuck, self._stuck = self._stuck, False
+        return stuck
+
     async def async_settle(self) -> None:
         """Wait until the commands that were decided have been sent."""
         async with self._sending:
@@ -216,8 +223,7 @@ class Control:
 
     def _own_report(self, state: State) -> bool:
         """Tick off the command that a state reports, and those sent before it."""
-        oldest = dt_util.utcnow() - self._late_report
-        self._under_way = [each for each in self._under_way if each[1] > oldest]
+        self._drop_overdue_reports()
         if self._seen and not self._adapter.changed(self._seen, state):
             return False
         for index, (value, _) in enumerate(self._under_way):
@@ -243,9 +249,12 @@ class Control:
     def _would_change(self, value: Value) -> bool:
         return self.state is None or self._adapter.would_change(self.state, value)
 
-    @property
-    def _late_report(self) -> timedelta:
-        return max(LATE_REPORT, ATTEMPTS * self._adapter.patience)
+    def _drop_overdue_reports(self) -> float:
+        """Stop waiting for old commands' reports, and return how old that is."""
+        longest = max(LATE_REPORT, ATTEMPTS * self._adapter.patience)
+        oldest = self.hass.loop.time() - longest.total_seconds()
+        self._under_way = [each for each in self._under_way if each[1] > oldest]
+        return oldest
 
     def _drive(self, *, resend: bool = True, overtake: bool = False) -> None:
         """Settle the claim if the entity shows its goal, or else send the goal."""
@@ -264,11 +273,11 @@ class Control:
             if claim.target is not None:
                 async_clear_issue(self.hass, "command_failed", self.entity_id)
         self._attempts = 0
-        oldest = dt_util.utcnow() - self._late_report
+        oldest = self._drop_overdue_reports()
         others = [sent for value, sent in self._under_way if self._would_change(value)]
-        if others and max(others) > oldest:
+        if others:
             # An earlier command may yet arrive and undo this one.
-            self._start_timer(max(others) - oldest)
+            self._start_timer(timedelta(seconds=max(others) - oldest + 1))
             return
         self._under_way.clear()
         claim.earlier = []
@@ -281,8 +290,11 @@ class Control:
         self._start_timer(min(patience * 2**doublings, max(LONGEST_RETRY, patience)))
         self._attempts += 1
         if self.state:
-            others = [each for each in self._under_way if each[0] != claim.goal]
-            self._under_way = [*others, (claim.goal, dt_util.utcnow())]
+            self._drop_overdue_reports()
+            # A repeat has no report of its own, unless another value came between.
+            if self._under_way and self._under_way[-1][0] == claim.goal:
+                self._under_way.pop()
+            self._under_way.append((claim.goal, self.hass.loop.time()))
             self.hass.async_create_task(self._async_call(claim, claim.goal))
 
     async def _async_call(self, claim: Claim, goal: Value) -> None:
@@ -344,8 +356,11 @@ class Control:
     def _note_not_given_back(self) -> None:
         """Keep a device from taking for a rest the time that it was stuck."""
         claim = self.claim
-        if self.user and claim and claim.target is None and not self._shows(claim.goal):
-            self.user.async_control_failed()
+        if claim and claim.target is None and not self._shows(claim.goal):
+            if self.user:
+                self.user.async_control_failed()
+            else:
+                self._stuck = True
 
     def _must_get_through(self, claim: Claim) -> bool:
         return claim.target is None or self._adapter.gives_power(claim.goal)

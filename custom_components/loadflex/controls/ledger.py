@@ -56,7 +56,7 @@ class Controls:
         for entity_id, claim in claims or copied or []:
             self._add(entity_id, claim.adapter, claim)
         if claims != copied:
-            await self._async_save()
+            await self.async_save()
 
     @callback
     def async_use(self, entity_id: str, adapter: str, user: ControlUser) -> Control:
@@ -76,7 +76,7 @@ class Controls:
                 control.entity_id = new
                 self._controls[new, adapter] = control
                 control.async_watch()
-        self._hass.async_create_task(self._async_save())
+        self._hass.async_create_task(self.async_save())
 
     @callback
     def async_give_back_unused(self) -> None:
@@ -99,7 +99,22 @@ class Controls:
     async def async_settle(self) -> None:
         """Wait until every decided command has been sent and stored."""
         await asyncio.gather(*(each.async_settle() for each in self._controls.values()))
-        await self._async_save()
+        await self.async_save()
+
+    async def async_save(self) -> bool:
+        """Store the claims, and return whether they are on disk."""
+        async with self._saving:
+            if (data := self.as_dict()) == self._stored:
+                return True
+            # In this order, a crash never leaves the copy alone.
+            if data["claims"]:
+                await self._store.async_save(data)
+                await self._copy.async_save(data)
+            else:
+                await self._copy.async_remove()
+                await self._store.async_remove()
+            self._stored = None if self._store.behind or self._copy.behind else data
+            return not self._store.behind
 
     def as_dict(self) -> dict[str, Any]:
         """Return the claims as they are stored."""
@@ -119,7 +134,7 @@ class Controls:
             self.async_give_back_soon()
 
     def _add(self, entity_id: str, adapter: str, claim: Claim | None = None) -> Control:
-        control = Control(self._hass, entity_id, adapter, self._async_save, claim)
+        control = Control(self._hass, entity_id, adapter, self.async_save, claim)
         self._controls[entity_id, adapter] = control
         control.async_watch()
         return control
@@ -128,21 +143,6 @@ class Controls:
         if self._cancel_timer:
             self._cancel_timer()
             self._cancel_timer = None
-
-    async def _async_save(self) -> bool:
-        """Store the claims, and return whether they are on disk."""
-        async with self._saving:
-            if (data := self.as_dict()) == self._stored:
-                return True
-            # In this order, a crash never leaves the copy alone.
-            if data["claims"]:
-                await self._store.async_save(data)
-                await self._copy.async_save(data)
-            else:
-                await self._copy.async_remove()
-                await self._store.async_remove()
-            self._stored = None if self._store.behind or self._copy.behind else data
-            return not self._store.behind
 
 
 def _claims(data: dict[str, Any]) -> list[tuple[str, Claim]]:

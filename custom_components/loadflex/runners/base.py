@@ -13,33 +13,30 @@ from homeassistant.core import (
     CALLBACK_TYPE,
     Event,
     EventStateChangedData,
-    HassJob,
     HomeAssistant,
     State,
     callback,
 )
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import EntityDescription
-from homeassistant.helpers.event import (
-    async_track_point_in_utc_time,
-    async_track_state_change_event,
-)
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
+from ..clock import Alarm, Clock
 from ..const import CONF_POWER_ENTITY, DOMAIN, LOGGER
 from ..controls import Control, Controls
 from ..engine.commands import Command
 from ..engine.devices.base import Device, DeviceState, Limits
-from ..engine.devices.steered import SteeredDevice
 from ..engine.errors import Celsius, RefusedError
+from ..engine.grid import SLICE
 from ..engine.offer import Offer
 from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
 from ..sources.readings import power_kw
 from ..sources.wavering import Wavering
-from ..storage import DeviceRecord, device_store
 from ..text import refusal, shown_temperature
+from .memory import Memory
 from .reminder import Reminder
 
 HISTORY: Final = timedelta(days=10)
@@ -64,6 +61,7 @@ class Host(Protocol):
     hass: HomeAssistant
     config_entry: ConfigEntry
     device_id: str
+    clock: Clock
 
     @property
     def enabled(self) -> bool:
@@ -86,6 +84,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     entities: ClassVar[tuple[EntityDescription, ...]] = ()
     """The kind's own. A limit's key is the name of its field."""
     reminder_texts = "needs_start_title", "needs_start_message"
+    takes_every_reading = False
+    """Whether it also needs those of a power that only wavers."""
 
     def __init__(
         self, host: Host, subentry: ConfigSubentry, controls: Controls
@@ -116,14 +116,13 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self.controls: list[Control] = []
         self._ledger = controls
         self._reminder = Reminder(subentry, *self.reminder_texts)
-        self._store = device_store(self.hass, subentry.subentry_id)
-        self._stored: DeviceRecord | None = None
-        self._history_learned = False
+        self._memory = Memory(
+            self.hass, subentry.subentry_id, self.variant, controls.async_save
+        )
         self._watched: dict[str, list[Callable[[datetime, State | None], None]]] = {}
         self._unsubscribe: list[CALLBACK_TYPE] = []
-        self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
+        self._alarm = Alarm(self.hass, host.clock, self._wake)
         self._wavering = Wavering()
-        self._lost_track = False
         self._live = False
 
     @property
@@ -152,6 +151,10 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     def _carry_out(self, command: Command | None) -> None:
         """Tell the controls what the device wants."""
 
+    def _keeps_limits_of(self, variant: str) -> bool:  # noqa: ARG002
+        """Return whether the limits that it had as another variant still apply."""
+        return True
+
     async def _async_learn_history(self, start: datetime, end: datetime) -> None:
         """Learn from the recorder, once."""
 
@@ -179,28 +182,27 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
 
     async def async_load(self) -> None:
         """Restore the device, without acting yet."""
-        restored = await self._store.async_read(self._restored)
-        state, self._stored = restored or (self._new_state(), None)
+        memory = self._memory
+        state = await memory.async_read(
+            self.state_type, self._new_state(), self._keeps_limits_of
+        )
         self.device = self._build(state)
-        if self._stored:
-            self._history_learned = self._stored.history_learned
-            self.device.restart(self._stored.saved_at)
-        elif (
-            self._lost_track
-            or self._store.unusable
-            or any(each.claim for each in self.controls)
-        ):
+        if memory.saved_at:
+            self.device.restart(memory.saved_at)
+        elif memory.lost or any(each.claim for each in self.controls):
             self.device.lose_memory(dt_util.utcnow())
 
     @callback
     def async_start(self) -> None:
         """Catch up with the entities and the clock, and act from then on."""
-        now, device = dt_util.utcnow(), self.device
+        now, device = self.host.clock.now(), self.device
         device.set_enabled(now, enabled=self._may_act())
         if self._ledger.lost and self._powered_at_rest:
             for control in self.controls:
                 control.async_assume_cut()
         self._take_controls(now)
+        if [each for each in self.controls if each.async_take_stuck()]:
+            device.lose_control(now, Reason.COMMAND_FAILED)
         self._catch_up(now)
         for entity_id, readers in self._watched.items():
             for read in readers:
@@ -215,7 +217,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     @callback
     def async_start_learning(self) -> None:
         """Learn from the recorder in the background, unless that has been done."""
-        if not self._history_learned:
+        if not self._memory.history_learned:
             self.config_entry.async_create_background_task(
                 self.hass,
                 self._async_learn(),
@@ -226,9 +228,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     async def async_set_aside(self) -> bool:
         """Give up a state that it could not start from. Return whether it had one."""
         self._let_go()
-        if self._stored:
-            await self._store.async_set_aside()
-        return self._stored is not None
+        return await self._memory.async_set_aside()
 
     async def async_stop(self, *, for_good: bool) -> None:
         """Stop acting. If Home Assistant is going away, first return to normal."""
@@ -246,7 +246,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     def acting(self) -> Iterator[datetime]:
         """Give the time for an input to the device, and carry out what follows."""
         try:
-            yield dt_util.utcnow()
+            yield self.host.clock.now()
         except RefusedError as error:
             unit = self.hass.config.units.temperature_unit
             details = {
@@ -258,6 +258,18 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             raise refusal(error.code, name=self.name, **details) from error
         finally:
             self.async_sync()
+
+    @callback
+    def async_clock_stepped(self, now: datetime, step: timedelta) -> None:
+        """Prepare the device for its first input by a clock that was stepped."""
+        if not self._live:
+            return
+        if step > timedelta():
+            # No such time has passed, so nothing has run or stood still through it.
+            self.device.restart(now - step)
+        elif step > -2 * SLICE:
+            # One that has had no input in this slice would miss so small a step.
+            self.device.advance(now - step)
 
     @callback
     def async_update_enabled(self) -> None:
@@ -272,7 +284,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             return
         device = self.device
         self._carry_out(device.command)
-        self._wake_at(device.wake_at)
+        self._alarm.set(device.wake_at)
         state = device.state
         view = DeviceView(
             device.status,
@@ -311,20 +323,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
 
     async def async_save(self, *, always: bool = False) -> None:
         """Store the device if it has changed."""
-        stored = self._stored
-        record = DeviceRecord(
-            saved_at=dt_util.utcnow(),
-            state=self.device.state.to_dict(),
-            variant=self.variant,
-            history_learned=self._history_learned,
-        )
-        same = stored and (stored.state, stored.history_learned) == (
-            record.state,
-            record.history_learned,
-        )
-        if always or (self._live and (self._store.behind or not same)):
-            self._stored = record
-            await self._store.async_save(record.to_dict())
+        if always or self._live:
+            await self._memory.async_save(self.device.state, always=always)
 
     def _use(self, entity_id: str, adapter: str) -> Control:
         """Return the control of an entity that the device drives."""
@@ -338,14 +338,6 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         if entity_id:
             self._watched.setdefault(entity_id, []).append(read)
 
-    def _restored(self, data: dict[str, Any]) -> tuple[Any, DeviceRecord | None]:
-        record = DeviceRecord.from_dict(data)
-        if record.variant == self.variant:
-            return self.state_type.from_dict(record.state), record
-        self._lost_track = bool(record.state.get("job"))
-        kept = {key: record.state[key] for key in ("limits", "savings", "offers_made")}
-        return self.state_type.from_dict(self._new_state().to_dict() | kept), None
-
     def _take_controls(self, now: datetime) -> None:
         self._read_controls(now, by_person=any(each.touched for each in self.controls))
         for control in self.controls:
@@ -357,8 +349,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
 
     def _let_go(self) -> None:
         self._live = False
-        if self._timer:
-            self._timer[1]()
+        self._alarm.cancel()
         while self._unsubscribe:
             self._unsubscribe.pop()()
         for control in self.controls:
@@ -367,37 +358,25 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     async def _async_learn(self) -> None:
         now = dt_util.utcnow()
         await self._async_learn_history(now - HISTORY, now)
-        self._history_learned = True
+        self._memory.history_learned = True
         await self.async_save()
 
     @callback
     def _read(self, event: Event[EventStateChangedData]) -> None:
-        now, entity_id = dt_util.utcnow(), event.data["entity_id"]
+        now, entity_id = self.host.clock.now(), event.data["entity_id"]
         state, device = event.data["new_state"], self.device
         is_power = entity_id == self.settings.get(CONF_POWER_ENTITY)
         wavers = is_power and not self._wavering.is_news(now, power_kw(state))
-        # An appliance's detector needs every reading, to know how fresh a start is.
-        if wavers and isinstance(device, SteeredDevice):
+        if wavers and not self.takes_every_reading:
             return
         for read in self._watched[entity_id]:
             read(now, state)
         idle = self.data.status is device.status is Status.IDLE
         if wavers and idle and not (device.activities or device.command):
-            self._wake_at(device.wake_at)
+            self._alarm.set(device.wake_at)
         else:
             self.async_sync()
 
-    def _wake_at(self, due: datetime | None) -> None:
-        # Waking early is harmless, and spares a new timer for each reading.
-        if due is None or (self._timer and self._timer[0] <= due):
-            return
-        if self._timer:
-            self._timer[1]()
-        job = HassJob(self._wake, cancel_on_shutdown=True)
-        self._timer = due, async_track_point_in_utc_time(self.hass, job, due)
-
-    @callback
-    def _wake(self, due: datetime) -> None:
-        self._timer = None
-        with self.acting() as now:
-            self.device.advance(max(now, due))
+    def _wake(self, now: datetime) -> None:
+        with self.acting():
+            self.device.advance(now)

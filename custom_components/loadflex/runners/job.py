@@ -1,16 +1,14 @@
 """What devices with a movable run share: their power, their past and their plug."""
 
 from datetime import datetime
-from typing import Any, Final, override
+from typing import Any, override
 
-from homeassistant.core import State, callback
-from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
 from ..engine.devices.job import JobDevice
 from ..engine.devices.job_state import Resumption
-from ..engine.grid import SLICE
 from ..engine.learning.past_runs import PastRuns
 from ..engine.status import Reason
 from ..issues import async_clear_issue, async_raise_issue
@@ -18,11 +16,11 @@ from ..sources.history import async_replay
 from ..sources.readings import device_kw
 from .base import DeviceRunner
 
-_CLOCK_CHECKED_EVERY: Final = SLICE
-
 
 class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
     """Feeds a run detector, and tells the household when a machine needs them."""
+
+    takes_every_reading = True  # they show how fresh a start is
 
     @property
     @override
@@ -31,26 +29,6 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
         if job and job.would_start:
             attributes["would_start"] = dt_util.as_local(job.would_start).isoformat()
         return attributes
-
-    @callback
-    @override
-    def async_start(self) -> None:
-        super().async_start()
-        # Unlike a timer for an instant, this still fires when the clock is set back.
-        self._unsubscribe.append(
-            async_track_time_interval(
-                self.hass,
-                self._check_clock,
-                _CLOCK_CHECKED_EVERY,
-                cancel_on_shutdown=True,
-            )
-        )
-
-    @callback
-    def _check_clock(self, _now: datetime) -> None:
-        if self.device.state.job:
-            with self.acting() as now:
-                self.device.advance(now)
 
     def _read_power(self, now: datetime, state: State | None) -> None:
         self.device.read_power(now, device_kw(state))

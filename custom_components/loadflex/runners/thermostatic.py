@@ -39,7 +39,6 @@ from ..engine.status import Mode
 from ..sources.readings import device_kw
 from ..sources.thermostat import measured
 from ..sources.weather import weather_from
-from ..storage import DeviceRecord
 from ..text import shown_temperature
 from .base import DeviceRunner
 from .thermostatic_history import ThermostaticPast, mean_temperature
@@ -142,12 +141,9 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
         return ThermostaticState(limits=ThermostaticLimits.safe_for(kind))
 
     @override
-    def _restored(self, data: dict[str, Any]) -> tuple[Any, DeviceRecord | None]:
-        state, record = super()._restored(data)
-        if data["variant"].split("/")[0] != self.settings[CONF_THERMOSTATIC_TYPE]:
-            # A room's limits would thaw a freezer.
-            state.limits = self._new_state().limits
-        return state, record
+    def _keeps_limits_of(self, variant: str) -> bool:
+        # A room's limits would thaw a freezer.
+        return variant.startswith(f"{self.settings[CONF_THERMOSTATIC_TYPE]}/")
 
     @override
     def _build(self, state: ThermostaticState) -> Thermostatic:

@@ -206,6 +206,10 @@ class RunDevice[StateT: JobState](Device[StateT]):
         elif step > MINUTE:
             # What starts meanwhile would look new once the clock has caught up.
             detector.doubt(counted + min(step, self.profile.longest))
+            if job:
+                job.disturbed = True
+                if job.phase in WAITING and not self.window.is_open(now):
+                    self._stop_waiting(now, job)
 
     def _start_afresh(self, now: datetime) -> None:
         """Drop every time that lies in what is now the future."""
@@ -222,6 +226,9 @@ class RunDevice[StateT: JobState](Device[StateT]):
                 self._stop_waiting(now, job)
             if not job.awaits_power:
                 self._finish(None)
+
+    def _blind_for(self, now: datetime) -> timedelta:
+        return now - (self._blind_since or now)
 
     def _idle_reason(self) -> Reason:
         if self._control_on is None:

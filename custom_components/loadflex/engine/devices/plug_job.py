@@ -121,6 +121,8 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
 
     @override
     def _on_powered(self, now: datetime, job: Job) -> None:
+        # Without a cut it has worked on, while the run's clock stood still.
+        job.disturbed |= job.held_at is not None and not job.was_cut
         self._detector.resume(now)
         if job.was_cut and self.state.resumption is Resumption.REMIND:
             job.enter(Phase.NEEDS_START, now)
@@ -174,6 +176,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
     def _plug_on(self, now: datetime, job: Job, *, by_person: bool) -> None:
         if job.phase in _CUTTING:
             if by_person:
+                job.disturbed |= self._blind_for(now) > LAST_SAFE_CUT
                 self._override(now, job, Reason.STARTED_BY_HAND)
         elif job.phase is Phase.SWITCHED_OFF:
             # Whether it carries on is now between the machine and that person.

@@ -7,6 +7,7 @@ from ...daily import next_occurrence
 from ...grid import HOUR, MINUTE, SLICE
 from ...offer import OfferState
 from ...status import ActivityType, Reason
+from ..plug_job import LAST_SAFE_CUT
 from .curve import FULL, NOTHING_KWH
 from .meter import MeteredCharger
 from .past import KEPT, QUIET
@@ -35,6 +36,7 @@ class VisitedCharger(MeteredCharger):
     """Whether it has drawn power since it was last switched on."""
     _quiet_since: datetime | None = None
     _plugged_at: datetime | None = None
+    _away_since: datetime | None = None
 
     def read_soc(self, now: datetime, share: float | None) -> None:
         """Take the state of charge, or None if it is not known."""
@@ -78,6 +80,8 @@ class VisitedCharger(MeteredCharger):
                     self._close_offer(OfferState.CANCELLED)
                 return
             state.switched_off = False
+            if first and not claimed and state.visit:
+                self._let_charge_on(at, state.visit)
             own_start = self._plugged_at and at - self._plugged_at < _OWN_START
             if by_person and state.visit and not own_start:
                 reason = Reason.CHANGED_BY_HAND if was_on else Reason.STARTED_BY_HAND
@@ -98,9 +102,17 @@ class VisitedCharger(MeteredCharger):
     @override
     def restart(self, away_since: datetime) -> None:
         super().restart(away_since)
+        self._away_since = away_since
         self.state.gauge.start_over()
         if self.state.visit:
             self.state.visit.whole = False
+
+    def _let_charge_on(self, now: datetime, visit: Visit) -> None:
+        """Hold no whole charge anew that got under way while the host was gone."""
+        waits = not (self.state.limits.use_ready_by or visit.released)
+        if waits and now - (self._away_since or now) > LAST_SAFE_CUT:
+            visit.released = Reason.ALREADY_RUNNING
+            self._close_offer(OfferState.CANCELLED)
 
     def _override(self, now: datetime, visit: Visit, reason: Reason) -> None:
         if visit.finished:
