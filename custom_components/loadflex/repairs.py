@@ -4,6 +4,7 @@ from typing import Any
 
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
+import probatio
 
 from .const import DOMAIN
 from .engine.devices.job_state import Resumption
@@ -39,10 +40,7 @@ class ForgetsProgrammeFlow(RepairsFlow):
         return self._decide(Resumption.UNTESTED)
 
     def _runner(self) -> DeviceRunner[Any] | None:
-        for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
-            runners: dict[str, DeviceRunner[Any]] = entry.runtime_data.runners
-            return runners.get(self._subentry_id)
-        return None
+        return _runners(self.hass).get(self._subentry_id)
 
     def _decide(self, resumption: Resumption) -> RepairsFlowResult:
         if (runner := self._runner()) is None:
@@ -52,8 +50,42 @@ class ForgetsProgrammeFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
 
+class SetAsideFlow(RepairsFlow):
+    """Tells of a file that was set aside, and whose it was. Its name is the issue's."""
+
+    async def async_step_init(self, _input: object = None) -> RepairsFlowResult:
+        """Name the device, since its file's name means nothing to a person."""
+        step_id, placeholders = "confirm", {"file": self.issue_id}
+        for subentry_id, runner in _runners(self.hass).items():
+            if subentry_id in self.issue_id.split("."):
+                step_id = "device"
+                placeholders["quoted_name"] = markdown_text(runner.name)
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=probatio.Schema({}),
+            description_placeholders=placeholders,
+        )
+
+    async def async_step_confirm(self, user_input: object = None) -> RepairsFlowResult:
+        """Take the issue away once it has been read."""
+        if user_input is None:
+            return await self.async_step_init()
+        return self.async_create_entry(data={})
+
+    async_step_device = async_step_confirm
+
+
+def _runners(hass: HomeAssistant) -> dict[str, DeviceRunner[Any]]:
+    for entry in hass.config_entries.async_loaded_entries(DOMAIN):
+        runners: dict[str, DeviceRunner[Any]] = entry.runtime_data.runners
+        return runners
+    return {}
+
+
 async def async_create_fix_flow(
-    _hass: HomeAssistant, _issue_id: str, data: dict[str, str]
+    _hass: HomeAssistant, issue_id: str, data: dict[str, str] | None
 ) -> RepairsFlow:
-    """Return the dialog of the one kind of issue that has any."""
-    return ForgetsProgrammeFlow(data["subject"])
+    """Return an issue's dialog."""
+    if data and issue_id.startswith("forgets_programme."):
+        return ForgetsProgrammeFlow(data["subject"])
+    return SetAsideFlow()

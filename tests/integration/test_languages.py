@@ -3,6 +3,7 @@
 import pytest
 
 from .hardware import add_machine
+from .home_dialog import finish
 from .house import MINUTE
 from .phones import phone_shop
 
@@ -32,3 +33,15 @@ async def test_a_held_wash_is_told_and_started(house, phone, language, button, t
     # Home Assistant makes entity IDs from the names in these languages.
     await house.call("button.press", entity_id=button)
     assert machine.plug.relay
+
+
+@pytest.mark.parametrize(
+    ("language", "day", "month"),
+    [("de", "Sonntag", "Januar"), ("nl", "Zondag", "Januari")],
+)
+async def test_a_gap_in_the_tariff_is_named(house, language, day, month):
+    house.hass.config.language = language
+    days = ["mon", "tue", "wed", "thu", "fri", "sat"]
+    step = await finish(house, tariff=[{"price": 0.3, "days": days}])
+    named = step["description_placeholders"]
+    assert (named["day"], named["month"], named["time"]) == (day, month, "00:00")

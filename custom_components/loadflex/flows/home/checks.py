@@ -6,9 +6,10 @@ from itertools import product
 from math import isfinite
 from typing import Any, Final, NamedTuple
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, WEEKDAYS
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ... import settings as keys
@@ -48,10 +49,13 @@ async def async_price_fault(
     hass: HomeAssistant, settings: Settings, saved: Settings
 ) -> Fault | None:
     """Return the first fault in the price and the bill."""
+    names = await async_get_translations(
+        hass, hass.config.language, "selector", [DOMAIN]
+    )
     for faults in (
         _bad_numbers(settings),
         _contradictions(settings),
-        _bad_periods(settings),
+        _bad_periods(settings, names),
         _unusable_entities(hass, settings, PRICE_SOURCE_KEYS),
     ):
         if fault := next(faults, None):
@@ -96,7 +100,7 @@ def _contradictions(settings: Settings) -> Iterator[Fault]:
         yield Fault(keys.CONTRACTED_POWER_KW, "needs_contracted_power")
 
 
-def _bad_periods(settings: Settings) -> Iterator[Fault]:
+def _bad_periods(settings: Settings, names: Mapping[str, str]) -> Iterator[Fault]:
     for key in (keys.TARIFF, keys.FEE_PERIODS):
         try:
             periods = periods_from(settings.get(key))
@@ -105,7 +109,17 @@ def _bad_periods(settings: Settings) -> Iterator[Fault]:
         else:
             must_be_whole = key == keys.TARIFF and keys.FIXED_PRICE not in settings
             if periods and must_be_whole and (gap := _first_gap(periods)):
-                yield Fault(key, "tariff_gap", {"when": f"{gap:%As in %B from %H:%M}"})
+                yield Fault(key, "tariff_gap", _in_words(gap, names))
+
+
+def _in_words(local: datetime, names: Mapping[str, str]) -> dict[str, str]:
+    """Return a weekday and a month as the tariff's own fields call them."""
+    selector = f"component.{DOMAIN}.selector"
+    return {
+        "day": names[f"{selector}.weekday.options.{WEEKDAYS[local.weekday()]}"],
+        "month": names[f"{selector}.month.options.{local.month}"],
+        "time": f"{local:%H:%M}",
+    }
 
 
 def _first_gap(periods: Sequence[TariffPeriod]) -> datetime | None:
