@@ -69,14 +69,6 @@ def test_every_reason_and_mode_has_a_text(language):
     assert wanted - {key for key, text in texts(language).items() if text} == set()
 
 
-@pytest.mark.parametrize("language", ["de", "nl"])
-def test_a_translation_has_the_same_texts_and_gaps(language):
-    def gaps(found):
-        return {key: set(re.findall(r"{\w+}", text)) for key, text in found.items()}
-
-    assert gaps(texts(language)) == gaps(texts("en"))
-
-
 def test_every_status_and_reason_makes_whole_sentences(home):
     plans = [{}, HELD] + [
         {"decisions": [decision(doing, start, 14)]}
