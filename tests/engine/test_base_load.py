@@ -14,7 +14,7 @@ from custom_components.loadflex.engine.learning.balance import (
     without_outages,
 )
 from custom_components.loadflex.engine.learning.base_load import forecast
-from custom_components.loadflex.engine.learning.statistic import Statistic
+from custom_components.loadflex.engine.learning.statistic import Rows, Statistic
 from tests.shared import shared_path
 
 ZONE = ZoneInfo("Europe/Berlin")
@@ -24,7 +24,7 @@ NAN = np.nan
 
 def rows(values, step):
     first = START.timestamp() - step
-    return {first + n * step: each for n, each in enumerate(values) if each is not None}
+    return Rows((first + n * step, x) for n, x in enumerate(values) if x is not None)
 
 
 def local_times(first, count):
@@ -91,6 +91,14 @@ def test_a_counter_that_reports_hourly_makes_no_spikes(sure):
     fine = rows([n // 12 for n in range(37)], 300)
     counter = Statistic(counter=True, hourly=rows(range(4), 3600), fine=fine)
     assert counter.by_slice(START, 12, sure=sure).max() == pytest.approx(1.0)
+
+
+def test_rows_that_are_read_again_replace_their_own_and_no_others():
+    kept = Statistic(counter=False, hourly=rows([0, 1, 2, 3], 3600))
+    later = Statistic(counter=False, hourly=rows([None, None, 7, None, 4], 3600))
+    both = kept.overlaid(later)
+    assert both.by_slice(START, 16)[::4].tolist() == [1, 7, 3, 4]
+    assert len(both.hourly) == 5
 
 
 def test_an_outage_and_its_catching_up_are_left_out():

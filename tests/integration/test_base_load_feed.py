@@ -1,7 +1,7 @@
 """The base load and the month's peak, from the recorder's statistics."""
 
 from homeassistant.components.energy.data import async_get_manager
-from homeassistant.components.recorder import get_instance
+from homeassistant.components.recorder import get_instance, statistics
 from homeassistant.components.recorder.db_schema import Statistics, StatisticsShortTerm
 from homeassistant.components.recorder.models import StatisticMeanType
 import pytest
@@ -14,6 +14,7 @@ from custom_components.loadflex.sources.energy import (
     EnergyDashboard,
     async_energy_dashboard,
 )
+from custom_components.loadflex.sources.statistics import async_statistics
 
 from .battery_hardware import POWER, SOC, inverter_with
 from .hardware import Plug
@@ -141,6 +142,25 @@ async def test_new_statistics_move_the_next_hours_and_the_peak(house):
     now, _, later, *_ = base_load(house)
     assert now > 1.3 > later
     assert house.entry.runtime_data.home.peak_kw == pytest.approx(3.0)
+
+
+async def test_long_statistics_are_read_a_few_at_a_time(house, monkeypatch):
+    ids, counts = [f"sensor.load_{number}" for number in range(3)], []
+    for number, each in enumerate(ids):
+        await record(house, each, "kW", lambda _, kw=number: kw, hours=1200)
+    read = statistics.statistics_during_period
+
+    def counted(*args):
+        found = read(*args)
+        counts.append(sum(map(len, found.values())))
+        return found
+
+    monkeypatch.setattr(statistics, "statistics_during_period", counted)
+    start = house.now - 1200 * HOUR
+    found = await async_statistics(house.hass, ids, start, house.now)
+
+    assert max(counts) == 2400
+    assert [set(found[each].by_slice(start, 4800)) for each in ids] == [{0}, {1}, {2}]
 
 
 async def test_a_device_without_a_sensor_counts_at_its_rated_power(house):

@@ -137,10 +137,9 @@ class BaseLoadFeed(Feed):
                 await self._async_save()
             return
         recent = await async_statistics(self.hass, ids, now - _RECENT, now)
-        for key, new in recent.items():
-            kept = self._statistics.setdefault(key, new)
-            kept.hourly |= new.hourly
-            kept.fine |= new.fine
+        self._statistics = await self.hass.async_add_executor_job(
+            _overlaid, self._statistics, recent
+        )
 
     async def _async_save(self) -> None:
         if self._diaries:
@@ -170,6 +169,12 @@ def _estimated_kw(device: Device[Any], now: datetime) -> float | None:
         return None if device.level is None else device.level * device.full_kw
     expected = device.expected
     return expected.energy_by_slice(now, 1)[0] / SLICE_HOURS if expected else None
+
+
+def _overlaid(
+    kept: dict[str, Statistic], recent: Mapping[str, Statistic]
+) -> dict[str, Statistic]:
+    return kept | {key: kept.get(key, new).overlaid(new) for key, new in recent.items()}
 
 
 def _learned(

@@ -1,7 +1,8 @@
 """Power and energy from the recorder's statistics."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
+from itertools import batched
 from typing import Final, Literal
 
 from homeassistant.components.recorder import statistics
@@ -10,11 +11,14 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
-from ..engine.grid import DAY, HOUR
-from ..engine.learning.statistic import Statistic
+from ..engine.grid import DAY, HOUR, MINUTE
+from ..engine.learning.statistic import Rows, Statistic
 
 # The recorder keeps five-minute statistics for this long, unless it is told otherwise.
 _FINE_FOR: Final = 10 * DAY
+# The recorder makes a dict of each, and the process keeps much of what that took.
+_ROWS_AT_ONCE: Final = 3000
+_PERIODS: Final = {"hour": HOUR, "5minute": 5 * MINUTE}
 _UNITS: Final[dict[str, str]] = {
     EnergyConverter.UNIT_CLASS: UnitOfEnergy.KILO_WATT_HOUR,
     PowerConverter.UNIT_CLASS: UnitOfPower.KILO_WATT,
@@ -43,21 +47,27 @@ def _read(
             found[key] = Statistic(counter=False)
         elif unit in EnergyConverter.VALID_UNITS:
             found[key] = Statistic(counter=True)
-    if not found:
-        return {}
     # A counter's first rise needs the row before it.
-    spans: dict[Literal["hour", "5minute"], datetime] = {
-        "hour": start - 2 * HOUR,
-        "5minute": max(start - HOUR, end - _FINE_FOR),
-    }
-    for period, since in spans.items():
-        for key, rows in statistics.statistics_during_period(
-            hass, since, end, set(found), period, _UNITS, {"mean", "sum"}
-        ).items():
-            each = found[key]
-            values = each.hourly if period == "hour" else each.fine
-            for row in rows:
-                value = row.get("sum") if each.counter else row.get("mean")
-                if value is not None:
-                    values[row["start"]] = value
+    for key, rows in _rows(hass, found, "hour", start - 2 * HOUR, end):
+        found[key].hourly = rows
+    since = max(start - HOUR, end - _FINE_FOR)
+    for key, rows in _rows(hass, found, "5minute", since, end):
+        found[key].fine = rows
     return {key: each for key, each in found.items() if each.hourly or each.fine}
+
+
+def _rows(
+    hass: HomeAssistant,
+    wanted: Mapping[str, Statistic],
+    period: Literal["hour", "5minute"],
+    start: datetime,
+    end: datetime,
+) -> Iterator[tuple[str, Rows]]:
+    rows_each = max((end - start) // _PERIODS[period], 1)
+    for ids in batched(wanted, max(_ROWS_AT_ONCE // rows_each, 1), strict=False):
+        for key, rows in statistics.statistics_during_period(
+            hass, start, end, set(ids), period, _UNITS, {"mean", "sum"}
+        ).items():
+            column: Literal["sum", "mean"] = "sum" if wanted[key].counter else "mean"
+            pairs = ((row["start"], row.get(column)) for row in rows)
+            yield key, Rows((at, value) for at, value in pairs if value is not None)

@@ -1,10 +1,10 @@
 """Recorded and estimated values as a power in each slice."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from math import isfinite
-from typing import Final
+from typing import Final, Self
 
 from mashumaro import DataClassDictMixin
 import numpy as np
@@ -27,14 +27,43 @@ _CREDIBLE_KW: Final = 45.0
 _CREDIBLE_TIMES_HIGH: Final = 5.0
 
 
+class Rows:
+    """Values by the timestamp at which their period began.
+
+    Thousands are kept for each sensor, and a dict would take five times the memory.
+    """
+
+    def __init__(self, pairs: Iterable[tuple[float, float]] = ()) -> None:
+        self.starts, self.values = np.fromiter(pairs, (float, 2)).T
+
+    def __len__(self) -> int:
+        """Return how many there are."""
+        return len(self.starts)
+
+    def overlaid(self, newer: Rows) -> Self:
+        """Return these with newer ones, which replace those of the same start."""
+        kept, both = ~np.isin(self.starts, newer.starts), type(self)()
+        both.starts = np.concatenate((self.starts[kept], newer.starts))
+        both.values = np.concatenate((self.values[kept], newer.values))
+        return both
+
+
 @dataclass
 class Statistic:
-    """Values by the timestamp at which their hour or their five minutes began."""
+    """A sensor's values for each hour, and for each five minutes."""
 
     counter: bool
     """Whether they are the kWh counted by the period's end, and not its mean kW."""
-    hourly: dict[float, float] = field(default_factory=dict)
-    fine: dict[float, float] = field(default_factory=dict)
+    hourly: Rows = field(default_factory=Rows)
+    fine: Rows = field(default_factory=Rows)
+
+    def overlaid(self, newer: Statistic) -> Self:
+        """Return it with rows that were read later."""
+        return replace(
+            self,
+            hourly=self.hourly.overlaid(newer.hourly),
+            fine=self.fine.overlaid(newer.fine),
+        )
 
     def by_slice(self, start: datetime, count: int, *, sure: bool = False) -> Powers:
         """Return the power in each slice, as finely as it is known.
@@ -61,13 +90,11 @@ class Statistic:
             np.repeat(hourly, SLICES_AN_HOUR)[early : early + count],
         )
 
-    def _rates(
-        self, rows: Mapping[float, float], first: int, step: int, count: int
-    ) -> Powers:
+    def _rates(self, rows: Rows, first: int, step: int, count: int) -> Powers:
         values = np.full(count + 1, np.nan)
-        index = ((np.fromiter(rows, float) - first) // step).astype(int) + 1
+        index = ((rows.starts - first) // step).astype(int) + 1
         inside = (index >= 0) & (index <= count)
-        values[index[inside]] = np.fromiter(rows.values(), float)[inside]
+        values[index[inside]] = rows.values[inside]
         values[np.isinf(values)] = np.nan
         rates = _rises(values) * (_HOUR_S / step) if self.counter else values[1:]
         size = np.abs(rates)
