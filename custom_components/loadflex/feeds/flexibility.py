@@ -163,9 +163,13 @@ class FlexibilityFeed(Feed):
     ) -> Matrix:
         last = next_boundary(dt_util.utcnow()) + (starts + durations) * SLICE
         survey = await self._async_survey(last, catch_up=catch_up)
-        return await self.hass.async_add_executor_job(
-            survey.matrix, starts, durations, without
-        )
+
+        def work_out() -> Matrix:
+            matrix = survey.matrix(starts, durations, without)
+            survey.discard()  # a large home's takes long to free
+            return matrix
+
+        return await self.hass.async_add_executor_job(work_out)
 
     async def _async_renew(self, _now: datetime) -> None:
         # The round has just advanced the devices. Doing so again might ask for another.

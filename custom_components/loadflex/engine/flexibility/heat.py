@@ -1,5 +1,6 @@
 """A thermostatic device, whose model says how long it runs and how long it can rest."""
 
+from array import array
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
@@ -48,7 +49,7 @@ class Heat(Resource[Thermostatic]):
         self._power_kw = learner.working_kw
         if learner.working:
             self._power_kw = learner.power_kw or 0.0
-        self._temperatures: list[float] = []
+        self._temperatures = array("d")
         self._range: HeatRange | None = None
         self._sunny = np.zeros(minutes.count, bool)
         self._reach: dict[tuple[int, bool], tuple[int, int]] = {}
@@ -116,7 +117,7 @@ class Heat(Resource[Thermostatic]):
         device, temperature, powers = self.device, first, []
         on, swing = device.learner.working, device.traits.swing
         targets = [self._target(band, step) for step in self._steps]
-        rates = []
+        rates = array("d"), array("d")
         for index, target in enumerate(targets):
             on = target is not None and (
                 band.beyond(temperature, target) < (swing if on else -swing) / 2
@@ -124,8 +125,8 @@ class Heat(Resource[Thermostatic]):
             if (committed := self._committed(index)) is not None:
                 on = committed
             after = [self._next(index, temperature, on=x) for x in (False, True)]
-            resting, working = (band.beyond(each, temperature) for each in after)
-            rates.append((resting, working))
+            for rises, each in zip(rates, after, strict=True):
+                rises.append(band.beyond(each, temperature))
             self._temperatures.append(temperature)
             temperature = after[on]
             powers.append(self._power_kw * on)

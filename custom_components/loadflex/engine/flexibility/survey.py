@@ -180,6 +180,12 @@ class Survey:
             )
         return Choice(rounded_down(total(picked.values()).firm_kw), shares)
 
+    def discard(self) -> None:
+        """Let go of the devices one by one, so that other threads run in between."""
+        for kept in (vars(self).get("_loads"), self._devices):
+            while kept:
+                kept.pop()
+
     def _selection(self, event: Event, without: Container[str] = ()) -> Selection:
         span = self._minutes.span(event.start, event.end)
         room_kw = max(float(self._rooms[event.direction][span].min()), 0.0)
