@@ -1,6 +1,7 @@
 """Works a subscription's content out once, and sends each user their part of it."""
 
 from abc import ABC, abstractmethod
+import asyncio
 from dataclasses import dataclass
 from datetime import datetime
 from math import inf
@@ -78,7 +79,7 @@ class Channel[T](ABC):
         """Return the content for a user who may see everything."""
 
     @abstractmethod
-    def _event(self, content: T | None, rights: Rights) -> dict[str, Any]:
+    async def _async_event(self, content: T | None, rights: Rights) -> dict[str, Any]:
         """Return one user's part of the content. There is none unless loaded."""
 
     @callback
@@ -185,16 +186,24 @@ class Channel[T](ABC):
                 if home is not self._home:
                     return
                 self._content = content
+            await self._async_tell(home, self._content)
         except Exception:  # noqa: BLE001
             self._stale = True
             LOGGER.exception("Could not work out what the cards show")
-            return
         finally:
             self._busy = False
+
+    async def _async_tell(
+        self, home: LoadFlexCoordinator | None, content: T | None
+    ) -> None:
+        await asyncio.sleep(0)
         entities = async_entities(home) if home else {}
         for each in list(self._subscribers):
-            event = self._event(self._content, Rights(each.connection.user, entities))
+            rights = Rights(each.connection.user, entities)
+            event = await self._async_event(content, rights)
+            if home is not self._home:
+                return
             message = json_bytes(event_message(each.message_id, event))
-            if message != each.sent:
+            if each in self._subscribers and message != each.sent:
                 each.sent = message
                 each.connection.send_message(message)

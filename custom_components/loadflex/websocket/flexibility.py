@@ -42,7 +42,9 @@ class FlexibilityChannel(Channel[_Content]):
         return _Content(home, matrix_response(matrix))
 
     @override
-    def _event(self, content: _Content | None, rights: Rights) -> dict[str, Any]:
+    async def _async_event(
+        self, content: _Content | None, rights: Rights
+    ) -> dict[str, Any]:
         if content is None or not rights.may_read(content.home.device_id, *FLEXIBILITY):
             return {"flexibility": None}
         reports = map(activation_response, _feed(content.home).activations)

@@ -1,5 +1,6 @@
 """`loadflex/subscribe`: the plan, and what each device is about."""
 
+import asyncio
 from functools import partial
 from typing import Any, Final, NamedTuple, override
 
@@ -69,20 +70,22 @@ class HomeChannel(Channel[_Content]):
         return await self.hass.async_add_executor_job(work_out)
 
     @override
-    def _event(self, content: _Content | None, rights: Rights) -> dict[str, Any]:
+    async def _async_event(
+        self, content: _Content | None, rights: Rights
+    ) -> dict[str, Any]:
         currency = self.hass.config.currency
         if content is None:
             return {"home": None, "currency": currency, "slices": [], "devices": []}
-        home = content.home
+        home, devices = content.home, []
+        for key, runner in home.runners.items():
+            if rights.may_read(runner.device_id, *DEVICE):
+                devices.append(self._device(runner, content.devices[key], rights))
+                await asyncio.sleep(0)
         return {
             "home": {"enabled": home.enabled} | _entities(home.device_id, rights),
             "currency": currency,
             "slices": content.slices if rights.may_read(home.device_id, *PLAN) else [],
-            "devices": [
-                self._device(runner, content.devices[key], rights)
-                for key, runner in home.runners.items()
-                if rights.may_read(runner.device_id, *DEVICE)
-            ],
+            "devices": devices,
         }
 
     def _device(self, runner: DeviceRunner[Any], row: Row, rights: Rights) -> Row:
