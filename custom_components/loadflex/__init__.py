@@ -1,5 +1,6 @@
 """LoadFlex runs a household's devices when power is cheap."""
 
+import asyncio
 from typing import Final
 
 from homeassistant.const import Platform
@@ -57,6 +58,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
         controls.async_give_back_unused()
     async_follow_source_entities(hass, entry, controls)
     entry.async_on_unload(entry.runtime_data.clock.async_watch())
+    await asyncio.sleep(0)  # the home's own entities are added in one go
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     entry.runtime_data.async_start_planning()
     entry.async_on_unload(async_at_started(hass, async_install_blueprints))

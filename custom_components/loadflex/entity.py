@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, override
 
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity, EntityDescription
@@ -31,6 +31,11 @@ class LoadFlexEntity[T: DataUpdateCoordinator[Any]](CoordinatorEntity[T]):
         self._attr_translation_key = description.key
         self._attr_unique_id = f"{owner_id}_{description.key}"
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner_id)})
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        await super().async_will_remove_from_hass()
+        await asyncio.sleep(0)  # or Home Assistant removes them all in one go
 
 
 class LoadFlexHomeEntity(LoadFlexEntity[LoadFlexCoordinator]):

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -11,10 +10,10 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
 from .engine.home import Home
-from .engine.planning_round import Answers, Round
 from .engine.stepwise import Steps
 from .issues import async_clear_issue, async_raise_issue
 from .runners import DeviceRunner, DeviceView
+from .solver_thread import SolverThread
 
 
 class Planning:
@@ -32,6 +31,7 @@ class Planning:
         self._hass, self._entry = hass, entry
         self._home, self._runners = home, runners
         self._on_planned = on_planned
+        self._thread = SolverThread(hass)
         self._task: asyncio.Task[None] | None = None
         self._wanted = False
         self._failing = False
@@ -47,6 +47,7 @@ class Planning:
 
     def _stop(self) -> None:
         self._live = False
+        self._thread.async_close()
 
     @callback
     def async_request(self) -> None:
@@ -78,7 +79,7 @@ class Planning:
         await self._async_turns()
         home, clock = self._home, dt_util.utcnow
         if asked := await self._async_take(home.asking(clock)):
-            answers = await self._async_solve(asked)
+            answers = await self._thread.async_run(asked.answer)
             await self._async_take(home.adopting(clock, answers, self._has_changed))
             if self._live:
                 self._report(answers.plan.failure)
@@ -99,15 +100,6 @@ class Planning:
                 self._seen[key] = self._runners[key].data
             await asyncio.sleep(0)
         return None
-
-    async def _async_solve(self, asked: Round) -> Answers:
-        # Each thread of Home Assistant's pool would keep the memory of its largest
-        # plan. A thread that ends leaves that memory to the next.
-        thread = ThreadPoolExecutor(1, f"{DOMAIN}_planner")
-        try:
-            return await self._hass.loop.run_in_executor(thread, asked.answer)
-        finally:
-            self._hass.async_add_executor_job(thread.shutdown)
 
     def _has_changed(self, key: str) -> bool:
         # Such a device has asked for another round.

@@ -2,6 +2,7 @@
 
 import asyncio
 import builtins
+from collections import Counter
 import io
 import sys
 import threading
@@ -12,7 +13,9 @@ from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
+from custom_components.loadflex import PLATFORMS, solver_thread
 from custom_components.loadflex.engine.devices.appliance import PlugAppliance
+from custom_components.loadflex.engine.planning_round import Round
 from custom_components.loadflex.sources.wavering import Wavering
 
 from .hardware import Plug, add_machine
@@ -159,6 +162,46 @@ async def test_a_round_gives_the_loop_a_turn_after_each_device(house, monkeypatc
 
     assert order[:12] == ["need", "turn"] * 3 + ["follow", "turn"] * 3
     assert house.device("Three").next_start == at("15:00")
+
+
+async def test_unloading_gives_the_loop_a_turn_between_entities(house):
+    await machines(house, "One", "Two", "Three")
+    hass, removed, turn = house.hass, Counter(), 0
+
+    @callback
+    def note(event):
+        if event.data["new_state"].attributes.get("restored"):
+            removed[turn] += 1
+
+    hass.bus.async_listen(EVENT_STATE_CHANGED, note)
+    unloading = asyncio.create_task(
+        hass.config_entries.async_unload(house.entry.entry_id)
+    )
+    while not unloading.done():
+        turn += 1
+        await asyncio.sleep(0)
+
+    assert max(removed.values()) <= len(PLATFORMS) < removed.total() / 3
+
+
+async def test_plans_are_solved_on_one_thread_that_hands_memory_back(
+    house, monkeypatch
+):
+    done, answer = [], Round.answer
+
+    def note(what):
+        done.append((what, threading.current_thread()))
+
+    monkeypatch.setattr(Round, "answer", lambda self: note("solve") or answer(self))
+    monkeypatch.setattr(solver_thread, "_TRIM", lambda _keep: note("trim"))
+    await machines(house, "Washer")
+    await house.until("12:50")
+    await house.close()
+
+    steps, threads = zip(*done, strict=True)
+    assert steps == ("solve", "trim") * max(len(steps) // 2, 4)
+    (thread,) = set(threads)
+    assert not thread.is_alive()
 
 
 @pytest.mark.parametrize(
