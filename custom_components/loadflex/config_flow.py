@@ -35,7 +35,7 @@ from .flows.home.forms import (
 from .flows.home.prefill import async_suggest_settings
 from .flows.reauth import ReauthSteps
 from .migrations import ENTRY_STEPS
-from .notifications.phones import async_phone_labels, async_phones
+from .notifications.phones import async_phones
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
 
@@ -138,7 +138,7 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask which phones to notify, if there are any, and forget removed ones."""
-        labels = await async_phone_labels(self.hass)
+        labels = await summary.async_distinct_phones(self.hass)
         answers = self._settings if user_input is None else user_input
         chosen = [each for each in answers.get(keys.PHONES, []) if each in labels]
         self._settings = without_blanks(self._settings | {keys.PHONES: chosen})

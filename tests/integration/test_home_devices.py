@@ -1,4 +1,4 @@
-"""The devices that the home's set-up suggests."""
+"""The devices and phones that the home's set-up suggests."""
 
 from homeassistant.const import EntityCategory
 from homeassistant.helpers import entity_registry as er
@@ -8,6 +8,8 @@ from .battery_hardware import inverter_with
 from .dialogs import add_device, filled_in
 from .hardware import Plug
 from .home_dialog import dashboard, finish, grid, reach, sensor, shown, submit
+from .house import HOUR
+from .phones import phone_shop
 from .thermostatic_hardware import Boiler, Valve
 
 
@@ -137,3 +139,23 @@ async def test_a_battery_whose_control_is_unclear_is_left_for_afterwards(
     assert "afterwards if it should manage them: Cellar battery." in shown(step)
     assert not house.entry.subentries
     assert inverter.writes == []
+
+
+async def test_a_long_entity_id_can_wrap(house):
+    entity_id = await plug(house, "Dishwasher in the flat behind the garage")
+    label = offered(await reach(house, "devices"))[entity_id]
+    words = label.replace("\N{ZERO WIDTH SPACE}", " ").split()
+    assert max(map(len, words)) < 40 < len(entity_id)
+    assert entity_id in "".join(words)
+
+
+async def test_phones_that_are_called_alike_can_be_told_apart(house, serve):
+    add_phone = await phone_shop(house, serve)
+    old = await add_phone("iPhone", "iOS")
+    await house.wait(HOUR)
+    new, other = await add_phone("iPhone", "iOS"), await add_phone("Pixel")
+    assert offered(await reach(house, "phones")) == {
+        old.id: "iPhone (Kim), 2026-06-15 12:00",
+        new.id: "iPhone (Kim), 2026-06-15 13:00",
+        other.id: "Pixel (Kim)",
+    }

@@ -3,7 +3,7 @@
 import pytest
 
 from .hardware import add_machine
-from .home_dialog import finish
+from .home_dialog import finish, reach
 from .house import MINUTE
 from .phones import phone_shop
 
@@ -45,3 +45,10 @@ async def test_a_gap_in_the_tariff_is_named(house, language, day, month):
     step = await finish(house, tariff=[{"price": 0.3, "days": days}])
     named = step["description_placeholders"]
     assert (named["day"], named["month"], named["time"]) == (day, month, "00:00")
+
+
+@pytest.mark.parametrize(("language", "price"), [("de", "1,234"), ("en", "1.234")])
+async def test_the_price_has_the_languages_decimal_mark(house, language, price):
+    house.hass.config.language = language
+    step = await reach(house, "price", fixed_price=1.234)
+    assert step["description_placeholders"]["price"] == f"{price} EUR/kWh"

@@ -1,5 +1,6 @@
-"""What the dialog says about the price that it read and the devices that it found."""
+"""What the dialog says about the price, the phones and the devices that it found."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 import re
 from typing import Any, Final
@@ -8,8 +9,10 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant, State
 from homeassistant.generated.currencies import ACTIVE_CURRENCIES
 from homeassistant.helpers.translation import async_get_translations
+from homeassistant.util import dt as dt_util
 
 from ...const import CONF_APPLIANCE_TYPE, DOMAIN
+from ...notifications.phones import async_phone_labels, async_phones
 from ...runners.thermostatic_settings import CONF_THERMOSTATIC_TYPE
 from ...sources.prices import async_prices_now
 from ...text import markdown_text, translated
@@ -27,6 +30,9 @@ _SIGNS: Final = {
     r"^(rp|rappen|fr)\.?$": ("CHF",),
 }
 _MOST_NAMED: Final = 12
+_WIDEST_WORD: Final = 40
+"""The characters that fit beside a tick box on a phone."""
+_DECIMAL_COMMA: Final = ("de", "nl")
 
 
 async def async_load_text(hass: HomeAssistant) -> None:
@@ -70,7 +76,26 @@ async def async_labels(
             if key in each.settings:
                 path = f"selector.{key}.options.{each.settings[key]}"
         kind = text.get(f"{prefix}.{path}", each.kind)
-        labels[each.entity_id] = f"{each.name}: {kind} ({each.entity_id})"
+        labels[each.entity_id] = f"{each.name}: {kind} ({_foldable(each.entity_id)})"
+    return labels
+
+
+def _foldable(entity_id: str) -> str:
+    """Let a long id wrap, or it pushes the rest of its label off a phone's screen."""
+    if len(entity_id) <= _WIDEST_WORD:
+        return entity_id
+    return entity_id.replace("_", "_\N{ZERO WIDTH SPACE}")
+
+
+async def async_distinct_phones(hass: HomeAssistant) -> dict[str, str]:
+    """Return the phones' labels, with when each was added if that tells them apart."""
+    phones, labels = async_phones(hass), await async_phone_labels(hass)
+    # An app that is installed anew leaves its old registration behind.
+    uses = Counter(labels.values())
+    for key, phone in phones.items():
+        if uses[labels.get(key, "")] > 1:
+            added = dt_util.as_local(phone.entry.created_at)
+            labels[key] += f", {added:%Y-%m-%d %H:%M}"
     return labels
 
 
@@ -88,6 +113,8 @@ def _per_kwh(hass: HomeAssistant, price: float | None) -> str:
     if price is None:
         return "?"
     digits = re.sub(r"0{1,2}$", "", f"{price:.4f}")
+    if hass.config.language in _DECIMAL_COMMA:
+        digits = digits.replace(".", ",")
     return f"{digits} {hass.config.currency}/kWh"
 
 
