@@ -14,6 +14,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.storage import Store, get_internal_store_manager
 from homeassistant.util import dt as dt_util
 from homeassistant.util.file import WriteError
+from homeassistant.util.hass_dict import HassKey
 from mashumaro import DataClassDictMixin
 
 from .const import DOMAIN, LOGGER
@@ -24,6 +25,7 @@ from .migrations import FILE_STEPS
 
 _DAMAGED: Final = "damaged"
 _NEWER: Final = "newer"
+_BEHIND: Final = HassKey[set[str]](f"{DOMAIN}_files_behind")
 
 
 @dataclass(kw_only=True)
@@ -55,11 +57,15 @@ class RecordStore(Store[dict[str, Any]]):
         super().__init__(hass, version, f"{DOMAIN}.{name}", atomic_writes=True)
         self.unusable = False
         """Whether there was a file that had to be set aside."""
-        self.behind = False
-        """Whether the disk refused the last change."""
+        self._all_behind = hass.data.setdefault(_BEHIND, set())
         self._in_the_way: str | None = None
         """What is wrong with a file that could not be moved yet."""
         self._parse: Callable[[dict[str, Any]], object] = dict
+
+    @property
+    def behind(self) -> bool:
+        """Whether the disk refused the last change."""
+        return self.key in self._all_behind
 
     async def async_read[T](self, parse: Callable[[dict[str, Any]], T]) -> T | None:
         """Return the file's content, or None if there is none that can be used."""
@@ -90,12 +96,14 @@ class RecordStore(Store[dict[str, Any]]):
         with self._changing_the_disk():
             await self._async_clear_the_way()
             await super().async_remove()
+        self._all_behind.discard(self.key)  # it is not tried again
 
     @override
     async def _async_write_data(self, data: dict[str, Any]) -> None:
         with self._changing_the_disk():
             await self._async_clear_the_way()
             await super()._async_write_data(data)
+        if not self._all_behind:
             async_clear_issue(self.hass, "storage_unwritable", DOMAIN)
 
     @override
@@ -134,10 +142,10 @@ class RecordStore(Store[dict[str, Any]]):
         except (OSError, WriteError) as error:
             if not self.behind:
                 LOGGER.error("Cannot write %s: %s", self.key, error)
-            self.behind = True
+            self._all_behind.add(self.key)
             async_raise_issue(self.hass, "storage_unwritable", DOMAIN)
         else:
-            self.behind = False
+            self._all_behind.discard(self.key)
 
 
 def _checked[T](parse: Callable[[dict[str, Any]], T], data: dict[str, Any]) -> T:

@@ -11,7 +11,7 @@ from homeassistant.config_entries import ConfigEntryState
 import pytest
 
 from custom_components.loadflex.engine.devices.appliance import PlugAppliance
-from custom_components.loadflex.storage import HomeRecord, home_store
+from custom_components.loadflex.storage import HomeRecord, device_store, home_store
 from tests.integration.hardware import install_machine
 from tests.integration.house import MINUTE, SECOND
 
@@ -197,3 +197,14 @@ async def test_on_a_full_disk_no_run_is_held(house):
     machine.start()
     await house.wait(MINUTE)
     assert (device.reason, machine.plug.relay) == ("cheapest_time", False)
+
+
+async def test_the_repair_stands_until_every_file_is_written(house):
+    stuck, other = device_store(house.hass, "stuck"), home_store(house.hass)
+    house.expects_errors = True
+    with failing_disk(errno.ENOSPC):
+        await stuck.async_save({})
+    await other.async_save({})
+    assert house.issues == {"storage_unwritable"}
+    await device_store(house.hass, "stuck").async_save({})
+    assert not house.issues
