@@ -38,6 +38,14 @@ def reason_text(hass: HomeAssistant, reason: str) -> str:
     return texts.get(f"{reasons}.{reason}", reason)
 
 
+@callback
+def kind_text(hass: HomeAssistant, kind: str) -> str:
+    """Return what a kind of device or link is called in the installation's language."""
+    category = "config_subentries"
+    texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
+    return texts.get(f"component.{DOMAIN}.{category}.{kind}.entry_type", kind)
+
+
 def clock_text(hass: HomeAssistant, instant: datetime) -> str:
     """Return a time of day as the home's language and country write it."""
     local, config = dt_util.as_local(instant), hass.config

@@ -1,5 +1,6 @@
 """A home that speaks German or Dutch."""
 
+from homeassistant.helpers import device_registry as dr
 import pytest
 
 from .hardware import add_machine
@@ -52,3 +53,13 @@ async def test_the_price_has_the_languages_decimal_mark(house, language, price):
     house.hass.config.language = language
     step = await reach(house, "price", fixed_price=1.234)
     assert step["description_placeholders"]["price"] == f"{price} EUR/kWh"
+
+
+async def test_a_device_has_its_kind_for_a_model(house):
+    house.hass.config.language = "de"
+    _, washer = await add_machine(house)
+    await house.install(washer)
+    found = dr.async_entries_for_config_entry(
+        dr.async_get(house.hass), house.entry.entry_id
+    )
+    assert {each.name: each.model for each in found}["Washer"] == "Haushaltsgerät"

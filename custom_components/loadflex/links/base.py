@@ -21,6 +21,7 @@ from ..feeds.base import GRACE, FeedHost
 from ..issues import async_clear_issue, async_raise_issue
 from ..runners import DeviceRunner
 from ..storage import device_store
+from ..text import kind_text
 from .errors import LinkError, Trouble, without_text
 
 TASK_NAME: Final = f"{DOMAIN} link"
@@ -60,7 +61,6 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
     """A connection to one peer, which reaches only the devices shared with it."""
 
     config_entry: ConfigEntry
-    model: ClassVar[str]
     entities: ClassVar[tuple[EntityDescription, ...]] = ()
     """Its own sensors, which read `data.values`."""
 
@@ -88,7 +88,7 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
             entry_type=dr.DeviceEntryType.SERVICE,
             identifiers={(DOMAIN, subentry.subentry_id)},
             manufacturer="LoadFlex",
-            model=self.model,
+            model=kind_text(self.hass, subentry.subentry_type),
             name=subentry.title,
             via_device_id=via_device_id,
         )

@@ -35,7 +35,7 @@ from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
 from ..sources.readings import power_kw
 from ..sources.wavering import Wavering
-from ..text import refusal, shown_temperature
+from ..text import kind_text, refusal, shown_temperature
 from .memory import Memory
 from .reminder import Reminder
 
@@ -104,7 +104,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
                 config_subentry_id=subentry.subentry_id,
                 identifiers={(DOMAIN, subentry.subentry_id)},
                 manufacturer="LoadFlex",
-                model=subentry.subentry_type.capitalize(),
+                model=kind_text(self.hass, subentry.subentry_type),
                 name=subentry.title,
                 via_device_id=self.host.device_id,
             )

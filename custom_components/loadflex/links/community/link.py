@@ -38,7 +38,6 @@ _MEMBERSHIP: Final = CONF_URL, CONF_COMMUNITY, CONF_USERNAME
 class CommunityLink(Link):
     """Tells the home's sums and offers, and follows what the manager asks."""
 
-    model = "Energy community"
     entities = SENSORS
     _stop_listening: CALLBACK_TYPE | None = None
 

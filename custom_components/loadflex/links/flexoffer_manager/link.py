@@ -55,7 +55,6 @@ class Record(DataClassDictMixin):
 class FlexOfferManagerLink(Link):
     """Offers the shared devices' flexibility, and follows the schedules for it."""
 
-    model = "FlexOffer manager"
     entities = SENSORS
 
     @classmethod

@@ -19,7 +19,6 @@ from .session import Session
 class S2Link(Link):
     """S2 names a resource only once, so each device has its own connection."""
 
-    model = "S2 energy manager"
     entities = SENSORS
 
     def __init__(
