@@ -69,7 +69,7 @@ async def test_two_machines_do_not_trip_the_fuse_together(house, limit):
     assert await events(house) in (
         [
             (f"{first} runs", "20:00", "21:00", "Cheapest time"),
-            (f"{second} runs", "21:00", "22:00", "Making room for other devices"),
+            (f"{second} runs", "21:00", "22:00", "Fits best with the other devices"),
         ]
         for first, second in (("Washer", "Dryer"), ("Dryer", "Washer"))
     )
