@@ -20,6 +20,7 @@ from homeassistant.util import dt as dt_util
 LIMIT_SECONDS: Final = 0.010
 APPARATUS: Final = "apparatus"
 """The name of the tasks that move the simulated home, which are not timed."""
+_SIMULATION: Final = "custom_components.simulated_home"
 _POLL_SECONDS: Final = 0.002
 
 
@@ -137,6 +138,11 @@ def _name_of(handle: Any) -> str | None:  # noqa: ANN401
     if not isinstance(task, asyncio.Task):
         job = getattr(callback, "job", None)
         target = job.target if job else callback
+        # A timer that repeats runs a job of its own.
+        if job := getattr(getattr(target, "__self__", None), "job", None):
+            target = job.target
+        if getattr(target, "__module__", "").startswith(_SIMULATION):
+            return None
         return getattr(target, "__qualname__", type(target).__name__)
     if task.get_name() == APPARATUS:
         return None
