@@ -250,10 +250,13 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         await self.controls.async_settle()
 
     def _clock_stepped(self, now: datetime, step: timedelta) -> None:
+        entry, state = self.config_entry, self._record.state
+        if state.power_limit:
+            state.power_limit = state.power_limit.after_step(step)
+            entry.async_create_task(self.hass, self.async_save(), eager_start=False)
         for runner in self.runners.values():
             runner.async_clock_stepped(now, step)
         # That switches nothing, and sets every timer anew.
-        entry = self.config_entry
         if entry.state in _ACTING and not self.hass.is_stopping:
             self.hass.config_entries.async_schedule_reload(entry.entry_id)
 

@@ -1,6 +1,6 @@
 """What the fault simulation found, each in its shortest form."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from unittest.mock import patch
 
 import pytest
@@ -325,3 +325,36 @@ async def test_a_run_whose_cut_a_crash_swallowed_is_not_learned_short(house):
     await house.restart(crash=True)
     machine.plug.fails = False
     assert await slices_of_the_next_run(house, machine, device) >= 8
+
+
+async def time_left_of_limit(house):
+    plan = await house.hass.services.async_call(
+        "loadflex", "get_plan", blocking=True, return_response=True
+    )
+    limit = plan["power_limit"]
+    return limit and datetime.fromisoformat(limit["end"]) - house.now
+
+
+@pytest.mark.parametrize("hours", [-3, 3])
+async def test_a_limit_keeps_its_duration_through_a_clock_step(
+    house, step_clock, hours
+):
+    await house.install()
+    await house.call("set_power_limit", limit_kw=5, duration="00:30:00")
+    step_clock(hours * HOUR)
+    await house.wait(10 * MINUTE)
+    assert await time_left_of_limit(house) == 20 * MINUTE
+    await house.wait(HOUR)
+    step_clock(-2 * HOUR)
+    await house.wait(10 * MINUTE)
+    assert await time_left_of_limit(house) is None
+
+
+async def test_a_limit_with_a_start_goes_by_the_clock(house, step_clock):
+    await house.install()
+    await house.call(
+        "set_power_limit", limit_kw=5, start=at("17:00"), duration="01:00:00"
+    )
+    step_clock(HOUR)
+    await house.wait(10 * MINUTE)
+    assert house.now + await time_left_of_limit(house) == at("18:00")

@@ -1,8 +1,9 @@
 """What the grid connection allows, and what power costs beside energy."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from math import inf
+from typing import Self
 
 from mashumaro import DataClassDictMixin
 
@@ -27,6 +28,14 @@ class PowerLimit(DataClassDictMixin):
     limit_kw: float
     start: datetime
     end: datetime | None = None
+    from_then_on: bool = False
+    """Whether it was asked for with no start, and so is not tied to a time of day."""
+
+    def after_step(self, step: timedelta) -> Self:
+        """Return it by a clock that was stepped."""
+        if not self.from_then_on:
+            return self
+        return replace(self, start=self.start + step, end=self.end and self.end + step)
 
     def touches(self, start: datetime, end: datetime) -> bool:
         """Return whether it holds at any time in a period."""

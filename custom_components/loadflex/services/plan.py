@@ -25,7 +25,7 @@ async def _get_plan(call: ServiceCall) -> ServiceResponse:
 
 
 async def _set_power_limit(call: ServiceCall) -> None:
-    now, limit_kw = dt_util.utcnow(), fields.number(call, ATTR_LIMIT)
+    now, limit_kw = home_of(call).clock.now(), fields.number(call, ATTR_LIMIT)
     start = fields.instant(call, ATTR_START) if ATTR_START in call.data else now
     if limit_kw < 0:
         raise refusal("negative_limit")
@@ -34,7 +34,12 @@ async def _set_power_limit(call: ServiceCall) -> None:
         end = start + fields.duration(call, ATTR_DURATION)
         if end <= now:
             raise refusal("limit_has_passed", end=end)
-    limit = PowerLimit(limit_kw=limit_kw, start=start, end=end)
+    limit = PowerLimit(
+        limit_kw=limit_kw,
+        start=start,
+        end=end,
+        from_then_on=ATTR_START not in call.data,
+    )
     await home_of(call).async_set_power_limit(limit)
 
 
