@@ -62,7 +62,6 @@ class Episode:
             self.settings["import_limit_kw"] = mains.limit_kw
         for each in things.values():
             each.mains, each.may_be_shed = mains, mains.limit_kw < inf
-        self._died_at = None
         self._over = False
 
     def _random(self, name):
@@ -83,17 +82,17 @@ class Episode:
             with host.patched(), self.planner.patched():
                 while not self._over:
                     host.live()
-                    self._died_at, back_at = world.now, world.now + host.down_for
+                    world.died_at, back_at = world.now, world.now + host.down_for
                     while not self._over and not world.step(back_at):
                         pass
         return self
 
     async def _started(self):
         self.prices.show()
-        if self._died_at:
-            await self.mischief.repeat_settings(self._died_at)
-            return
         world = self.world
+        if world.died_at:
+            await self.mischief.repeat_settings(world.died_at)
+            return
         world.up_since = inf
         for thing in self.mains.devices:
             for key, value in (thing.limits | {"mode": thing.mode}).items():

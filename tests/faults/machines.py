@@ -269,6 +269,8 @@ class RemoteMachine(Machine):
         self.ready.report("off")
 
     def judge_limits(self):
+        if self.world.died_at == self.held_at:
+            self.entrusted = False  # too soon to be stored, so as if it had been down
         if not (self.loaded and self.entrusted):
             return
         # A start that a kill may have swallowed is repeated once the sensors show it.

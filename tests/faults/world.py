@@ -54,6 +54,7 @@ class World:
         """Until when a grid operator or a flexibility event may pause a charge."""
         self.hass = None
         self.up_since = inf
+        self.died_at = None
         self.enabled = True
         self.things = []
         self.faults, self.occasions = Counter(), Counter()

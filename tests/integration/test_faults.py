@@ -358,3 +358,34 @@ async def test_a_limit_with_a_start_goes_by_the_clock(house, step_clock):
     step_clock(HOUR)
     await house.wait(10 * MINUTE)
     assert house.now + await time_left_of_limit(house) == at("18:00")
+
+
+async def test_a_start_that_came_before_the_loading_is_given_again(house):
+    _, ready = await remote_machine(house)
+    await house.device("Load").run_now()
+    await house.wait(2 * MINUTE)
+    house.hass.states.async_set(ready, "on")
+    await house.until("12:11")
+    assert house.state(START) == at("12:05").isoformat()
+
+
+async def test_a_load_after_a_run_that_was_never_seen_is_started(house):
+    machine, ready = await remote_machine(house)
+    machine.lose_sensor()
+    await house.device("Load").run_now()
+    await house.wait(3 * HOUR)
+    house.hass.states.async_set(ready, "on")
+    await house.until("23:00")
+    assert house.state(START) > at("15:00").isoformat()
+
+
+async def test_a_wash_that_was_switched_off_in_its_soak_is_not_held(house):
+    machine, device = await install_machine(house, skip_trial=True)
+    machine.start([(1800, 2000), (300, 3), (1800, 2000)])
+    await house.until("12:34")
+    await device.set(mode="external")
+    machine.plug.press(False)
+    await house.until("13:30")
+    machine.plug.press(True)
+    await house.until("14:05")
+    assert (machine.plug.commands, len(machine.ended)) == (0, 1)

@@ -126,7 +126,8 @@ class RemoteAppliance(Appliance):
         if ready == state.ready:
             return
         state.ready = ready
-        resting = job is not None and job.phase is Phase.RUNNING and not self._drawing
+        let_go = job is not None and job.phase in (Phase.RELEASED, Phase.RUNNING)
+        resting = let_go and not self._drawing
         state.next_load = ready and resting
         if not ready:
             self._withdraw(now)
@@ -189,8 +190,11 @@ class RemoteAppliance(Appliance):
 
     @override
     def _ask_for_start(self, now: datetime, job: Job) -> None:
-        if job is self._in_doubt and self.state.ready and not self.hands_off:
-            # It has drawn nothing and still says that it is ready, so it was not.
+        state = self.state
+        missed = job is self._in_doubt or state.next_load
+        state.next_load = False
+        if missed and state.ready and not self.hands_off:
+            # It has drawn nothing and says that it is ready, so no start reached it.
             self._in_doubt = job.powered_at = None
             job.enter(Phase.RELEASED, now)
         else:

@@ -189,6 +189,8 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
     def _switched_off(self, now: datetime, job: Job) -> None:
         """Follow a broken-off run, whose resumption must not pass for a start."""
         if job.phase is Phase.RUNNING and not self._detector.working:
+            # It is probably over, but may be soaking.
+            self.state.detector.doubt(now + self.profile.longest)
             return
         if job.phase in WAITING:
             self._mark_offer(OfferState.CANCELLED)
