@@ -5,6 +5,7 @@ from typing import Final, override
 
 from ..commands import Command, Switch
 from ..grid import MINUTE
+from ..learning.programmes import CUT_SHORT
 from ..learning.run import RunStarted
 from ..offer import OfferState
 from ..status import ActivityType, Mode, Reason
@@ -191,6 +192,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         if job.phase is Phase.RUNNING and not self._detector.working:
             # It is probably over, but may be soaking.
             self.state.detector.doubt(now + self.profile.longest)
+            job.disturbed |= now - job.since < CUT_SHORT * self.profile.duration
             return
         if job.phase in WAITING:
             self._mark_offer(OfferState.CANCELLED)
