@@ -389,3 +389,34 @@ async def test_a_wash_that_was_switched_off_in_its_soak_is_not_held(house):
     machine.plug.press(True)
     await house.until("14:05")
     assert (machine.plug.commands, len(machine.ended)) == (0, 1)
+    (runner,) = house.entry.runtime_data.runners.values()
+    assert not runner.device.profile.runs
+
+
+async def test_a_wash_that_was_switched_off_unseen_is_not_held(house):
+    machine, device = await install_machine(house, skip_trial=True)
+    machine.start([(3600, 2000)])
+    await house.until("12:30")
+    await device.set(mode="external")
+    await house.restart(meanwhile=lambda: machine.plug.press(False))
+    await house.until("13:30")
+    machine.plug.press(True)
+    await house.until("14:05")
+    assert (machine.plug.commands, len(machine.ended)) == (0, 1)
+
+
+@pytest.mark.parametrize("mode", ["optimize", "external", "cost_profile"])
+@pytest.mark.parametrize(("delay", "start"), [(60, "16:00"), (120, "17:15")])
+async def test_a_load_that_waits_for_the_last_keeps_its_own_deadline(
+    house, mode, delay, start
+):
+    machine, ready = await remote_machine(house)
+    device = house.device("Load")
+    await device.set(mode=mode, max_start_delay=delay, latest_notification=600)
+    await house.set_prices(0.9, cheap=("18:00", "23:00", 0.1))
+    machine.lose_sensor()
+    await device.run_now()
+    await house.until("14:40" if delay == 60 else "15:10")
+    house.hass.states.async_set(ready, "on")
+    await house.until("17:20")
+    assert at("16:00") <= datetime.fromisoformat(house.state(START)) <= at(start)

@@ -38,8 +38,8 @@ class ApplianceState(PausingState):
     limits: ApplianceLimits
     ready: bool = False
     """Whether a machine with a remote start last said that it was loaded."""
-    next_load: bool = False
-    """Whether it said so while its last run had yet to be seen to be over."""
+    next_load_at: datetime | None = None
+    """When it said so, if its last run had yet to be seen to be over."""
 
     @classmethod
     def new(cls, machine: ApplianceType) -> Self:
@@ -128,7 +128,7 @@ class RemoteAppliance(Appliance):
         state.ready = ready
         let_go = job is not None and job.phase in (Phase.RELEASED, Phase.RUNNING)
         resting = let_go and not self._drawing
-        state.next_load = ready and resting
+        state.next_load_at = now if ready and resting else None
         if not ready:
             self._withdraw(now)
         elif not resting:
@@ -137,12 +137,19 @@ class RemoteAppliance(Appliance):
     @override
     def _run_timers(self, now: datetime) -> None:
         super()._run_timers(now)
-        if self.state.next_load:
+        if loaded_at := self.state.next_load_at:
             # One that works again was only opened in a pause.
             if self._drawing or self.state.job is None:
-                self.state.next_load = False
+                self.state.next_load_at = None
             if self.state.job is None and not self.hands_off:
-                self.request(now)
+                self._request_since(now, min(loaded_at, now))
+
+    def _request_since(self, now: datetime, loaded_at: datetime) -> None:
+        """Take on a run whose limits count from when it was loaded."""
+        job = self._requested(now, None)
+        self._make_offer(loaded_at, job)
+        if (offer := self.state.offer) and offer.latest_start <= now:
+            self._release(now, job, Reason.NO_ROOM, OfferState.CANCELLED)
 
     def _withdraw(self, now: datetime) -> None:
         """Drop a run that has not begun, since the machine is no longer ready."""
@@ -191,8 +198,8 @@ class RemoteAppliance(Appliance):
     @override
     def _ask_for_start(self, now: datetime, job: Job) -> None:
         state = self.state
-        missed = job is self._in_doubt or state.next_load
-        state.next_load = False
+        missed = job is self._in_doubt or state.next_load_at
+        state.next_load_at = None
         if missed and state.ready and not self.hands_off:
             # It has drawn nothing and says that it is ready, so no start reached it.
             self._in_doubt = job.powered_at = None

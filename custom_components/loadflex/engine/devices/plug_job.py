@@ -66,6 +66,8 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
             job.was_cut = True
         elif by_person:
             self._switched_off(now, job)
+        elif job.phase is Phase.RUNNING:
+            self._doubt_the_end(now, job)
 
     @override
     def _idle_reason(self) -> Reason:
@@ -187,12 +189,15 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         elif job.powered_at is None and job.phase in (Phase.PROVING, Phase.RELEASED):
             self._on_powered(now, job)
 
+    def _doubt_the_end(self, now: datetime, job: Job) -> None:
+        """Allow for a run that lost its power in a soak, or out of sight."""
+        self.state.detector.doubt(now + self.profile.longest)
+        job.disturbed |= now - job.since < CUT_SHORT * self.profile.duration
+
     def _switched_off(self, now: datetime, job: Job) -> None:
         """Follow a broken-off run, whose resumption must not pass for a start."""
         if job.phase is Phase.RUNNING and not self._detector.working:
-            # It is probably over, but may be soaking.
-            self.state.detector.doubt(now + self.profile.longest)
-            job.disturbed |= now - job.since < CUT_SHORT * self.profile.duration
+            self._doubt_the_end(now, job)
             return
         if job.phase in WAITING:
             self._mark_offer(OfferState.CANCELLED)
