@@ -5,6 +5,9 @@ from http import HTTPStatus
 
 from aiohttp import web
 from homeassistant.auth.const import GROUP_ID_USER
+
+# Without libturbojpeg it logs an error, which would fail the test that first loads it.
+import homeassistant.components.camera.img_util  # noqa: F401
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.setup import async_setup_component
