@@ -85,6 +85,7 @@ class Episode:
                     world.died_at, back_at = world.now, world.now + host.down_for
                     while not self._over and not world.step(back_at):
                         pass
+                    self.mischief.load_late()
         return self
 
     async def _started(self):

@@ -85,6 +85,20 @@ class Mischief:
 
         self.host.spawn(reload)
 
+    def load_late(self):
+        """Have some devices' integrations load after LoadFlex, in the next start."""
+        world, share = self.world, self.random.choice((0, 0, 0.3, 1))
+        for thing in self.devices if self.host.installed else ():
+            if world.now < self.end and self.random.random() < share:
+                seconds = self._between(1, 3 * MINUTE)
+                world.strike("device loads late", f"{thing.name} {seconds:.0f} s")
+                for control in thing.controls:
+                    if not control.trouble:
+                        control.break_down("control unavailable", seconds, 0)
+                for sensor in thing.sensors:
+                    if world.now > sensor.fault_until + SLICE:
+                        sensor.suffer("sensor gone", None, seconds)
+
     def slow_disk(self):
         self.world.strike("disk slow")
         self.host.slow_disk_until = self.world.now + self._between(HOUR, 6 * HOUR)

@@ -217,7 +217,10 @@ class Sensor:
         }
         if self.freezes:
             faults["sensor frozen"] = self.value
-        fault, self.fault = random.choice(list(faults.items()))
+        self.suffer(*random.choice(list(faults.items())), seconds)
+
+    def suffer(self, fault, shown, seconds):
+        self.fault = shown
         self.fault_until, self.lasts = self.world.now + seconds, seconds
         self.world.strike(fault, f"{self.entity_id} {self.fault!r} for {seconds:.0f} s")
         self.world.after(seconds + 0.001, self.show)

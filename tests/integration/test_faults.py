@@ -420,3 +420,37 @@ async def test_a_load_that_waits_for_the_last_keeps_its_own_deadline(
     house.hass.states.async_set(ready, "on")
     await house.until("17:20")
     assert at("16:00") <= datetime.fromisoformat(house.state(START)) <= at(start)
+
+
+async def test_a_thermostat_that_loads_after_loadflex_keeps_its_schedule(house):
+    valve = await Valve.add(house)
+    device = await wrap(house, valve)
+    await device.schedule(house.now, temperature=[21.5] * 4)
+    await house.restart(crash=True, meanwhile=lambda: valve.change(available=False))
+    await house.wait(30 * SECOND)
+    valve.change(available=True)
+    await house.wait(5 * MINUTE)
+    assert (set(valve.sent), device.reason) == ({21.5}, "outside_schedule")
+
+
+async def test_a_load_need_not_wait_for_a_sensor_that_is_gone(house):
+    machine, ready = await remote_machine(house)
+    machine.start()
+    await house.until("13:00")
+    machine.lose_sensor()
+    await house.until("16:30")
+    house.hass.states.async_set(ready, "on")
+    await house.until("16:31")
+    assert house.state(START) != "unknown"
+
+
+async def test_a_machine_that_worked_on_unseen_after_its_trial_is_not_cut(house):
+    machine, _ = await install_machine(house)
+    await house.set_prices(cheap=("15:00", "18:00", 0.10))
+    machine.start(((7200, 2000),))
+    await house.wait(MINUTE)
+    machine.plug.lose = 1
+    await house.wait(21 * SECOND)
+    await house.restart("12:30", crash=True, meanwhile=lambda: machine.plug.press(True))
+    await house.until("14:30")
+    assert len(machine.ended) == 1

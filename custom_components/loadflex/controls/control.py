@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from math import inf
 from typing import Any, Final, Protocol
 
 from homeassistant.const import (
@@ -36,6 +37,8 @@ ATTEMPTS: Final = 3
 LONGEST_RETRY: Final = timedelta(minutes=5)
 LATE_REPORT: Final = timedelta(minutes=5)
 """How long a command may be under way and still be known for LoadFlex's own."""
+BRIEFLY: Final = timedelta(minutes=2)
+"""An entity may be away for this long, as while its integration loads, at no cost."""
 CALL_TIMEOUT: Final = 20
 
 
@@ -98,6 +101,7 @@ class Control:
         self._under_way: list[tuple[Value, float]] = []
         """The commands whose report may yet come, each with the loop's time."""
         self._stuck = False
+        self._wanted_at = -inf
         self._attempts = 0
         self._sending = asyncio.Lock()
         self._cancel_timer: CALLBACK_TYPE | None = None
@@ -151,6 +155,7 @@ class Control:
         if claim.goal not in claim.earlier:
             claim.earlier = [*claim.earlier[-ATTEMPTS:], claim.goal]
         claim.target, self._attempts = target, 0
+        self._wanted_at = self.hass.loop.time()
         if self._adapter.momentary:
             self._drive(overtake=bool(claim.goal))
         else:
@@ -209,7 +214,8 @@ class Control:
                 self.async_forget()
             elif self.claim and (own or returned or self._shows(self.claim.goal)):
                 self._drive(resend=returned or not self._under_way)
-                if returned:
+                waited = self.hass.loop.time() - self._wanted_at
+                if returned and waited > BRIEFLY.total_seconds():
                     self._note_not_given_back()
         if self.user:
             self.user.async_control_changed()

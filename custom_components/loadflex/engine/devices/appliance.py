@@ -131,13 +131,19 @@ class RemoteAppliance(Appliance):
         state.next_load_at = now if ready and resting else None
         if not ready:
             self._withdraw(now)
-        elif not resting:
+        elif resting:
+            self._run_timers(now)
+        else:
             self.request(now)
 
     @override
     def _run_timers(self, now: datetime) -> None:
         super()._run_timers(now)
         if loaded_at := self.state.next_load_at:
+            job, blind = self.state.job, self._power_kw is None
+            overdue = job and not job.parts and now - job.since >= self.profile.longest
+            if job and overdue and blind:
+                self._write_off(now, job)
             # One that works again was only opened in a pause.
             if self._drawing or self.state.job is None:
                 self.state.next_load_at = None

@@ -169,9 +169,10 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
             self._on_powered(now, job)
 
     def _may_cut_again(self, now: datetime, job: Job) -> bool:
+        # It may have had its power since the trial's end, and that been seen late.
         return (
             job.powered_at is not None
-            and now - job.powered_at <= LAST_SAFE_CUT
+            and now - job.since <= LAST_SAFE_CUT
             and self.window.is_open(now)
             and bool(self._control_on)
         )
