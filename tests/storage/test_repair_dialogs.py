@@ -47,5 +47,8 @@ async def test_it_names_the_file_and_its_device(house, folder, key, content, own
     kept = folder / text.split("`")[1].removeprefix(".storage/")
     assert await hass.async_add_executor_job(kept.read_text) == content
     assert ("Washer" in text) == (owner == "device")
+    # The frontend fetches a step again when its dialog is reopened.
+    again = await dialogs.async_configure(step["flow_id"])
+    assert again["description_placeholders"] == step["description_placeholders"]
     await dialogs.async_configure(step["flow_id"], {})
     assert key not in house.issues
