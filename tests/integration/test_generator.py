@@ -118,3 +118,11 @@ async def test_two_days_with_a_simulated_generator(house):
     assert (await device.offer())["slices"][0]["min_kwh"] == pytest.approx(
         -1.25, abs=0.05
     )
+
+
+async def test_a_new_fuel_cost_counts_at_once(house):
+    plug, device = await generator(house)
+    await house.until("13:13")
+    await device.set(fuel_cost=0.87)
+    await house.until("13:14")
+    assert plug.times == [at("13:13")]

@@ -17,7 +17,13 @@ from .errors import RefusedError
 from .flexibility.standstill import Standstill
 from .grid import SLICE, slice_start
 from .meter import Meter
-from .planning.needs import InterruptionNeed, Need, StoreNeed, ThermalNeed
+from .planning.needs import (
+    GeneratorNeed,
+    InterruptionNeed,
+    Need,
+    StoreNeed,
+    ThermalNeed,
+)
 from .planning.outlook import Outlook
 from .planning.problem import Problem
 from .planning_round import Answers, Round
@@ -233,7 +239,7 @@ class Home:
         return {
             key: [*each.power_kw[passed:], *[0.0] * passed]
             for key, each in answers.plan.allocations.items()
-            if type(needs.get(key)) is type(answers.problem.needs[key])
+            if _asks_alike(needs.get(key), answers.problem.needs[key])
             and not isinstance(needs[key], drifting)
         }
 
@@ -270,3 +276,10 @@ def _by_slice(
             value = last if gap is None else gap
         values.append(last := value)
     return values
+
+
+def _asks_alike(need: Need | None, earlier: Need) -> bool:
+    """Return whether the answer to an earlier need is worth keeping to."""
+    if isinstance(need, GeneratorNeed) and isinstance(earlier, GeneratorNeed):
+        return need.fuel_cost == earlier.fuel_cost
+    return type(need) is type(earlier)
