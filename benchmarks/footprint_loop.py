@@ -141,7 +141,7 @@ def _name_of(handle: Any) -> str | None:  # noqa: ANN401
         # A timer that repeats runs a job of its own.
         if job := getattr(getattr(target, "__self__", None), "job", None):
             target = job.target
-        if getattr(target, "__module__", "").startswith(_SIMULATION):
+        if str(getattr(target, "__module__", "")).startswith(_SIMULATION):
             return None
         return getattr(target, "__qualname__", type(target).__name__)
     if task.get_name() == APPARATUS:
