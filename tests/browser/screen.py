@@ -44,6 +44,8 @@ _OFFLINE = re.compile(
 _TELL_REJECTIONS = """addEventListener("unhandledrejection", (event) => {
   if (event.reason instanceof Error) return;
   event.preventDefault();
+  // Home Assistant's long lists say this if they are left before they are laid out.
+  if (event.reason === "disconnected") return;
   console.error(`Unhandled rejection: ${JSON.stringify(event.reason)}`);
 })"""
 

@@ -28,6 +28,7 @@ from custom_components.loadflex.engine.formats.case import (
 from custom_components.loadflex.engine.planning.check import faults
 from custom_components.loadflex.engine.planning.needs import ChargeNeed, StoreNeed
 from custom_components.loadflex.engine.planning.problem import Problem
+from tests.shared import shared_path
 
 from .community_exact import least_cost, small_case
 from .planner_problems import KINDS, outlook, random_outlook, run
@@ -94,6 +95,7 @@ def test_the_grid_of_heat_errs_on_the_safe_side_however_coarse(cells):
 
 
 def test_a_street_gets_the_saving_without_the_peak_that_homes_alone_make():
+    shared_path("data")
     case = community_case(25, limit_kw=2.2)
     problem = community_from_case(case)
     plan = plan_community(problem, prove=True)
