@@ -69,7 +69,12 @@ def test_a_held_plug_and_shifted_setpoints_come_back_right(start_demo, tmp_path)
     tank.write_text("")
 
     demo = start_demo()
-    wait_for(lambda: setpoints(demo) == [22, 55], 30, "the tank to be given back")
+    wait_for(lambda: setpoints(demo)[1] < 60, 30, "the tank to be given back")
+    # In a dear hour the planner goes on to lower it.
+    demo.act(
+        "select.select_option", entity_id="select.hot_water_mode", option="observe"
+    )
+    wait_for(lambda: setpoints(demo) == [22, 55], 30, "its owner's setpoint")
     assert demo.attribute("sensor.heating_status", "wish") == 21
     assert demo.state("sensor.dishwasher_status") == "scheduled"
     assert datetime.fromisoformat(demo.state("sensor.dishwasher_next_start")) == due

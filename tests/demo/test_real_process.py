@@ -357,5 +357,7 @@ def test_it_stops_cleanly_with_nothing_wrong_in_its_log(demo):
     expected = re.compile(r"We found a custom integration|Skipping pip installation")
     assert any(map(expected.search, lines))
     wrong = re.compile(r"blocking call|(WARNING|ERROR|CRITICAL).*(loadflex|simulated)")
+    # This one measures how busy the machine is.
+    lines = [x for x in lines if not re.search(r"Updating state for .* took", x)]
     found = [x for x in lines if wrong.search(x) and not expected.search(x)]
     assert not found, "\n".join(lines)
