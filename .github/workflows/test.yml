@@ -20,5 +20,7 @@ jobs:
         with:
           node-version: 24
           cache: npm
-          cache-dependency-path: frontend/package-lock.json
+          cache-dependency-path: |
+            frontend/package-lock.json
+            tests/radios/js/package-lock.json
       - run: scripts/test # It finds the runner's own Chromium.
