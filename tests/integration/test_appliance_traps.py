@@ -51,7 +51,7 @@ async def test_silence_means_that_the_last_value_holds(house):
     assert device.status == "running"
 
 
-@pytest.mark.parametrize("minutes", [3, 40])
+@pytest.mark.parametrize("minutes", [5, 40])
 async def test_an_outage_in_a_run_is_no_start_and_is_not_learned(house, minutes):
     machine, device = await eager(house)
     await first_run(house, device, machine, ((3600, 700),))

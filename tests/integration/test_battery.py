@@ -228,7 +228,7 @@ async def test_without_a_state_of_charge_it_runs_normally(house):
     await battery.run_now()
     inverter.soc_reports = False
     house.hass.states.async_set(SOC, "unavailable")
-    await house.settle()
+    await house.wait(6 * MINUTE)
     assert (inverter.twin.mode, battery.reason) == (
         "self_consumption",
         "sensor_unavailable",

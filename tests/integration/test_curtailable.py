@@ -61,7 +61,7 @@ async def test_the_keep_on_entity_overrules_the_price(house, state):
     await house.until("13:20")
     house.hass.states.async_set(KEEP_ON, state)
     await house.until("13:50")
-    assert plug.times == [at("13:00"), at("13:20")]
+    assert plug.times == [at("13:00"), at("13:20" if state == "on" else "13:22")]
     if state == "on":
         assert (
             await refusal_of(device.schedule("14:00", energy_kwh=[0])) == "load_kept_on"

@@ -155,7 +155,7 @@ async def test_a_thermometers_error_code_is_no_temperature(house):
     await house.wait(6 * MINUTE)
     assert not plug.relay
     report(house, "sensor.room", -127, "°C")
-    await house.settle()
+    await house.wait(6 * MINUTE)
     assert (plug.relay, device.reason) == (True, "sensor_unavailable")
 
 

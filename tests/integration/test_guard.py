@@ -90,7 +90,7 @@ async def test_a_hob_that_cycles_does_not_make_the_car_chatter(house, mains, cha
     assert charging.setting.amps_set == [13, 16]
 
 
-@pytest.mark.parametrize(("fault", "minutes"), [("unavailable", 0), ("frozen", 10.5)])
+@pytest.mark.parametrize(("fault", "minutes"), [("unavailable", 2.1), ("frozen", 10.5)])
 async def test_a_lost_meter_releases_the_car(house, mains, charging, fault, minutes):
     mains.base_kw = 12
     await house.until("12:07")

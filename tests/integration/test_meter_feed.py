@@ -30,12 +30,12 @@ async def test_phases_are_summed_and_one_unknown_is_never_zero(house):
     for value, unit, total in [
         (-3, "kW", -2.5),
         ("unavailable", "W", None),
+        (1, "kW", 1.5),
         (5, "A", None),
     ]:
         show(house, "sensor.l1", value, unit)
-        await house.settle()
-        assert coordinator.home.grid_kw == battery.grid_kw == total
-        assert heard[-1] == (house.now, total)
+        await house.wait(2 * MINUTE)
+        assert coordinator.home.grid_kw == battery.grid_kw == heard[-1][1] == total
 
 
 async def test_a_silent_sensor_is_reported_until_its_next_reading(house):

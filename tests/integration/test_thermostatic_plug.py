@@ -196,12 +196,12 @@ async def test_a_compressor_rests_for_its_minimum_time(house):
 @pytest.mark.parametrize("repeats", [False, True])
 async def test_a_temperature_expires_unless_it_is_reported_again(house, repeats):
     plug, device = await on_plug(house, temperature=20)
-    await device.schedule("13:45", energy_kwh=[0, 0])
-    await house.wait(HOUR)
+    await house.until("11:00", 1)
+    await device.schedule(at("11:45", 1), energy_kwh=[0, 0])
     if repeats:
         report(house, "sensor.room", 20, "°C")
-    await house.until("14:20")
-    assert plug.times == [at("13:45"), at("14:15" if repeats else "14:00")]
+    await house.until("12:20", 1)
+    assert plug.times == [at("11:45", 1), at("12:15" if repeats else "12:00", 1)]
 
 
 async def test_a_sensor_that_is_unavailable_at_start_up_means_normal_operation(house):

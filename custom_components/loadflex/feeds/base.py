@@ -8,6 +8,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
+from ..clock import Clock
 from ..const import DOMAIN, LOGGER
 from ..engine.grid import MINUTE
 from ..engine.home import Home
@@ -22,6 +23,7 @@ class FeedHost(Protocol):
     """The home that a feed fills in."""
 
     hass: HomeAssistant
+    clock: Clock
     config_entry: ConfigEntry
     home: Home
     runners: dict[str, DeviceRunner[Any]]

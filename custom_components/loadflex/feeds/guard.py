@@ -20,14 +20,19 @@ class GuardFeed(Feed):
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
-        self._batteries = set(self.settings.get(BATTERY_POWER_ENTITIES, ()))
         self.guard = Guard(
             host.home,
-            battery_kw=self._battery_kw if self._batteries else None,
+            battery_kw=self._battery_kw
+            if self.settings.get(BATTERY_POWER_ENTITIES)
+            else None,
             device_kw=self._device_kw,
         )
         self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
         self._live = False
+
+    @property
+    def _meter(self) -> MeterFeed:
+        return cast("MeterFeed", self.host.feeds["meter"])
 
     @override
     async def async_load(self) -> None:
@@ -36,7 +41,7 @@ class GuardFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
-        listeners = cast("MeterFeed", self.host.feeds["meter"]).listeners
+        listeners = self._meter.listeners
         listeners.append(self._read)
         self._on_stop(lambda: listeners.remove(self._read))
         self._live = True
@@ -100,13 +105,9 @@ class GuardFeed(Feed):
         return max((each.last_reported for each in states if each), default=None)
 
     def _battery_kw(self) -> float | None:
-        total = 0.0
-        for entity_id in self._batteries:
-            if (discharge_kw := power_kw(self.hass.states.get(entity_id))) is None:
-                return None
-            total -= discharge_kw
-        return total
+        return self._meter.battery_kw()
 
     def _device_kw(self, key: str) -> float | None:
-        entity_id = self.host.runners[key].settings.get(CONF_POWER_ENTITY)
-        return power_kw(self.hass.states.get(entity_id)) if entity_id else None
+        runner = self.host.runners[key]
+        entity_id = runner.settings.get(CONF_POWER_ENTITY)
+        return power_kw(runner.sensors.state(entity_id)) if entity_id else None

@@ -1,12 +1,11 @@
 """The grid meter, from its power sensors and from the recorder."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Final, override
 
-from homeassistant.core import Event, EventStateChangedData, callback
-from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.core import State, callback
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
@@ -15,9 +14,10 @@ from ..engine.learning.balance import Flow, Term, flow_power
 from ..engine.learning.statistic import Statistic, as_series
 from ..engine.meter import KEPT, Meter, MeterState, month_start
 from ..engine.series import Series
-from ..settings import GRID_POWER_ENTITIES
+from ..settings import BATTERY_POWER_ENTITIES, GRID_POWER_ENTITIES
 from ..sources.energy import async_energy_dashboard
 from ..sources.readings import power_kw
+from ..sources.sensors import HOME_POWER, Sensors
 from ..sources.statistics import async_statistics
 from ..sources.wavering import Wavering
 from ..storage import RecordStore
@@ -48,6 +48,10 @@ class MeterFeed(Feed):
         self.listeners: list[Callable[[datetime, float | None], None]] = []
         """Each is called with the time and the grid's power after a reading."""
         self._sensors = list(dict.fromkeys(self.settings.get(GRID_POWER_ENTITIES, ())))
+        self.batteries = set(self.settings.get(BATTERY_POWER_ENTITIES, ()))
+        self._believed = Sensors(self.hass, host.clock, self._sensor_read)
+        for entity_id in (*self._sensors, *self.batteries):
+            self._believed.add(entity_id, HOME_POWER)
         self._readers = [
             each for each in host.runners.values() if each.device.reads_grid
         ]
@@ -65,25 +69,25 @@ class MeterFeed(Feed):
         self.host.home.meter = self.meter
         self.meter.advance(dt_util.utcnow())
         self._saved_peak_kw = self.host.home.peak_kw = self.meter.peak_kw
+        self._believed.async_look(dt_util.utcnow())
         if self._sensors:
-            self._read()
+            self._read(dt_util.utcnow())
 
     @callback
     @override
     def async_start(self) -> None:
-        if self._sensors:
-            self._on_stop(
-                async_track_state_change_event(self.hass, self._sensors, self._read)
-            )
-            if self._grid_kw() != self.meter.grid_kw:
-                self._read()
+        now = dt_util.utcnow()
+        self._believed.async_look(now)
+        self._on_stop(self._believed.async_follow())
+        if self._grid_kw() != self.meter.grid_kw:
+            self._read(now)
 
     @override
     async def async_refresh(self, now: datetime) -> None:
         self.meter.advance(now)
         self._show_peak()
         for entity_id in self._sensors:
-            if power_kw(self.hass.states.get(entity_id)) is None:
+            if self._believed.state(entity_id) is None:
                 self._fails(entity_id, "grid_power_unknown")
             else:
                 self._works(entity_id)
@@ -111,22 +115,33 @@ class MeterFeed(Feed):
             "slices_known": len(self.meter.grid_by_slice.intervals),
         }
 
+    def battery_kw(self) -> float | None:
+        """Return the power of the home's batteries, with charging positive."""
+        discharge_kw = self._sum_kw(self.batteries)
+        return None if discharge_kw is None else -discharge_kw
+
     def _grid_kw(self) -> float | None:
+        return self._sum_kw(self._sensors) if self._sensors else None
+
+    def _sum_kw(self, entity_ids: Iterable[str]) -> float | None:
         total = 0.0
-        for entity_id in self._sensors:
-            if (power := power_kw(self.hass.states.get(entity_id))) is None:
+        for entity_id in entity_ids:
+            if (power := power_kw(self._believed.state(entity_id))) is None:
                 return None
             total += power
         return total
 
-    @callback
-    def _read(self, event: Event[EventStateChangedData] | None = None) -> None:
-        now, grid_kw = dt_util.utcnow(), self._grid_kw()
+    def _sensor_read(self, now: datetime, entity_id: str, state: State | None) -> None:
+        if entity_id in self._sensors:
+            if state and self._failing:
+                self._works(entity_id)
+            self._read(now)
+
+    def _read(self, now: datetime) -> None:
+        grid_kw = self._grid_kw()
         self.meter.read(now, grid_kw)
         self.host.home.grid_kw = grid_kw
         self._show_peak()
-        if event and self._failing and power_kw(event.data["new_state"]) is not None:
-            self._works(event.data["entity_id"])
         if self._wavering.is_news(now, grid_kw):
             for runner in self._readers:
                 with runner.acting() as at:

@@ -9,17 +9,9 @@ from datetime import datetime, timedelta
 from typing import Any, ClassVar, Final, NamedTuple, Protocol
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
-from homeassistant.core import (
-    CALLBACK_TYPE,
-    Event,
-    EventStateChangedData,
-    HomeAssistant,
-    State,
-    callback,
-)
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, State, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import EntityDescription
-from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
@@ -34,12 +26,14 @@ from ..engine.offer import Offer
 from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
 from ..sources.readings import power_kw
+from ..sources.sensors import DEVICE_POWER, ON_OFF, STATE_OF_CHARGE, Measure, Sensors
 from ..sources.wavering import Wavering
 from ..text import kind_text, refusal, shown_temperature
 from .memory import Memory
 from .reminder import Reminder
 
 HISTORY: Final = timedelta(days=10)
+_MEASURES: Final = {CONF_POWER_ENTITY: DEVICE_POWER, "soc_entity": STATE_OF_CHARGE}
 
 
 class DeviceView(NamedTuple):
@@ -114,6 +108,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self.activities: deque[Activity] = deque(maxlen=20)
         """What has happened, until the event entity takes it."""
         self.controls: list[Control] = []
+        self.sensors = Sensors(self.hass, host.clock, self._read)
         self._ledger = controls
         self._reminder = Reminder(subentry, *self.reminder_texts)
         self._memory = Memory(
@@ -158,6 +153,9 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     async def _async_learn_history(self, start: datetime, end: datetime) -> None:
         """Learn from the recorder, once."""
 
+    def _prime(self, now: datetime) -> None:
+        """Give the device what even its first decision must know."""
+
     def _catch_up(self, now: datetime) -> None:
         """Square what was restored with what the controls show."""
 
@@ -187,6 +185,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             self.state_type, self._new_state(), self._keeps_limits_of
         )
         self.device = self._build(state)
+        self.sensors.async_look(dt_util.utcnow())
         if memory.saved_at:
             self.device.restart(memory.saved_at)
         elif memory.lost or any(each.claim for each in self.controls):
@@ -196,6 +195,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     def async_start(self) -> None:
         """Catch up with the entities and the clock, and act from then on."""
         now, device = self.host.clock.now(), self.device
+        self.sensors.async_look(now)
+        self._prime(now)
         device.set_enabled(now, enabled=self._may_act())
         if self._ledger.lost and self._powered_at_rest:
             for control in self.controls:
@@ -206,11 +207,9 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self._catch_up(now)
         for entity_id, readers in self._watched.items():
             for read in readers:
-                read(now, self.hass.states.get(entity_id))
+                read(now, self.sensors.state(entity_id))
         device.advance(now)
-        self._unsubscribe.append(
-            async_track_state_change_event(self.hass, list(self._watched), self._read)
-        )
+        self._unsubscribe.append(self.sensors.async_follow())
         self._live = True
         self.async_sync()
 
@@ -332,11 +331,22 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         return self.controls[-1]
 
     def _watch(
-        self, entity_id: str | None, read: Callable[[datetime, State | None], None]
+        self,
+        entity_id: str | None,
+        read: Callable[[datetime, State | None], None],
+        measure: Measure = ON_OFF,
     ) -> None:
-        """Pass each state of an entity to a reader, if there is such an entity."""
-        if entity_id:
-            self._watched.setdefault(entity_id, []).append(read)
+        """Pass each believed state of an entity, if there is one, to a reader.
+
+        A power and a state of charge are known by the setting that names them.
+        """
+        if not entity_id:
+            return
+        for key, each in _MEASURES.items():
+            if self.settings.get(key) == entity_id:
+                measure = each
+        self.sensors.add(entity_id, measure)
+        self._watched.setdefault(entity_id, []).append(read)
 
     def _take_controls(self, now: datetime) -> None:
         self._read_controls(now, by_person=any(each.touched for each in self.controls))
@@ -361,10 +371,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self._memory.history_learned = True
         await self.async_save()
 
-    @callback
-    def _read(self, event: Event[EventStateChangedData]) -> None:
-        now, entity_id = self.host.clock.now(), event.data["entity_id"]
-        state, device = event.data["new_state"], self.device
+    def _read(self, now: datetime, entity_id: str, state: State | None) -> None:
+        device = self.device
         is_power = entity_id == self.settings.get(CONF_POWER_ENTITY)
         wavers = is_power and not self._wavering.is_news(now, power_kw(state))
         if wavers and not self.takes_every_reading:

@@ -1,16 +1,14 @@
 """Heating, cooling, hot water, a fridge or a freezer."""
 
 from datetime import datetime
+from functools import partial
 from typing import Any, Final, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
 from homeassistant.const import EntityCategory, UnitOfTemperature
-from homeassistant.core import Event, EventStateReportedData, State, callback
+from homeassistant.core import State, callback
 from homeassistant.helpers.entity import EntityDescription
-from homeassistant.helpers.event import (
-    async_track_state_report_event,
-    async_track_utc_time_change,
-)
+from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
@@ -24,6 +22,7 @@ from ..descriptions import (
     flag,
     minutes,
 )
+from ..engine.belief import FOOD, ROOM, WATER
 from ..engine.commands import Command, Switch
 from ..engine.devices.thermostatic import (
     CyclingThermostatic,
@@ -34,9 +33,11 @@ from ..engine.devices.thermostatic import (
     ThermostaticLimits,
     ThermostaticState,
 )
+from ..engine.grid import HOUR
 from ..engine.learning.thermal import ModelState, ThermostaticType
 from ..engine.status import Mode
 from ..sources.readings import device_kw
+from ..sources.sensors import Measure
 from ..sources.thermostat import measured
 from ..sources.weather import weather_from
 from ..text import shown_temperature
@@ -51,6 +52,13 @@ from .thermostatic_settings import (
     thermometer_of,
 )
 
+_QUANTITIES: Final = {
+    ThermostaticType.HEATING: ROOM,
+    ThermostaticType.COOLING: ROOM,
+    ThermostaticType.HOT_WATER: WATER,
+    ThermostaticType.FRIDGE: FOOD,
+    ThermostaticType.FREEZER: FOOD,
+}
 _MODEL_SENSORS: Final = (
     LoadFlexSensorDescription(
         key="thermal_model",
@@ -149,7 +157,10 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
     def _build(self, state: ThermostaticState) -> Thermostatic:
         settings, hardware = self.settings, hardware_of(self.settings)
         self._watch(settings.get(CONF_POWER_ENTITY), self._read_power)
-        self._watch(thermometer_of(settings), self._read_temperature)
+        measure = Measure(
+            _QUANTITIES[hardware.prior.kind], partial(measured, self.hass)
+        )
+        self._watch(thermometer_of(settings), self._read_temperature, measure)
         zone = dt_util.get_default_time_zone()
         parts = self.subentry.subentry_id, zone, state, hardware
         if takes_setpoint(entity_id := settings[CONF_CONTROL_ENTITY]):
@@ -159,30 +170,28 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
         self._switcher = switcher_for(settings, self._use, normally_on=True)
         return CyclingThermostatic(*parts)
 
+    @override
+    def _prime(self, now: datetime) -> None:
+        # Without the temperature, it would give back.
+        if thermometer := thermometer_of(self.settings):
+            readings = self.device.learner.readings
+            readings.temperature = measured(self.hass, self.sensors.state(thermometer))
+            readings.temperature_until = now + HOUR
+
     @callback
     @override
     def async_start(self) -> None:
-        # The first decision must know the temperature, or it would give back.
-        now, states = dt_util.utcnow(), self.hass.states
-        if thermometer := thermometer_of(self.settings):
-            self.device.learner.readings.temperature = measured(
-                self.hass, state := states.get(thermometer)
-            )
-            self.device.learner.readings.temperature_until = (
-                state.last_reported if state else now
-            ) + self.device.traits.expiry
         super().async_start()
-        if thermometer:
-            self._read_surroundings(now)
-            self._unsubscribe += [
-                async_track_state_report_event(self.hass, thermometer, self._reported),
+        if thermometer_of(self.settings):
+            self._read_surroundings(dt_util.utcnow())
+            self._unsubscribe.append(
                 async_track_utc_time_change(
                     self.hass,
                     self._read_surroundings,
                     minute=[7, 22, 37, 52],
                     second=30,
-                ),
-            ]
+                )
+            )
 
     @override
     def _read_controls(self, now: datetime, *, by_person: bool) -> None:
@@ -234,13 +243,7 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
         self.device.read_power(now, device_kw(state))
 
     def _read_temperature(self, now: datetime, state: State | None) -> None:
-        reported_at = state.last_reported if state else now
-        self.device.read_temperature(now, measured(self.hass, state), reported_at)
-
-    @callback
-    def _reported(self, event: Event[EventStateReportedData]) -> None:
-        with self.acting() as now:
-            self._read_temperature(now, event.data["new_state"])
+        self.device.read_temperature(now, measured(self.hass, state), now)
 
     @callback
     def _read_surroundings(self, _now: datetime) -> None:
@@ -248,6 +251,9 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
         hass, weather = self.hass, self.host.weather_entity
         rooms = map(hass.states.get, self.settings.get(CONF_NEIGHBOUR_ENTITIES, []))
         with self.acting() as now:
+            if thermometer := thermometer_of(self.settings):
+                # A steady temperature brings no readings, and holds while believed.
+                self._read_temperature(now, self.sensors.state(thermometer))
             self.device.read_surroundings(
                 now,
                 weather_from(hass, now, hass.states.get(weather) if weather else None),
