@@ -16,10 +16,10 @@ from ..const import (
 from ..controls.on_off import PRESSED_DOMAINS
 from ..engine.appliance_type import ApplianceType
 from ..runners.appliance import is_pressed, starts_remotely
-from ..sources.readings import measures_power
 from .base import DeviceFlow, Fields, Problem
+from .roles import RELAY_DOMAINS
 from .selectors import choice_selector, entity_selector
-from .suggestions import suggest_sensor, suggest_type
+from .suggestions import suggest_power_sensor, suggest_type
 
 _WORDS: Final = {
     ApplianceType.DISHWASHER: r"dish|geschirr|sp(ü|ue?)lm|vaatw|vaisselle|disk|opvask",
@@ -37,7 +37,7 @@ _READY: Final[Fields] = {
 class ApplianceFlow(DeviceFlow):
     """Adds an appliance by its plug or its remote start."""
 
-    control_domains = ("switch", "input_boolean", *PRESSED_DOMAINS)
+    control_domains = (*RELAY_DOMAINS, "input_boolean", *PRESSED_DOMAINS)
 
     @override
     def fields(self) -> Fields:
@@ -64,7 +64,7 @@ class ApplianceFlow(DeviceFlow):
         hass, control = self.hass, self.control_entity
         return {
             CONF_APPLIANCE_TYPE: suggest_type(hass, control, _WORDS),
-            CONF_POWER_ENTITY: suggest_sensor(hass, control, measures_power),
+            CONF_POWER_ENTITY: suggest_power_sensor(hass, control),
         }
 
     @override

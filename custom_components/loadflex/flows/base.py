@@ -10,16 +10,23 @@ from homeassistant.config_entries import (
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_NAME
-from homeassistant.data_entry_flow import section
 from homeassistant.helpers import entity_registry as er
 import probatio
 
-from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY, DOMAIN
+from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
+from ..settings import BATTERY_POWER_ENTITIES, SOLAR_POWER_ENTITIES
+from ..source_entities import named_entities
 from ..sources.readings import measures_power
+from .form import MORE, device_form, is_own
+from .replacing import after_new_control
 from .selectors import TextBox, entity_selector
 from .suggestions import suggest_name
 
-MORE: Final = "more"
+_SHARED_METERS: Final = {
+    "battery": BATTERY_POWER_ENTITIES,
+    "generator": SOLAR_POWER_ENTITIES,
+}
+"""The kinds whose own sensor may also be one of the home's."""
 
 type Fields = dict[Any, Any]
 type Problem = tuple[str, str]
@@ -39,6 +46,10 @@ class NamedFlow(ConfigSubentryFlow):
         subentry = self._get_reconfigure_subentry()
         return {**subentry.data, CONF_NAME: subentry.title}
 
+    def advice(self, settings: Mapping[str, Any]) -> str | None:  # noqa: ARG002
+        """Return the key of a text to show once it is added."""
+        return None
+
     def _save(self, settings: dict[str, Any]) -> SubentryFlowResult:
         title = settings.pop(CONF_NAME).strip()
         if self._reconfiguring:
@@ -48,7 +59,9 @@ class NamedFlow(ConfigSubentryFlow):
                 title=title,
                 data=settings,
             )
-        return self.async_create_entry(title=title, data=settings)
+        return self.async_create_entry(
+            title=title, data=settings, description=self.advice(settings)
+        )
 
 
 class DeviceFlow(NamedFlow, ABC):
@@ -85,12 +98,11 @@ class DeviceFlow(NamedFlow, ABC):
             if not (problem := self._cannot_drive(self.control_entity)):
                 return await self.async_step_details()
             errors[CONF_CONTROL_ENTITY] = problem
-        schema = probatio.Schema(
-            {
-                probatio.Required(CONF_CONTROL_ENTITY): entity_selector(
-                    *self.control_domains
-                )
-            }
+        picker = entity_selector(*self.control_domains)
+        schema = device_form(
+            self.hass,
+            self._subentry_type,
+            {probatio.Required(CONF_CONTROL_ENTITY): picker},
         )
         return self.async_show_form(
             step_id="user",
@@ -111,40 +123,46 @@ class DeviceFlow(NamedFlow, ABC):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Ask for the rest, filled in as far as it can be."""
+        fields = {probatio.Required(CONF_NAME): TextBox(), **self.fields()}
         more = self.more_fields()
         errors: dict[str, str] = {}
         if user_input is None:
-            values = self._saved() or {
-                CONF_NAME: suggest_name(self.hass, self.control_entity),
-                **self.suggestions(),
-            }
+            values = self._filled_in()
         else:
             # A default for the section itself would hide its suggestions in the page.
             folded = user_input.get(MORE)
             if folded is None:
-                saved = self._saved() or self.suggestions()
+                saved = self._filled_in()
                 kept = {k: v for k, v in saved.items() if k in more and v is not None}
                 folded = probatio.Schema(more)(kept)
             values = {**user_input, **folded}
             values.pop(MORE, None)
             values[CONF_CONTROL_ENTITY] = self.control_entity
             for field, problem in self._all_problems(values):
-                shown = field in user_input and field != MORE
-                errors.setdefault(field if shown else "base", problem)
+                # A field in a section cannot show an error of its own.
+                place = MORE if field in more else field if field in fields else "base"
+                errors.setdefault(place, problem)
             if not errors:
                 return self._save(values)
-        fields = {probatio.Required(CONF_NAME): TextBox(), **self.fields()}
-        if more:
-            fields[probatio.Optional(MORE)] = section(
-                probatio.Schema(more), {"collapsed": True}
-            )
         return self.async_show_form(
             step_id="details",
             data_schema=self.add_suggested_values_to_schema(
-                probatio.Schema(fields), {**values, MORE: values}
+                device_form(self.hass, self._subentry_type, fields, more),
+                {**values, MORE: values},
             ),
             errors=errors,
             last_step=True,
+        )
+
+    def _filled_in(self) -> dict[str, Any]:
+        """Return the answers that the second step opens with."""
+        if not (saved := self._saved()):
+            name = suggest_name(self.hass, self.control_entity)
+            return {CONF_NAME: name, **self.suggestions()}
+        if saved[CONF_CONTROL_ENTITY] == self.control_entity:
+            return saved
+        return after_new_control(
+            self.hass, saved, self.control_entity, self.suggestions()
         )
 
     def _all_problems(self, values: Mapping[str, Any]) -> Iterator[Problem]:
@@ -157,14 +175,21 @@ class DeviceFlow(NamedFlow, ABC):
             elif any(entity_id == other for _, other in driven[:index]):
                 yield key, "already_wrapped"
         for key, value in values.items():
-            if key.endswith("_entity") and not self._exists(value):
-                yield key, "entity_not_found"
-        sensor = values.get(CONF_POWER_ENTITY)
-        if sensor and any(
-            sensor == each.get(CONF_POWER_ENTITY) for each in self._others()
-        ):
-            yield CONF_POWER_ENTITY, "sensor_in_use"
+            for entity_id in named_entities({key: value}):
+                if problem := self._cannot_use(entity_id):
+                    yield key, problem
+        if problem := self._measures_more(values.get(CONF_POWER_ENTITY)):
+            yield CONF_POWER_ENTITY, problem
         yield from self.problems(values)
+
+    def _measures_more(self, sensor: str | None) -> str | None:
+        """Return why a power sensor cannot be this device's alone."""
+        home = dict(self._get_entry().data)
+        home.pop(_SHARED_METERS.get(self._subentry_type, ""), None)
+        if sensor in named_entities(home):
+            return "home_meter"
+        taken = (each.get(CONF_POWER_ENTITY) for each in self._others())
+        return "sensor_in_use" if sensor and sensor in taken else None
 
     def _others(self) -> list[Mapping[str, Any]]:
         """Return the settings of the other devices."""
@@ -172,18 +197,16 @@ class DeviceFlow(NamedFlow, ABC):
         subentries = self._get_entry().subentries.values()
         return [each.data for each in subentries if each is not own]
 
-    def _exists(self, entity_id: str) -> bool:
-        hass = self.hass
-        return bool(
-            hass.states.get(entity_id) or er.async_get(hass).async_get(entity_id)
-        )
+    def _cannot_use(self, entity_id: str) -> str | None:
+        if (registered := er.async_get(self.hass).async_get(entity_id)) is None:
+            return None if self.hass.states.get(entity_id) else "entity_not_found"
+        if is_own(registered):
+            return "own_entity"
+        return "entity_disabled" if registered.disabled else None
 
     def _cannot_drive(self, entity_id: str) -> str | None:
-        if not self._exists(entity_id):
-            return "entity_not_found"
-        registered = er.async_get(self.hass).async_get(entity_id)
-        if registered and registered.platform == DOMAIN:
-            return "own_entity"
+        if problem := self._cannot_use(entity_id):
+            return problem
         taken = any(entity_id in _driven(each).values() for each in self._others())
         return "already_wrapped" if taken else None
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-import re
 from typing import Any, Final
 
 from homeassistant.config_entries import ConfigSubentryData
@@ -13,19 +12,20 @@ import probatio
 
 from ..const import CONF_APPLIANCE_TYPE, CONF_CONTROL_ENTITY, CONF_POWER_ENTITY, DOMAIN
 from ..controls.amount import SELECT_DOMAINS
+from ..controls.dimmer import can_dim
 from ..controls.on_off import PRESSED_DOMAINS
 from ..controls.setpoint import SETPOINT_DOMAINS
 from ..engine.devices.battery import Action
 from ..runners.battery import CONF_CAPACITY, CONF_POWER_INVERTED, CONF_SOC_ENTITY
 from ..source_entities import named_entities
 from ..sources.energy import EnergyDashboard
-from ..sources.readings import measures_power
 from .appliance import ApplianceFlow
 from .base import DeviceFlow
 from .battery import BatteryFlow, suggest_modes
 from .charger import ChargerFlow
+from .roles import RELAY_DOMAINS, is_relay
 from .runtime import RuntimeFlow
-from .suggestions import suggest_name, suggest_sensor, suggest_type
+from .suggestions import suggest_name, suggest_power_sensor, suggest_type
 from .thermostatic import ThermostaticFlow
 
 _FLOWS: Final[Mapping[str, type[DeviceFlow]]] = {
@@ -45,9 +45,6 @@ _WORDS: Final = {
     "charger": r"wall.?box|evse|(?<![a-z])(ev|car|e.?bike).?charg|laadpaal|ladestation",
     "runtime": r"pool.?(pump|filter)|zwembadpomp|dehumid|entfeucht|ontvochtig",
 }
-_FEATURE: Final = re.compile(
-    r"(?<![bc])lock|(?<![a-z])led(?![a-z])|indicator|auto.?(off|upd)"
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +77,7 @@ def find_candidates(
         _as_kind(hass, "thermostatic", each) or _unclear(hass, each)
         for each in thermostats
     ]
-    for entity_id in _in_use(hass, ("switch",)):
+    for entity_id in _in_use(hass, RELAY_DOMAINS):
         if _device_id(hass, entity_id) not in whole and (
             plug := _plug(hass, entity_id, meters)
         ):
@@ -97,11 +94,11 @@ def sharing_a_sensor(chosen: Iterable[Candidate]) -> str | None:
 def _plug(
     hass: HomeAssistant, entity_id: str, meters: Collection[str]
 ) -> Candidate | None:
-    if _FEATURE.search(entity_id):
-        return None
     state = hass.states.get(entity_id)
-    is_outlet = state and state.attributes.get(ATTR_DEVICE_CLASS) == "outlet"
-    sensor = suggest_sensor(hass, entity_id, measures_power)
+    if state is None or can_dim(state) or not is_relay(hass, entity_id):
+        return None
+    is_outlet = state.attributes.get(ATTR_DEVICE_CLASS) == "outlet"
+    sensor = suggest_power_sensor(hass, entity_id)
     if sensor in meters or not (sensor or is_outlet):
         return None
     named = suggest_type(hass, entity_id, _WORDS)

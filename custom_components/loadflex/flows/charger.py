@@ -6,7 +6,6 @@ from typing import Any, override
 
 from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE
 from homeassistant.core import State, split_entity_id
-from homeassistant.helpers import entity_registry as er
 from probatio import Optional, Required
 
 from ..const import CONF_POWER_ENTITY
@@ -29,10 +28,10 @@ from ..runners.charger_controls import (
     kw_per_unit,
     setting_entity,
 )
-from ..sources.readings import measures_power
 from .base import DeviceFlow, Fields, Problem
+from .roles import RELAY_DOMAINS, role_of, siblings
 from .selectors import amount_selector, count_selector, entity_selector
-from .suggestions import suggest_sensor
+from .suggestions import suggest_power_sensor, suggest_sensor
 from .switcher import switcher_fields, switcher_problems
 
 
@@ -45,11 +44,17 @@ def _is_battery(state: State) -> bool:
     return state.attributes.get(ATTR_DEVICE_CLASS) == "battery" and _in_percent(state)
 
 
+def _sets_the_current(names: str) -> bool:
+    # A smart plug has numbers in amps too, for its overload protection.
+    protects = re.search(r"over|protect|threshold|(?<![a-z])min", names)
+    return bool(re.search(r"charg|lade|laad", names)) and not protects
+
+
 class ChargerFlow(DeviceFlow):
     """Adds a charger by its switch, or by its current or power setting."""
 
     control_domains = (
-        "switch",
+        *RELAY_DOMAINS,
         "input_boolean",
         *NUMBER_DOMAINS,
         *SELECT_DOMAINS,
@@ -67,7 +72,6 @@ class ChargerFlow(DeviceFlow):
             Required(CONF_POWER_ENTITY): entity_selector("sensor"),
             Optional(CONF_SOC_ENTITY): entity_selector("sensor", *NUMBER_DOMAINS),
             Optional(CONF_CAPACITY): amount_selector(0.01, 1000, "kWh"),
-            Optional(CONF_MAX_POWER): amount_selector(0.01, 400, "kW"),
             Optional(CONF_PLUGGED_ENTITY): entity_selector(
                 "binary_sensor", "input_boolean"
             ),
@@ -83,30 +87,33 @@ class ChargerFlow(DeviceFlow):
             Optional(CONF_VOLTAGE, default=DEFAULT_VOLTAGE): amount_selector(
                 100, 400, "V"
             ),
+            Optional(CONF_MAX_POWER): amount_selector(0.01, 400, "kW"),
             Optional(CONF_MIN_POWER): amount_selector(0, 400, "kW"),
             Optional(CONF_DISCHARGE_POWER): amount_selector(0, 400, "kW"),
         }
 
     @override
     def suggestions(self) -> dict[str, Any]:
-        hass, control, siblings = self.hass, self.control_entity, self._siblings()
+        hass, control = self.hass, self.control_entity
+        states = (hass.states.get(each.entity_id) for each in siblings(hass, control))
+        beside = [each for each in states if each]
         plugs = [
             each.entity_id
-            for each in siblings
+            for each in beside
             if each.domain == "binary_sensor"
             and each.attributes.get(ATTR_DEVICE_CLASS) == "plug"
         ]
-        # A smart plug has numbers in amps too, for its overload protection.
         currents = [
             each.entity_id
-            for each in siblings
+            for each in beside
             if each.domain == "number"
             and in_amps(each)
-            and re.search(r"charg|lade|laad", each.entity_id)
-            and not re.search(r"over|protect|threshold|min", each.entity_id)
+            and _sets_the_current(
+                f"{each.entity_id} {role_of(hass, each.entity_id).key}"
+            )
         ]
         return {
-            CONF_POWER_ENTITY: suggest_sensor(hass, control, measures_power),
+            CONF_POWER_ENTITY: suggest_power_sensor(hass, control),
             CONF_SOC_ENTITY: suggest_sensor(hass, control, _is_battery),
             CONF_PLUGGED_ENTITY: plugs[0] if len(plugs) == 1 else None,
             CONF_SETTING_ENTITY: currents[0] if len(currents) == 1 else None,
@@ -141,14 +148,3 @@ class ChargerFlow(DeviceFlow):
             yield CONF_SETTING_ENTITY, "cannot_pause"
         elif most and most * 1.01 < max(low, in_amps(state) * LEAST_AMPS) * scale:
             yield CONF_MAX_POWER, "below_least_power"
-
-    def _siblings(self) -> list[State]:
-        registry = er.async_get(self.hass)
-        entry = registry.async_get(self.control_entity)
-        if entry is None or entry.device_id is None:
-            return []
-        return [
-            state
-            for each in er.async_entries_for_device(registry, entry.device_id)
-            if (state := self.hass.states.get(each.entity_id))
-        ]

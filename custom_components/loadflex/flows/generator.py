@@ -9,6 +9,8 @@ from .load import LoadFlow
 class GeneratorFlow(LoadFlow):
     """Adds a generator, which stays off until its fuel cost is set."""
 
+    produces = True
+
     @property
     @override
     def default_kw(self) -> float:

@@ -29,14 +29,14 @@ class NumberBox(NumberSelector):
 
     def __init__(self, config: NumberSelectorConfig, *, whole: bool = False) -> None:
         super().__init__(config)
-        self._whole = whole
+        self.whole = whole
 
     @override
     def __call__(self, data: Any) -> float:
         value = super().__call__(data)
         if not isfinite(value):
             raise probatio.Invalid(f"Value {value} is not a finite number")
-        if self._whole and not value.is_integer():
+        if self.whole and not value.is_integer():
             raise probatio.Invalid(f"Value {value} is not a whole number")
         return value
 

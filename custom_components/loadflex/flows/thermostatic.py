@@ -1,11 +1,10 @@
 """The dialog for heating, cooling, hot water, a fridge or a freezer."""
 
 from collections.abc import Iterator, Mapping
-import re
 from typing import Any, Final, override
 
 from homeassistant.components.climate.const import HVACMode
-from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.const import ATTR_DEVICE_CLASS
 from homeassistant.core import State, split_entity_id
 from homeassistant.helpers.selector import (
     BooleanSelector,
@@ -15,7 +14,6 @@ from homeassistant.helpers.selector import (
     NumberSelectorConfig,
     NumberSelectorMode,
 )
-from homeassistant.util.unit_conversion import TemperatureConverter
 from probatio import Optional, Required
 
 from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
@@ -37,10 +35,15 @@ from ..runners.thermostatic_settings import (
     CONF_VOLUME,
     takes_setpoint,
 )
-from ..sources.readings import measures_power
 from .base import DeviceFlow, Fields, Problem
 from .selectors import NumberBox, choice_selector, entity_selector
-from .suggestions import suggest_sensor, suggest_type
+from .suggestions import (
+    measures_temperature,
+    suggest_power_sensor,
+    suggest_sensor,
+    suggest_thermometer,
+    suggest_type,
+)
 from .switcher import switcher_fields, switcher_problems
 
 _WORDS: Final = {
@@ -51,12 +54,6 @@ _WORDS: Final = {
     ThermostaticType.HEATING: r"heat|heiz|radiat|verwarm|chauffage|w(ä|ae?)rme",
 }
 _HEAT_PUMP: Final = {True: r"heat.?pump|w(ä|ae?)rmte?p|w(ä|ae?)rmep|sg.?ready|pompe"}
-_NOT_THE_ROOM: Final = re.compile(r"device_temp|internal|chip|cpu|outdoor|outside")
-
-
-def _measures_temperature(state: State) -> bool:
-    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    return unit in TemperatureConverter.VALID_UNITS
 
 
 def _number(least: float, most: float, step: float, unit: str = "") -> NumberSelector:
@@ -108,7 +105,7 @@ class ThermostaticFlow(DeviceFlow):
         hass, control = self.hass, self.control_entity
         found: dict[str, Any] = {
             CONF_THERMOSTATIC_TYPE: self._suggest_type(),
-            CONF_POWER_ENTITY: suggest_sensor(hass, control, measures_power),
+            CONF_POWER_ENTITY: suggest_power_sensor(hass, control),
         }
         if takes_setpoint(control):
             battery = suggest_sensor(
@@ -120,14 +117,13 @@ class ThermostaticFlow(DeviceFlow):
         found[CONF_HEAT_PUMP] = bool(suggest_type(hass, control, _HEAT_PUMP))
         if found[CONF_POWER_ENTITY] is None:
             # A metering plug's own thermometer tells how warm the plug is.
-            found[CONF_TEMPERATURE_ENTITY] = suggest_sensor(
-                hass,
-                control,
-                lambda x: (
-                    _measures_temperature(x) and not _NOT_THE_ROOM.search(x.entity_id)
-                ),
-            )
+            found[CONF_TEMPERATURE_ENTITY] = suggest_thermometer(hass, control)
         return found
+
+    @override
+    def advice(self, settings: Mapping[str, Any]) -> str | None:
+        cold = (ThermostaticType.FRIDGE, ThermostaticType.FREEZER)
+        return "keeps_food" if settings[CONF_THERMOSTATIC_TYPE] in cold else None
 
     def _suggest_type(self) -> ThermostaticType | None:
         control = self.control_entity
@@ -159,12 +155,12 @@ class ThermostaticFlow(DeviceFlow):
         yield from switcher_problems(settings)
         states = self.hass.states
         thermometer = states.get(settings.get(CONF_TEMPERATURE_ENTITY, ""))
-        if thermometer and not _measures_temperature(thermometer):
+        if thermometer and not measures_temperature(thermometer):
             yield CONF_TEMPERATURE_ENTITY, "not_temperature"
         for room in map(states.get, settings.get(CONF_NEIGHBOUR_ENTITIES, [])):
             if room is None:
                 yield CONF_NEIGHBOUR_ENTITIES, "entity_not_found"
-            elif room.domain == "sensor" and not _measures_temperature(room):
+            elif room.domain == "sensor" and not measures_temperature(room):
                 yield CONF_NEIGHBOUR_ENTITIES, "not_temperature"
         if settings.get(CONF_RUNS_WHEN_POWERED) and not settings.get(
             CONF_TEMPERATURE_ENTITY
