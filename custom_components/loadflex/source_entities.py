@@ -1,10 +1,10 @@
-"""Follows the entities that the settings name, when they are renamed or removed."""
+"""Follows the entities that the settings name, when they are renamed or lost."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import (
     async_track_entity_registry_updated_event,
@@ -29,28 +29,26 @@ def named_entities(settings: Mapping[str, Any]) -> Iterator[str]:
 def async_follow_source_entities(
     hass: HomeAssistant, entry: ConfigEntry, controls: Controls
 ) -> None:
-    """Rewrite the settings after a rename, and report an entity that is gone."""
+    """Rewrite the settings after a rename, and report an entity that is lost."""
     users = dict.fromkeys(named_entities(entry.data), entry.title) | {
         entity_id: subentry.title
         for subentry in entry.subentries.values()
         for entity_id in named_entities(subentry.data)
     }
-    registry = er.async_get(hass)
+
+    awaited: set[str] = set()
 
     @callback
     def report(entity_id: str) -> None:
-        if registry.async_get(entity_id) or hass.states.get(entity_id):
-            return
-        async_raise_issue(
-            hass, "entity_missing", entity_id, name=users[entity_id], entity=entity_id
-        )
+        missing = _report(hass, entity_id, users[entity_id])
+        if missing and entity_id not in awaited:
+            awaited.add(entity_id)
+            entry.async_on_unload(async_track_state_change_event(hass, entity_id, back))
 
-        @callback
-        def back(_event: Event[Any]) -> None:
-            if hass.states.get(entity_id):
-                async_clear_issue(hass, "entity_missing", entity_id)
-
-        entry.async_on_unload(async_track_state_change_event(hass, entity_id, back))
+    @callback
+    def back(event: Event[EventStateChangedData]) -> None:
+        if event.data["old_state"] is None:
+            report(event.data["entity_id"])
 
     async def report_all(_hass: HomeAssistant) -> None:
         for entity_id in users:
@@ -62,14 +60,29 @@ def async_follow_source_entities(
         if data["action"] == "update" and (old := data.get("old_entity_id")):
             controls.async_rename(old, data["entity_id"])
             _rename(hass, entry, old, data["entity_id"])
-        elif data["action"] == "remove":
-            # Its state goes a moment after its registration.
+        else:
+            # A removed entity's state goes a moment after its registration.
             entry.async_create_task(hass, report_all(hass), eager_start=False)
 
     entry.async_on_unload(async_at_started(hass, report_all))
     entry.async_on_unload(
         async_track_entity_registry_updated_event(hass, list(users), changed)
     )
+
+
+def _report(hass: HomeAssistant, entity_id: str, name: str) -> bool:
+    """Raise or clear an entity's issues, and return whether it is missing."""
+    registered = er.async_get(hass).async_get(entity_id)
+    missing = not (registered or hass.states.get(entity_id))
+    for issue, stands in (
+        ("entity_missing", missing),
+        ("entity_disabled", registered and registered.disabled),
+    ):
+        if stands:
+            async_raise_issue(hass, issue, entity_id, name=name, entity=entity_id)
+        else:
+            async_clear_issue(hass, issue, entity_id)
+    return missing
 
 
 def _rename(hass: HomeAssistant, entry: ConfigEntry, old: str, new: str) -> None:
