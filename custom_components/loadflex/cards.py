@@ -13,6 +13,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN, LOGGER
+from .pages import async_cover_pages, async_put_pages_back
 
 BUNDLE: Final = Path(__file__).parent / "www" / "loadflex-cards.js"
 PATH: Final = f"/{DOMAIN}/{BUNDLE.name}"
@@ -40,6 +41,7 @@ async def async_register_cards(hass: HomeAssistant) -> None:
             )
             hass.data[_SERVED] = _Served()
         await _async_load_only(hass, url)
+        await async_put_pages_back(hass)
     except Exception as error:  # noqa: BLE001
         LOGGER.error("The cards could not be added to the dashboards: %r", error)
 
@@ -50,6 +52,7 @@ async def async_remove_cards(hass: HomeAssistant) -> None:
         return
     try:
         await _async_load_only(hass, None)
+        await async_cover_pages(hass)
     except Exception as error:  # noqa: BLE001
         LOGGER.error("The cards could not be removed from the dashboards: %r", error)
 

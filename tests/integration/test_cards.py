@@ -4,6 +4,7 @@ import logging
 
 from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
 from homeassistant.components.lovelace.const import LOVELACE_DATA
+from homeassistant.components.lovelace.dashboard import LovelaceStorage
 from homeassistant.components.lovelace.resources import ResourceStorageCollection
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.setup import async_setup_component
@@ -86,3 +87,33 @@ async def test_the_home_works_without_its_cards(house, bundle, caplog):
     await start(house)
     assert house.entry.state is ConfigEntryState.LOADED
     assert "could not be added to the dashboards: FileNotFoundError" in caplog.text
+
+
+async def test_a_page_shows_a_note_while_loadflex_is_removed(house):
+    await start(house)
+    ours, theirs = {"strategy": {"type": "custom:loadflex"}}, {"cards": [{"type": "x"}]}
+    configs = {
+        "a-whole": ours,
+        "a-view": {"views": [theirs, {"title": "Power", **ours}]},
+        "a-map": {"strategy": {"type": "map"}},
+        "an-edited": ours,
+    }
+    boards = house.hass.data[LOVELACE_DATA].dashboards
+    for path, config in configs.items():
+        boards[path] = LovelaceStorage(house.hass, {"id": path, "url_path": path})
+        await boards[path].async_save(config)
+
+    async def shown():
+        return {path: await boards[path].async_load(force=False) for path in configs}
+
+    await house.hass.config_entries.async_remove(house.entry.entry_id)
+    covered = await shown()
+    (whole,), (kept, view) = covered["a-whole"]["views"], covered["a-view"]["views"]
+    assert "strategy" not in covered["a-whole"] | view
+    assert "LoadFlex has been removed" in whole["cards"][0]["content"]
+    assert (view["cards"], view["title"]) == (whole["cards"], "Power")
+    assert (kept, covered["a-map"]) == (theirs, configs["a-map"])
+
+    await boards["an-edited"].async_save(covered["an-edited"] | {"views": [theirs]})
+    await house.install()
+    assert await shown() == configs | {"an-edited": {"views": [theirs]}}
