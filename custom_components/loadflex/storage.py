@@ -46,6 +46,8 @@ class DeviceRecord(DataClassDictMixin):
     variant: str
     """What the device was set up as. Learning does not carry over to another."""
     history_learned: bool = False
+    entities: dict[str, list[str]] = field(default_factory=dict)
+    """By setting, the entity's id and its registry id. A rename changes only one."""
 
 
 class RecordStore(Store[dict[str, Any]]):

@@ -111,9 +111,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self.sensors = Sensors(self.hass, host.clock, self._read)
         self._ledger = controls
         self._reminder = Reminder(subentry, *self.reminder_texts)
-        self._memory = Memory(
-            self.hass, subentry.subentry_id, self.variant, controls.async_save
-        )
+        self._memory = Memory(self.hass, subentry, self.variant, controls.async_save)
         self._watched: dict[str, list[Callable[[datetime, State | None], None]]] = {}
         self._unsubscribe: list[CALLBACK_TYPE] = []
         self._alarm = Alarm(self.hass, host.clock, self._wake)
