@@ -1,6 +1,5 @@
 """Takes the README's pictures of the cards, in a demo of its own."""
 
-from datetime import UTC, datetime
 from io import BytesIO
 import os
 from pathlib import Path
@@ -15,15 +14,9 @@ from tests.demo.running_demo import RunningDemo
 from .chromium import launched
 from .screen import Screen
 
-LOCAL_HOUR = 9
+LOCAL_HOUR = 9  # The day's sun is still ahead.
 DEVICES = ("washing_machine", "car", "battery")
 MARGIN = 16
-
-
-def morning_zone():
-    """Return a zone in which the day's sun is still ahead."""
-    ahead = (LOCAL_HOUR - datetime.now(UTC).hour + 12) % 24 - 12
-    return f"Etc/GMT{-ahead:+d}"  # These names have the opposite sign.
 
 
 def show(screen, cards):
@@ -67,9 +60,9 @@ def take(demo, browser, folder):
 
 def main(folder):
     folder.mkdir(exist_ok=True)
-    os.environ["TZ"] = morning_zone()  # for the demo and the browser alike
     with TemporaryDirectory() as scratch:
-        demo = RunningDemo(Path(scratch))
+        demo = RunningDemo(Path(scratch), hour=LOCAL_HOUR)
+        os.environ["TZ"] = demo.zone  # for the browser
         try:
             demo.sign_in()
             demo.wait_for_state("sensor.washing_machine_status", "scheduled", 200)

@@ -1,8 +1,9 @@
 """`loadflex demo` as a process, driven as a visitor or their scripts would."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from ipaddress import ip_address
 import json
+import os
 from pathlib import Path
 import re
 import signal
@@ -17,6 +18,14 @@ import psutil
 import pytest
 
 COMMAND = [sys.executable, "-m", "loadflex_cli.main", "demo"]
+# The sun is down for hours in every season, and the day does not end during a test.
+LATE_EVENING = 21
+
+
+def zone_where_it_is(hour, now):
+    """Return the name of a zone with no summer time, in which it is that hour."""
+    ahead = (hour - now.astimezone(UTC).hour + 12) % 24 - 12
+    return f"Etc/GMT{-ahead:+d}"  # These names have the opposite sign.
 
 
 def wait_for(condition, seconds, what):
@@ -132,7 +141,10 @@ class Visitor:
 
 
 class RunningDemo(Visitor):
-    def __init__(self, folder, *options):
+    """A demo that starts at the same local hour, whenever the tests run."""
+
+    def __init__(self, folder, *options, hour=LATE_EVENING):
+        self.zone = zone_where_it_is(hour, datetime.now(UTC))
         self._output = folder / "printed.txt"
         self.sockets = set()
         """Every pair of local and remote addresses that the process was seen with."""
@@ -140,6 +152,7 @@ class RunningDemo(Visitor):
             self.process = subprocess.Popen(  # noqa: S603
                 [*COMMAND, "--port", "0", *options],
                 cwd=folder,
+                env=os.environ | {"TZ": self.zone},
                 stdout=output,
                 stderr=subprocess.STDOUT,
             )

@@ -48,6 +48,8 @@ def test_a_held_plug_and_shifted_setpoints_come_back_right(start_demo, tmp_path)
     due += timedelta(hours=2)
     schedule(demo, "dishwasher", due)
 
+    # Or the planner would move it once the schedule is cancelled, by the day's weather.
+    demo.act("select.select_option", entity_id="select.heating_mode", option="external")
     now = datetime.now(UTC)
     schedule(demo, "heating", now, temperature=[22] * 4)
     schedule(demo, "hot_water", now, temperature=[60] * 4)

@@ -63,23 +63,21 @@ def real_programme():
 
 
 def real_prices(now):
-    """Return 24 hours of German prices by slice, moved by whole days to begin now.
+    """Return 24 hours of German prices by slice, moved to begin now.
 
-    They are the first on which waiting for some hours pays at this time of day.
+    They are the first in which waiting for some hours pays, and so always the same.
     """
-    prices = {
-        datetime.fromisoformat(row["start_utc"]): float(row["eur_per_mwh"]) / 1000
+    prices = [
+        float(row["eur_per_mwh"]) / 1000
         for row in rows_of("data/prices/de-lu_15min_2025-10_2026-08.csv.gz")
-    }
+    ]
     origin = now.replace(minute=now.minute // 15 * 15, second=0, microsecond=0)
-    for start in list(prices)[:-96]:
-        if start.time() != origin.time():
-            continue
-        day = [prices[start + index * SLICE] for index in range(96)]
+    for first in range(len(prices) - 96):
+        day = prices[first : first + 96]
         costs = [fmean(day[index : index + 8]) for index in range(36)]
         if 12 <= costs.index(min(costs)) <= 28 and min(costs[:2]) - min(costs) > 0.03:
             return {origin + index * SLICE: price for index, price in enumerate(day)}
-    raise AssertionError(f"no day on which waiting pays at {origin:%H:%M}")
+    raise AssertionError("no day on which waiting pays")
 
 
 def cheapest_by_brute_force(offer, prices):
@@ -194,6 +192,10 @@ def test_every_kind_is_loaded(demo):
 )
 def test_a_setpoint_follows_a_schedule_and_comes_back(demo, entity_id, wish, boost):
     device = entity_id.partition("simulated_")[2]
+    # Or the planner would move it again, by the day's weather.
+    demo.act(
+        "select.select_option", entity_id=f"select.{device}_mode", option="external"
+    )
     schedule_now(demo, device, temperature=[boost, boost])
     wait_for(lambda: demo.attribute(entity_id, "temperature") == boost, 30, "the boost")
     wait_for_watts(demo, device, 2000, 2000)

@@ -9,11 +9,13 @@ from custom_components.loadflex.engine.devices.appliance import (
     ApplianceState,
     PlugAppliance,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, slice_start
+from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE, slice_start
 from custom_components.loadflex.engine.home import Home as Planner, HomeState
 from custom_components.loadflex.engine.series import series_of
 from custom_components.loadflex.engine.status import Status
 from loadflex_cli.demo import story
+
+from .running_demo import LATE_EVENING, zone_where_it_is
 
 SECOND = timedelta(seconds=1)
 
@@ -83,3 +85,13 @@ def test_the_sun_is_up_by_day_in_any_time_zone(name):
     noon = datetime(2026, 7, 1, 12, tzinfo=ZoneInfo(name))
     assert story.new_home(noon, noon.tzinfo).solar_kw > 1
     assert story.new_home(noon + 12 * HOUR, noon.tzinfo).solar_kw == 0
+
+
+@pytest.mark.parametrize("month", [3, 6, 12])
+def test_the_tests_demo_starts_in_the_dark_whenever_they_run(month):
+    for index in range(96):
+        now = datetime(2027, month, 21, tzinfo=UTC) + index * SLICE
+        zone = ZoneInfo(zone_where_it_is(LATE_EVENING, now))
+        assert now.astimezone(zone).hour == LATE_EVENING
+        weather = story.weather_in(zone, now)
+        assert not any(weather.actual(now + ahead * HOUR).sun for ahead in range(6))

@@ -1,5 +1,5 @@
 homeassistant:
-  time_zone: Europe/Berlin
+  time_zone: Etc/GMT-1 # With summer time, one hour a year could not be named.
   country: DE
   currency: EUR
 
