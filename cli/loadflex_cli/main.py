@@ -55,13 +55,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
     except BrokenPipeError:
-        # Python flushes once more as it exits, which would fail in the same way.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _finish_output()
         return EXIT_PIPE_CLOSED
     except (CommandError, OSError) as error:
+        _finish_output()
         sys.stderr.write(f"loadflex: {one_line(str(error))}\n")
         return EXIT_FAILURE
     return status
+
+
+def _finish_output() -> None:
+    """Write what is left or drop it, or Python would fail at it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _run(argv: Sequence[str]) -> int:

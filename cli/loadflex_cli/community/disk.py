@@ -1,18 +1,26 @@
 """Writes files so that a crash leaves the old content or the new, never a part."""
 
+from contextlib import suppress
 import os
 from pathlib import Path
+
+from ..errors import CommandError
 
 
 def replace(path: Path, text: str) -> None:
     """Write a file that only its owner can read, and wait until it is on disk."""
     draft = path.with_name(f".{path.name}.new")
-    with open(draft, "wb", opener=private) as file:
-        file.write(text.encode())
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
-    sync_folder(path.parent)
+    try:
+        with open(draft, "wb", opener=private) as file:
+            file.write(text.encode())
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+        sync_folder(path.parent)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise CommandError(f"{path}: cannot be written: {error.strerror}") from error
 
 
 def private(path: str, flags: int) -> int:

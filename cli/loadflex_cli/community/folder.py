@@ -8,6 +8,7 @@ from ipaddress import ip_address
 import os
 from pathlib import Path
 import re
+import shutil
 import time
 import tomllib
 from typing import Final, Self
@@ -75,8 +76,20 @@ class Folder:
             raise CommandError(f"{path} is in use; name a new or an empty folder")
         if not str(path.resolve()).isprintable():
             raise CommandError(f"Mosquitto cannot read a path like {str(path)!r}")
+        (path / _BROKER).mkdir(parents=True)
+        try:
+            cls._fill(path, name, host, port)
+        except BaseException:
+            # The folder was empty. Half filled, it would refuse a second try.
+            shutil.rmtree(path / _BROKER)
+            for each in path.glob("*.password"):
+                each.unlink()
+            raise
+        return cls.open(path)
+
+    @staticmethod
+    def _fill(path: Path, name: str, host: str, port: int) -> None:
         broker = path / _BROKER
-        broker.mkdir(parents=True)
         path.chmod(0o700)
         mosquitto.write_configuration(broker, name, host, port)
         passwords = mosquitto.add_accounts(broker, (MANAGER, OPERATOR))
@@ -93,7 +106,6 @@ class Folder:
                 certificate=certificate,
             ),
         )
-        return cls.open(path)
 
     @classmethod
     def open(cls, path: Path) -> Self:

@@ -106,7 +106,10 @@ def open_journal(folder: Folder) -> Iterator[Journal]:
             _migrate(database)
             yield Journal(database)
     except sqlite3.Error as error:
-        raise CommandError(f"{path}: {error}") from error
+        # SQLite calls a quota, or no room for its index, an I/O error.
+        is_io = getattr(error, "sqlite_errorname", "").startswith("SQLITE_IOERR")
+        hint = "; the disk may be full" if is_io else ""
+        raise CommandError(f"{path}: {error}{hint}") from error
 
 
 def _create(path: Path) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+import sqlite3
 import sys
 from typing import Final
 
@@ -60,7 +61,7 @@ class Service:
                 tasks.create_task(self._do_chores())
                 tasks.create_task(self._link.run())
                 await self._work(tasks)
-        except* (CommandError, OSError) as errors:
+        except* (CommandError, OSError, sqlite3.Error) as errors:
             raise first_error(errors) from None
 
     def received(self, topic: str, payload: bytes) -> None:

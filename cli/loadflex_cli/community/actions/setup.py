@@ -74,8 +74,9 @@ def add(args: argparse.Namespace) -> None:
         raise CommandError(
             f"{taken[0]} has an account; for a new password, remove it and add it again"
         )
-    passwords = mosquitto.add_accounts(folder.broker, args.homes)
+    # The accounts are written last, so that a command that fails can be repeated.
     folder.set_removed(folder.removed().difference(args.homes))
+    passwords = mosquitto.add_accounts(folder.broker, args.homes)
     host = f"[{folder.host}]" if ":" in folder.host else folder.host
     width = max(map(len, ["Certificate", *passwords]))
     rows = [
@@ -104,8 +105,8 @@ def remove(args: argparse.Namespace) -> None:
     if unknown := [home for home in args.homes if home not in accounts]:
         raise CommandError(f"{unknown[0]} has no account")
     kept = {name: hashed for name, hashed in accounts.items() if name not in args.homes}
-    mosquitto.write_accounts(folder.broker, kept)
     folder.set_removed(folder.removed().union(args.homes))
+    mosquitto.write_accounts(folder.broker, kept)
     _reload(folder)
 
 
