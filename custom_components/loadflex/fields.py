@@ -23,6 +23,7 @@ MAX_SLICES: Final = 400
 MAX_NUMBER: Final = 1_000_000
 MAX_TEXT: Final = 255
 MAX_LIST_TEXT: Final = 1_000_000
+MAX_DEPTH: Final = 32
 LONGEST: Final = timedelta(days=366)
 
 # From 2001 on, so that a count of minutes or a date's digits is not taken for one.
@@ -43,6 +44,7 @@ def schema(
                 raise refusal(
                     "unknown_field", field=brief(field), known=", ".join(known) or "-"
                 )
+            _check_depth(field, data[field])
         for field in required:
             if field not in data:
                 raise refusal("missing_field", field=field)
@@ -55,6 +57,22 @@ def schema(
         }
 
     return probatio.Schema(check)
+
+
+def _check_depth(field: str, value: object) -> None:
+    """Refuse a value that would overflow the stack of whatever reads or prints it."""
+    level = [value]
+    for _ in range(MAX_DEPTH + 1):
+        # By identity, since YAML's anchors can repeat one list millions of times.
+        nested = {id(x): x for x in level if isinstance(x, list | tuple | dict)}
+        if not nested:
+            return
+        level = [
+            inner
+            for each in nested.values()
+            for inner in (each.values() if isinstance(each, dict) else each)
+        ]
+    raise refusal("field_too_deep", field=field, limit=MAX_DEPTH)
 
 
 def structure(field: str, value: object) -> object:

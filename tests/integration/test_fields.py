@@ -123,6 +123,7 @@ ABSURD = {
     "a far date": "2999-01-01 00:00",
     "the last date": "9999-12-31T23:59:59-12:00",
     "deep": nested(3000),
+    "deeper than the stack": nested(100_000),
     "deep as text": "[" * 3000 + "]" * 3000,
     "a long list": [1] * 100_000,
     "a long text": "1" * 1_000_001,
