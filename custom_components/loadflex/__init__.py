@@ -1,10 +1,10 @@
 """LoadFlex runs a household's devices when power is cheap."""
 
 import asyncio
-from typing import Final
+from typing import Any, Final
 
-from homeassistant.const import Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.const import EVENT_CORE_CONFIG_UPDATE, Platform
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.typing import ConfigType
@@ -52,6 +52,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> 
     controls = await async_get_controls(hass)
     entry.runtime_data = LoadFlexCoordinator(hass, entry)
     entry.async_on_unload(entry.add_update_listener(_async_reload))
+    _async_follow_locale(hass, entry)
     try:
         await entry.runtime_data.async_start(controls)
     finally:
@@ -97,6 +98,23 @@ async def async_remove_entry(hass: HomeAssistant, entry: LoadFlexConfigEntry) ->
     await async_clear_phones(hass)
     names = [each.store_name for each in FEEDS.values() if each.store_name]
     await async_remove_stores(hass, entry, [*names, BLUEPRINTS_STORE])
+
+
+@callback
+def _async_follow_locale(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:
+    """Reload for a new time zone, currency or unit system, which set-up builds in."""
+
+    def locale() -> tuple[object, ...]:
+        return hass.config.time_zone, hass.config.currency, hass.config.units
+
+    known = locale()
+
+    @callback
+    def changed(_event: Event[Any]) -> None:
+        if locale() != known:
+            hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    entry.async_on_unload(hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, changed))
 
 
 async def _async_reload(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> None:

@@ -24,7 +24,14 @@ from .const import DOMAIN
 from .flows import FLOWS, LINK_FLOWS
 from .flows.candidates import Candidate, find_candidates, sharing_a_sensor
 from .flows.home import summary
-from .flows.home.checks import POWER_KEYS, Fault, async_price_fault, sensor_fault
+from .flows.home.checks import (
+    POWER_KEYS,
+    Fault,
+    async_price_fault,
+    export_doubt,
+    sensor_fault,
+    sign_fault,
+)
 from .flows.home.forms import (
     Form,
     phones_form,
@@ -56,6 +63,7 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
         self._settings: dict[str, Any] = {}
         self._candidates: list[Candidate] = []
         self._price_note = ""
+        self._doubt: Fault | None = None
 
     @classmethod
     @callback
@@ -91,10 +99,12 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
     async def _async_ask_prices(
         self, user_input: dict[str, Any] | None
     ) -> ConfigFlowResult:
-        form, fault = prices_form(self.hass.config.currency), None
+        form, fault = prices_form(self.hass), None
         if user_input is not None:
             self._settings = form.apply(self._settings, user_input)
-            fault = await async_price_fault(self.hass, self._settings, self._saved)
+            fault = form.range_fault(
+                self._settings, await summary.async_price_labels(self.hass)
+            ) or await async_price_fault(self.hass, self._settings, self._saved)
             if fault is None and _PRICE_KEYS & self._settings.keys():
                 return await self.async_step_price()
             if fault is None:
@@ -128,11 +138,25 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
         form, fault = sensors_form(await self._async_forecasts()), None
         if user_input is not None:
             self._settings = form.apply(self._settings, user_input)
-            fault = sensor_fault(self.hass, self._settings, self._saved)
+            fault = self._sensor_fault()
             if fault is None:
                 return await self.async_step_phones()
         last_step = self._reconfiguring and not async_phones(self.hass)
         return self._show("sensors", form, fault, last_step=last_step)
+
+    def _sensor_fault(self) -> Fault | None:
+        hass, settings = self.hass, self._settings
+        batteries = (
+            self._get_reconfigure_entry().get_subentries_of_type("battery")
+            if self._reconfiguring
+            else []
+        )
+        fault = sensor_fault(hass, settings, self._saved)
+        if fault := fault or sign_fault(settings, batteries):
+            return fault
+        # A doubt is raised once. The same answer again overrules it.
+        before, self._doubt = self._doubt, export_doubt(hass, settings, self._saved)
+        return None if self._doubt == before else self._doubt
 
     async def async_step_phones(
         self, user_input: dict[str, Any] | None = None
@@ -210,9 +234,8 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
     ) -> ConfigFlowResult:
         errors, placeholders = {}, {"notes": self._price_note}
         if fault:
-            # A field in a section cannot show an error of its own.
-            field = fault.setting if fault.setting in form.fields else "base"
-            errors[field] = fault.message
+            # A field in a section cannot show an error, but the section's head can.
+            errors[form.section_of(fault.setting) or fault.setting] = fault.message
             placeholders |= fault.placeholders
         return self.async_show_form(
             step_id=step_id,

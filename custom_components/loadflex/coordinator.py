@@ -30,9 +30,10 @@ from .engine.status import Status
 from .feeds import FEEDS, Feed
 from .links import LINK_TYPES, Link, async_link_class
 from .links.leftovers import async_drop_leftovers
+from .meter_signs import BATTERIES, signed_sensors
 from .planning import Planning
 from .runners import RUNNERS, DeviceRunner
-from .settings import BATTERY_POWER_ENTITIES, WEATHER_ENTITY
+from .settings import WEATHER_ENTITY
 from .storage import HomeRecord, device_store, home_store
 
 type LoadFlexConfigEntry = ConfigEntry[LoadFlexCoordinator]
@@ -207,9 +208,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         self.home = Home(
             record.state, {key: each.device for key, each in self.runners.items()}
         )
-        self.home.has_battery |= bool(
-            self.config_entry.data.get(BATTERY_POWER_ENTITIES)
-        )
+        self.home.has_battery |= bool(signed_sensors(self.config_entry.data, BATTERIES))
         self.planning = Planning(
             self.hass,
             self.config_entry,
@@ -217,7 +216,8 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             runners=self.runners,
             on_planned=self._planned,
         )
-        self.feeds = {name: feed(self) for name, feed in FEEDS.items()}
+        for name, feed in FEEDS.items():  # one may build on those before it
+            self.feeds[name] = feed(self)
         await asyncio.gather(*(each.async_load() for each in self.feeds.values()))
         await self._async_load_links()
         await self.async_save()

@@ -6,7 +6,10 @@ from homeassistant.helpers import issue_registry as ir
 from .const import DOMAIN
 from .text import markdown_text
 
-_FIXABLE = ("forgets_programme",)
+_FIXABLE = (
+    "wrong_sign",
+    "forgets_programme",
+)
 # These outlive the config entry, as their causes do.
 _LASTING = ("command_failed", "give_back_failed", "damaged_storage", "newer_storage")
 

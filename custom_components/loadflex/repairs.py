@@ -8,7 +8,10 @@ import probatio
 
 from .const import DOMAIN
 from .engine.devices.job_state import Resumption
+from .feeds.meter import MeterFeed
+from .meter_signs import async_turn_round
 from .runners import DeviceRunner
+from .settings import UNMETERED_GENERATION
 from .text import markdown_text
 
 
@@ -50,6 +53,45 @@ class ForgetsProgrammeFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
 
+class WrongSignFlow(RepairsFlow):
+    """Lets the owner turn round a power sensor that counts the wrong way."""
+
+    async def async_step_init(self, _input: object = None) -> RepairsFlowResult:
+        """Offer the choices."""
+        if (meter := self._meter()) is None:
+            return self.async_abort(reason="no_longer_wrong")
+        sensors = sorted({each.sensor for each in meter.signs.wrong})
+        return self.async_show_menu(
+            step_id="init",
+            menu_options=["flip", "unmetered"],
+            description_placeholders={"source": ", ".join(sensors)},
+        )
+
+    async def async_step_flip(self, _input: object = None) -> RepairsFlowResult:
+        """Count it the other way round."""
+        if (meter := self._meter()) is None:
+            return self.async_abort(reason="no_longer_wrong")
+        async_turn_round(self.hass, meter.host.config_entry, meter.signs.wrong)
+        return self.async_create_entry(data={})
+
+    async def async_step_unmetered(self, _input: object = None) -> RepairsFlowResult:
+        """Keep the sign, and expect export that no sensor explains."""
+        if (meter := self._meter()) is None:
+            return self.async_abort(reason="no_longer_wrong")
+        entries, entry = self.hass.config_entries, meter.host.config_entry
+        data = {**entry.data, UNMETERED_GENERATION: True}
+        if not entries.async_update_entry(entry, data=data):
+            entries.async_schedule_reload(entry.entry_id)  # to forget the verdict
+        return self.async_create_entry(data={})
+
+    def _meter(self) -> MeterFeed | None:
+        for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
+            meter: MeterFeed = entry.runtime_data.feeds["meter"]
+            if meter.signs.wrong:
+                return meter
+        return None
+
+
 class SetAsideFlow(RepairsFlow):
     """Tells of a file that was set aside, and whose it was. Its name is the issue's."""
 
@@ -88,4 +130,6 @@ async def async_create_fix_flow(
     """Return an issue's dialog."""
     if data and issue_id.startswith("forgets_programme."):
         return ForgetsProgrammeFlow(data["subject"])
+    if issue_id.startswith("wrong_sign."):
+        return WrongSignFlow()
     return SetAsideFlow()

@@ -41,6 +41,11 @@ ENROLMENT_GROUP: Final = "enrolment_group"
 GRID_POWER_ENTITIES: Final = "grid_power_entities"
 SOLAR_POWER_ENTITIES: Final = "solar_power_entities"
 BATTERY_POWER_ENTITIES: Final = "battery_power_entities"
+# Those that are subtracted: export and charging are positive.
+GRID_EXPORT_POWER_ENTITIES: Final = "grid_export_power_entities"
+BATTERY_CHARGE_POWER_ENTITIES: Final = "battery_charge_power_entities"
+# Whether something that none of them measures can supply the home.
+UNMETERED_GENERATION: Final = "unmetered_generation"
 
 # Forecasts.
 SOLAR_FORECAST_ENTRIES: Final = "solar_forecast_entries"

@@ -86,6 +86,9 @@ def everything(house):
         "reward_energy_deviation": 0.2,
         "enrolment_group": 7,
         "grid_power_entities": [sensor(house, "sensor.l1"), sensor(house, "sensor.l2")],
+        "grid_export_power_entities": [sensor(house, "sensor.out")],
+        "battery_charge_power_entities": [sensor(house, "sensor.charging")],
+        "unmetered_generation": True,
         "solar_power_entities": [sensor(house, "sensor.pv", "kW")],
         "battery_power_entities": [sensor(house, "sensor.battery")],
         "solar_forecast_entries": [solar_forecast(house).entry_id],
@@ -313,7 +316,7 @@ async def test_a_tariff_must_give_a_price_for_every_hour(house):
 
 async def test_the_section_with_the_fault_unfolds(house):
     step = await finish(house, contracted_power_kw=5)
-    assert step["errors"].keys() == {"base"}
+    assert step["errors"].keys() == {"connection"}
     assert [
         name
         for name, field in step["data_schema"].schema.items()
@@ -322,19 +325,29 @@ async def test_the_section_with_the_fault_unfolds(house):
 
 
 @pytest.mark.parametrize(
-    "answers",
+    ("answers", "where", "message"),
     [
-        {"import_limit_kw": 0},
-        {"export_limit_kw": -1},
-        {"contracted_power_kw": -5},
-        {"peak_price": -1},
-        {"vat_percent": 119},
-        {"fixed_price": "cheap"},
-        {"tariff": [{"start": "07:00"}]},
-        {"tariff": [{"price": 0.1, "end": "25:00"}]},
+        ({"import_limit_kw": 0}, "connection", "Import limit: enter at least 0.1 kW"),
+        ({"export_limit_kw": -1}, "connection", "Export limit: enter at least 0 kW"),
+        ({"contracted_power_kw": -5}, "connection", "at least 0.1 kW"),
+        ({"peak_price": -1}, "connection", "at least 0 EUR/kW"),
+        ({"vat_percent": 119}, "bill", "VAT: enter a number from 0 to 100 %"),
+        ({"enrolment_group": 1.5}, "flexibility", "a whole number from 0 to 255"),
+        ({"tariff": [{"price": 0.1, "end": "25:00"}]}, "time_of_use", "Period 1"),
     ],
 )
-async def test_a_number_out_of_range_is_refused(house, answers):
+async def test_a_number_out_of_range_is_named_at_its_section(
+    house, answers, where, message
+):
+    step = await finish(house, **answers)
+    assert list(step["errors"]) == [where]
+    assert message in shown(step)
+
+
+@pytest.mark.parametrize(
+    "answers", [{"fixed_price": "cheap"}, {"tariff": [{"start": "07:00"}]}]
+)
+async def test_what_no_form_would_send_is_refused(house, answers):
     with pytest.raises(InvalidData):
         await finish(house, **answers)
 
@@ -415,4 +428,4 @@ async def test_a_fee_that_would_overflow_the_bill_is_refused(house):
     step = await flows.async_configure(
         step["flow_id"], {"fixed_price": 0.3, "bill": {"fee": 1e308}}
     )
-    assert step["errors"] == {"base": "number_too_large"}
+    assert step["errors"] == {"bill": "number_too_large"}

@@ -17,6 +17,7 @@ from .guard_shedding import DWELL, LEAD, Shedding
 from .guard_surplus import EXPORTING_KW, Surplus
 from .home import Home
 from .leeway import Harm, Leeway, Nudge
+from .signs import SignCheck
 from .status import Reason
 
 FROZEN_AFTER: Final = 10 * MINUTE
@@ -35,6 +36,7 @@ class Guard:
         *,
         battery_kw: Callable[[], float | None] | None = None,
         device_kw: Callable[[str], float | None] | None = None,
+        signs: SignCheck | None = None,
     ) -> None:
         """Take a home, and how to read its batteries (charging positive) and devices.
 
@@ -44,6 +46,7 @@ class Guard:
         self.wake_at: datetime | None = None
         self._battery_kw = battery_kw or self._own_batteries_kw
         self._device_kw = device_kw
+        self._signs = signs or SignCheck([], [], [])
         self._batteries = [x for x in home.devices.values() if isinstance(x, Battery)]
         self._nudges = Nudges(home.devices)
         self._shedding = Shedding(self._nudges)
@@ -81,18 +84,22 @@ class Guard:
         self._review_at = EPOCH
 
     def step(
-        self, now: datetime, reported_at: datetime | None = None
+        self,
+        now: datetime,
+        reported_at: datetime | None = None,
+        alive_at: datetime | None = None,
     ) -> AbstractSet[str]:
         """Act on `home.grid_kw`, and return the devices whose nudge has changed.
 
         The meter last reported at `reported_at`, which is now unless it is given.
+        Its device may have shown a later sign of life, at `alive_at`.
         """
         if now < self._stepped_at - MINUTE:
             return self._start_over(now)
         now = self._stepped_at = max(now, self._stepped_at)
         nudges, grid_kw = self._nudges, self.home.grid_kw
         reported_at = reported_at or now
-        if now - reported_at >= FROZEN_AFTER:
+        if now - (alive_at or reported_at) >= FROZEN_AFTER:
             grid_kw = None
         if (metered := grid_kw is not None) != self._metered:
             self._forget_readings()
@@ -157,7 +164,7 @@ class Guard:
             nudges.underway.clear()
             nudges.grid_kw = self._estimate_kw(now)
             nudges.grid.add(now, nudges.grid_kw)
-        sunlit = metered and self._unspared_kw is not None
+        sunlit = metered and self._unspared_kw is not None and not self._signs.wrong
         if not sunlit or any(nudges.grid_kw > x.power_kw + NOISE_KW for x in caps):
             self._surplus.stop_all(now)
         shedding.tidy(now)
@@ -171,7 +178,9 @@ class Guard:
             shedding.hand_back_one(now, caps)
         if sunlit and not nudges.changed and (nudges.holds or self._exporting):
             may_start = not nudges.held_for(Reason.POWER_LIMIT)
-            self._surplus.review(now, may_start=may_start)
+            self._surplus.review(
+                now, may_start=may_start and not self._signs.impossible
+            )
         self._set_alarms(now, caps)
 
     @property

@@ -9,7 +9,7 @@ from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
 from ..engine.guard import Guard
-from ..settings import BATTERY_POWER_ENTITIES, GRID_POWER_ENTITIES
+from ..meter_signs import BATTERIES, signed_sensors
 from ..sources.readings import power_kw
 from .base import Feed, FeedHost
 from .meter import MeterFeed
@@ -20,19 +20,16 @@ class GuardFeed(Feed):
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
+        self._meter = meter = cast("MeterFeed", host.feeds["meter"])
+        has_sensors = bool(signed_sensors(self.settings, BATTERIES))
         self.guard = Guard(
             host.home,
-            battery_kw=self._battery_kw
-            if self.settings.get(BATTERY_POWER_ENTITIES)
-            else None,
+            battery_kw=meter.battery_kw if has_sensors else None,
             device_kw=self._device_kw,
+            signs=meter.signs.check,
         )
         self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
         self._live = False
-
-    @property
-    def _meter(self) -> MeterFeed:
-        return cast("MeterFeed", self.host.feeds["meter"])
 
     @override
     async def async_load(self) -> None:
@@ -50,13 +47,13 @@ class GuardFeed(Feed):
     @override
     async def async_refresh(self, now: datetime) -> None:
         # A meter that comes back with the value that it froze at changes no state.
-        self._step(now, self._reported_at())
+        self._step_unread(now)
 
     @callback
     @override
     def async_home_changed(self) -> None:
         self.guard.reconsider()
-        self._step(dt_util.utcnow(), self._reported_at())
+        self._step_unread(dt_util.utcnow())
 
     @override
     async def async_stop(self) -> None:
@@ -74,17 +71,23 @@ class GuardFeed(Feed):
         }
 
     def _read(self, now: datetime, _grid_kw: float | None) -> None:
-        self._step(now, now)
+        self._step(now, now, now)
 
     @callback
     def _wake(self, due: datetime) -> None:
         self._timer = None
-        self._step(max(dt_util.utcnow(), due), self._reported_at())
+        self._step_unread(max(dt_util.utcnow(), due))
 
-    def _step(self, now: datetime, reported_at: datetime | None) -> None:
+    def _step_unread(self, now: datetime) -> None:
+        self._meter.signs.look(now)
+        self._step(now, self._meter.reported_at(), self._meter.alive_at())
+
+    def _step(
+        self, now: datetime, reported_at: datetime | None, alive_at: datetime
+    ) -> None:
         if not self._live:
             return
-        changed = self.guard.step(now, reported_at)
+        changed = self.guard.step(now, reported_at, alive_at)
         self._wake_at(self.guard.wake_at)
         for key in changed:
             self.host.runners[key].async_sync()
@@ -98,14 +101,6 @@ class GuardFeed(Feed):
         if due:
             job = HassJob(self._wake, cancel_on_shutdown=True)
             self._timer = due, async_track_point_in_utc_time(self.hass, job, due)
-
-    def _reported_at(self) -> datetime | None:
-        """Return the meter's last sign of life. An idle phase may be silent."""
-        states = map(self.hass.states.get, self.settings.get(GRID_POWER_ENTITIES, ()))
-        return max((each.last_reported for each in states if each), default=None)
-
-    def _battery_kw(self) -> float | None:
-        return self._meter.battery_kw()
 
     def _device_kw(self, key: str) -> float | None:
         runner = self.host.runners[key]

@@ -7,9 +7,10 @@ from ..const import CONF_POWER_ENTITY
 from ..engine.devices.battery import Battery
 from ..engine.devices.generator import Generator
 from ..engine.learning.balance import Balance, Flow, Term
+from ..meter_signs import BATTERIES, GRID, battery_sensor, signed_sensors
 from ..runners import DeviceRunner
-from ..runners.battery import CONF_POWER_INVERTED, CONF_SOC_ENTITY
-from ..settings import BATTERY_POWER_ENTITIES, GRID_POWER_ENTITIES, SOLAR_POWER_ENTITIES
+from ..runners.battery import CONF_SOC_ENTITY
+from ..settings import SOLAR_POWER_ENTITIES
 from ..sources.energy import EnergyDashboard
 
 type _Settings = Mapping[str, Any]
@@ -48,16 +49,18 @@ def grid_flow(settings: _Settings, dashboard: EnergyDashboard) -> Flow:
     counters = _terms(dashboard.grid_import)
     if counters:
         counters += _terms(dashboard.grid_export, -1)
-    return [counters, _terms(settings.get(GRID_POWER_ENTITIES, ()))]
+    return [counters, [Term(*each) for each in signed_sensors(settings, GRID)]]
 
 
 def _battery_flows(
     settings: _Settings, dashboard: EnergyDashboard, managed: list[_Settings]
 ) -> list[Flow]:
     """Return a flow for the batteries that the home lists, and one for each other."""
-    sensors = _terms(settings.get(BATTERY_POWER_ENTITIES, ()))
+    sensors = [Term(*each) for each in signed_sensors(settings, BATTERIES)]
     counters = _terms(dashboard.battery_out) + _terms(dashboard.battery_in, -1)
-    listed = max(len(sensors), len(dashboard.batteries))
+    # A battery may have a sensor for each direction.
+    metered = max(sum(each.sign == sign for each in sensors) for sign in (1, -1))
+    listed = max(metered, len(dashboard.batteries))
     names = {
         *(each.statistic_id for each in sensors),
         *(each.soc_entity for each in dashboard.batteries),
@@ -70,14 +73,9 @@ def _battery_flows(
             (each.get(CONF_POWER_ENTITY), each[CONF_SOC_ENTITY])
         ),
     )
-    own = [
-        _terms(
-            [each.get(CONF_POWER_ENTITY)], 1 if each.get(CONF_POWER_INVERTED) else -1
-        )
-        for each in managed
-    ]
+    own = [[Term(*each)] if each else [] for each in map(battery_sensor, managed)]
     sums = [counters, sensors]
-    if len(sensors) > len(dashboard.batteries):
+    if metered > len(dashboard.batteries):
         sums.reverse()
     if len(same := [each for terms in own[:listed] for each in terms]) == listed:
         sums.append(same)

@@ -9,24 +9,29 @@ from homeassistant.core import State, callback
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
-from ..engine.grid import DAY, HOUR, SLICE, slice_start
+from ..engine.grid import DAY, EPOCH, HOUR, SLICE, slice_start
+from ..engine.guard import FROZEN_AFTER
 from ..engine.learning.balance import Flow, Term, flow_power
 from ..engine.learning.statistic import Statistic, as_series
 from ..engine.meter import KEPT, Meter, MeterState, month_start
 from ..engine.series import Series
-from ..settings import BATTERY_POWER_ENTITIES, GRID_POWER_ENTITIES
+from ..engine.signs import Signed
+from ..meter_signs import BATTERIES, GRID, signed_sensors
 from ..sources.energy import async_energy_dashboard
 from ..sources.readings import power_kw
-from ..sources.sensors import HOME_POWER, Sensors
+from ..sources.sensors import HOME_POWER, Sensors, last_sign_of_life
 from ..sources.statistics import async_statistics
 from ..sources.wavering import Wavering
 from ..storage import RecordStore
 from .base import Feed, FeedHost
 from .home_balance import grid_flow
+from .signs import SignWatch
 
 # Utilities deliver their statistics up to days late.
 _RECALL_ALL_EVERY: Final = DAY
 _RECALL_RECENT: Final = 6 * HOUR
+_STUCK_AFTER: Final = HOUR
+"""For how long a silent meter is believed while its device shows signs of life."""
 
 
 @dataclass(kw_only=True)
@@ -47,11 +52,13 @@ class MeterFeed(Feed):
         self.meter = Meter(dt_util.get_default_time_zone())
         self.listeners: list[Callable[[datetime, float | None], None]] = []
         """Each is called with the time and the grid's power after a reading."""
-        self._sensors = list(dict.fromkeys(self.settings.get(GRID_POWER_ENTITIES, ())))
-        self.batteries = set(self.settings.get(BATTERY_POWER_ENTITIES, ()))
+        self._grid = signed_sensors(self.settings, GRID)
+        self._batteries = signed_sensors(self.settings, BATTERIES)
+        self._sensors = [each.sensor for each in self._grid]
         self._believed = Sensors(self.hass, host.clock, self._sensor_read)
-        for entity_id in (*self._sensors, *self.batteries):
-            self._believed.add(entity_id, HOME_POWER)
+        for each in (*self._grid, *self._batteries):
+            self._believed.add(each.sensor, HOME_POWER)
+        self.signs = SignWatch(host, self._believed.state)
         self._readers = [
             each for each in host.runners.values() if each.device.reads_grid
         ]
@@ -60,11 +67,15 @@ class MeterFeed(Feed):
         self._saved_peak_kw: float | None = None
         self._recalled_all: datetime | None = None
 
+    @property
+    def _recorded_sensors(self) -> list[str]:
+        return [sensor if sign > 0 else f"-{sensor}" for sensor, sign in self._grid]
+
     @override
     async def async_load(self) -> None:
         record = await self._store.async_read(MeterRecord.from_dict)
         # What other sensors measured may be the very reason why they were replaced.
-        if record and set(record.sensors) == set(self._sensors):
+        if record and set(record.sensors) == set(self._recorded_sensors):
             self.meter = Meter(self.meter.zone, record.state)
         self.host.home.meter = self.meter
         self.meter.advance(dt_util.utcnow())
@@ -86,6 +97,7 @@ class MeterFeed(Feed):
     async def async_refresh(self, now: datetime) -> None:
         self.meter.advance(now)
         self._show_peak()
+        self.signs.look(now)
         for entity_id in self._sensors:
             if self._believed.state(entity_id) is None:
                 self._fails(entity_id, "grid_power_unknown")
@@ -111,30 +123,43 @@ class MeterFeed(Feed):
         return {
             "sensors": len(self._sensors),
             "grid_kw": self.meter.grid_kw,
+            "wrong_signs": len(self.signs.wrong),
             "peak_kw": self.meter.peak_kw,
             "slices_known": len(self.meter.grid_by_slice.intervals),
         }
 
+    def reported_at(self) -> datetime | None:
+        """Return when the grid's power was last reported. A phase may be silent."""
+        states = map(self._believed.state, self._sensors)
+        return max((each.last_reported for each in states if each), default=None)
+
+    def alive_at(self) -> datetime:
+        """Return the meter's last sign of life, which a steady power does not give."""
+        signs = (last_sign_of_life(self.hass, each) for each in self._sensors)
+        stuck_at = (self.reported_at() or EPOCH) + _STUCK_AFTER - FROZEN_AFTER
+        return min(max(signs, default=EPOCH), stuck_at)
+
     def battery_kw(self) -> float | None:
         """Return the power of the home's batteries, with charging positive."""
-        discharge_kw = self._sum_kw(self.batteries)
+        discharge_kw = self._sum_kw(self._batteries)
         return None if discharge_kw is None else -discharge_kw
 
     def _grid_kw(self) -> float | None:
-        return self._sum_kw(self._sensors) if self._sensors else None
+        return self._sum_kw(self._grid) if self._grid else None
 
-    def _sum_kw(self, entity_ids: Iterable[str]) -> float | None:
+    def _sum_kw(self, sensors: Iterable[Signed]) -> float | None:
         total = 0.0
-        for entity_id in entity_ids:
+        for entity_id, sign in sensors:
             if (power := power_kw(self._believed.state(entity_id))) is None:
                 return None
-            total += power
+            total += sign * power
         return total
 
     def _sensor_read(self, now: datetime, entity_id: str, state: State | None) -> None:
         if entity_id in self._sensors:
             if state and self._failing:
                 self._works(entity_id)
+            self.signs.look(now)
             self._read(now)
 
     def _read(self, now: datetime) -> None:
@@ -143,9 +168,10 @@ class MeterFeed(Feed):
         self.host.home.grid_kw = grid_kw
         self._show_peak()
         if self._wavering.is_news(now, grid_kw):
+            reversed_ = self.signs.grid_is_wrong
             for runner in self._readers:
                 with runner.acting() as at:
-                    runner.device.read_grid(at, grid_kw)
+                    runner.device.read_grid(at, None if reversed_ else grid_kw)
         for listener in self.listeners:
             listener(now, grid_kw)
 
@@ -179,7 +205,7 @@ class MeterFeed(Feed):
 
     async def _async_save(self) -> None:
         self._saved_peak_kw = self.meter.peak_kw
-        record = MeterRecord(sensors=self._sensors, state=self.meter.state)
+        record = MeterRecord(sensors=self._recorded_sensors, state=self.meter.state)
         await self._store.async_save(record.to_dict())
 
 

@@ -23,6 +23,7 @@ from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY, DOMAIN
 from ..controls.amount import NUMBER_DOMAINS, SELECT_DOMAINS, number_range
 from ..controls.on_off import PRESSED_DOMAINS
 from ..engine.devices.battery import Action
+from ..meter_signs import contradicts
 from ..runners.battery import (
     CONF_CAPACITY,
     CONF_CHARGE_KW,
@@ -41,7 +42,7 @@ from ..runners.battery_controls import (
     kw_per_unit,
 )
 from ..runners.battery_modes import OPTION_KEYS, PRESS_KEYS
-from ..settings import BATTERY_POWER_ENTITIES
+from ..settings import BATTERY_CHARGE_POWER_ENTITIES, BATTERY_POWER_ENTITIES
 from ..sources.readings import measures_power, number
 from .base import DeviceFlow, Fields, Problem
 from .selectors import amount_selector, entity_selector
@@ -207,8 +208,16 @@ class BatteryFlow(DeviceFlow):
         ]
 
     @override
+    def _measures_more(self, sensor: str | None) -> str | None:
+        problem = super()._measures_more(sensor)
+        charging = self._get_entry().data.get(BATTERY_CHARGE_POWER_ENTITIES, ())
+        return None if problem == "home_meter" and sensor in charging else problem
+
+    @override
     def problems(self, settings: Mapping[str, Any]) -> Iterator[Problem]:
         yield from super().problems(settings)
+        if contradicts(self._get_entry().data, settings):
+            yield CONF_POWER_INVERTED, "opposite_signs"
         states = self.hass.states
         if (soc := states.get(settings[CONF_SOC_ENTITY])) and _unit(soc) != PERCENTAGE:
             yield CONF_SOC_ENTITY, "not_percent"

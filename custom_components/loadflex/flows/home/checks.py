@@ -1,11 +1,13 @@
 """What is wrong with the answers about the home."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from itertools import product
 from math import isfinite
+import re
 from typing import Any, Final, NamedTuple
 
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, WEEKDAYS
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
@@ -13,17 +15,20 @@ from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ... import settings as keys
-from ...const import DOMAIN
+from ...const import CONF_POWER_ENTITY, DOMAIN
 from ...engine.tariff import TariffPeriod
+from ...meter_signs import BATTERIES, contradicts
 from ...source_entities import named_entities
 from ...sources.prices import UnreadablePrices, async_read_prices, periods_from
-from ...sources.readings import measures_power
+from ...sources.readings import measures_power, power_kw
 from ...sources.solar import forecast_problem
 
 POWER_KEYS: Final = (
     keys.GRID_POWER_ENTITIES,
+    keys.GRID_EXPORT_POWER_ENTITIES,
     keys.SOLAR_POWER_ENTITIES,
     keys.BATTERY_POWER_ENTITIES,
+    keys.BATTERY_CHARGE_POWER_ENTITIES,
 )
 PRICE_SOURCE_KEYS: Final = (keys.PRICE_ENTITY, keys.EXPORT_PRICE_ENTITY)
 _EXPORT_KEYS: Final = (
@@ -33,6 +38,9 @@ _EXPORT_KEYS: Final = (
 )
 # As for a source's prices: small enough that sums of costs stay finite.
 _LARGEST: Final = 1e9
+_EXPORTS: Final = re.compile(
+    r"export|produc|return|feed.?in|inject|einspeis|terug|sold", re.IGNORECASE
+)
 
 type Settings = Mapping[str, Any]
 
@@ -77,6 +85,40 @@ def sensor_fault(
 ) -> Fault | None:
     """Return the first fault in the power sensors and the forecasts."""
     return next(_sensor_faults(hass, settings, saved), None)
+
+
+def sign_fault(settings: Settings, batteries: Iterable[ConfigSubentry]) -> Fault | None:
+    """Return a sensor to which a battery device gives the opposite sign."""
+    for each in batteries:
+        if contradicts(settings, each.data):
+            entity_id = each.data[CONF_POWER_ENTITY]
+            key = next(key for key in BATTERIES if entity_id in settings.get(key, ()))
+            named = {"entity_id": entity_id, "name": each.title}
+            return Fault(key, "opposite_signs", named)
+    return None
+
+
+def export_doubt(
+    hass: HomeAssistant, settings: Settings, saved: Settings
+) -> Fault | None:
+    """Return a new sensor that seems to be of export, and would be added to import.
+
+    It is only a doubt, since some export sensors are negative.
+    """
+    key, registry = keys.GRID_POWER_ENTITIES, er.async_get(hass)
+
+    def exports(entity_id: str) -> bool:
+        entry = registry.async_get(entity_id)
+        return bool(_EXPORTS.search(f"{entity_id} {entry and entry.translation_key}"))
+
+    sensors = settings.get(key, [])
+    if all(map(exports, sensors)):
+        return None
+    for each in filter(exports, sensors):
+        negative = (power_kw(hass.states.get(each)) or 0.0) < 0
+        if each not in saved.get(key, []) and not negative:
+            return Fault(key, "seems_export", {"entity_id": each})
+    return None
 
 
 def _bad_numbers(settings: Settings) -> Iterator[Fault]:

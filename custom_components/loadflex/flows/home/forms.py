@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Final
+from math import inf
+from typing import Any, Final, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import PERCENTAGE, WEEKDAYS, UnitOfPower
+from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import (
     BooleanSelector,
@@ -20,15 +22,38 @@ from homeassistant.helpers.selector import (
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
-    TimeSelector,
+    TextSelector,
+    TextSelectorConfig,
+    TextSelectorType,
 )
-from probatio import Optional, Schema
+from probatio import Coerce, Optional, Schema
 
 from ... import settings as keys
+from ...text import translated
 from ..base import Fields
-from ..selectors import count_selector, entity_selector
+from ..selectors import entity_selector
+from .checks import Fault
 
 _MONTHS: Final = [str(month) for month in range(1, 13)]
+
+
+class _Box(NumberSelector):
+    """Lets any number through, so that the form can name the field that is wrong."""
+
+    @override
+    def __call__(self, data: Any) -> float:
+        value: float = Coerce(float)(data)
+        return value
+
+    def refusal(self, value: float) -> str | None:
+        """Return the message for a number that is out of range."""
+        config = self.config
+        if config["step"] == 1:
+            fits = value.is_integer() and config["min"] <= value <= config["max"]
+            return None if fits else "not_whole_in_range"
+        if value < config.get("min", -inf) or value > config.get("max", inf):
+            return "not_in_range" if "max" in config else "too_small"
+        return None
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +73,28 @@ class Form:
             for name, fields in self.sections.items()
         }
         return Schema(_optional(self.fields) | sections)
+
+    def section_of(self, setting: str) -> str | None:
+        """Return the section that a setting is folded into, if any."""
+        return next((k for k, each in self.sections.items() if setting in each), None)
+
+    def range_fault(
+        self, settings: Mapping[str, Any], labels: Mapping[str, str]
+    ) -> Fault | None:
+        """Return the first number that is out of range, by its label."""
+        for name, fields in self.sections.items():
+            for key, box in fields.items():
+                if not (isinstance(box, _Box) and key in settings):
+                    continue
+                if message := box.refusal(float(settings[key])):
+                    named = {
+                        "field": labels[f"sections.{name}.data.{key}"],
+                        "least": f"{box.config['min']:g}",
+                        "most": f"{box.config.get('max', inf):g}",
+                        "unit": box.config.get("unit_of_measurement", ""),
+                    }
+                    return Fault(key, message, named)
+        return None
 
     def values(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """Return settings in the shape of the form."""
@@ -73,18 +120,19 @@ def without_blanks(values: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def prices_form(currency: str) -> Form:
+def prices_form(hass: HomeAssistant) -> Form:
     """Return the form for the price and the bill."""
+    currency = hass.config.currency
     per_kwh, kw = f"{currency}/kWh", UnitOfPower.KILO_WATT
     source = entity_selector("sensor", "event")
     return Form(
         {keys.PRICE_ENTITY: source, keys.FIXED_PRICE: _number(per_kwh)},
         {
-            "time_of_use": {keys.TARIFF: _periods(per_kwh)},
+            "time_of_use": {keys.TARIFF: _periods(hass, per_kwh)},
             "bill": {
                 keys.VAT_PERCENT: _number(PERCENTAGE, 0, 100),
                 keys.FEE: _number(per_kwh),
-                keys.FEE_PERIODS: _periods(per_kwh),
+                keys.FEE_PERIODS: _periods(hass, per_kwh),
                 keys.HOURLY_BILLING: BooleanSelector(),
             },
             "export": {
@@ -106,7 +154,11 @@ def prices_form(currency: str) -> Form:
                 keys.REWARD_ACTIVATION: _number(currency, 0),
                 keys.REWARD_START_DEVIATION: _number(currency, 0),
                 keys.REWARD_ENERGY_DEVIATION: _number(per_kwh, 0),
-                keys.ENROLMENT_GROUP: count_selector(0, 255),
+                keys.ENROLMENT_GROUP: _Box(
+                    NumberSelectorConfig(
+                        min=0, max=255, step=1, mode=NumberSelectorMode.BOX
+                    )
+                ),
             },
         },
     )
@@ -117,8 +169,10 @@ def sensors_form(forecasts: Iterable[ConfigEntry]) -> Form:
     sensors = EntitySelector(EntitySelectorConfig(domain="sensor", multiple=True))
     fields: Fields = {
         keys.GRID_POWER_ENTITIES: sensors,
+        keys.GRID_EXPORT_POWER_ENTITIES: sensors,
         keys.SOLAR_POWER_ENTITIES: sensors,
         keys.BATTERY_POWER_ENTITIES: sensors,
+        keys.BATTERY_CHARGE_POWER_ENTITIES: sensors,
     }
     if options := [
         SelectOptionDict(value=each.entry_id, label=each.title or each.domain)
@@ -130,7 +184,11 @@ def sensors_form(forecasts: Iterable[ConfigEntry]) -> Form:
             )
         )
     fields[keys.WEATHER_ENTITY] = entity_selector("weather", "sensor")
-    return Form(fields, {"more": {keys.GENERATION_FORECAST_ENTITIES: sensors}})
+    more: Fields = {
+        keys.GENERATION_FORECAST_ENTITIES: sensors,
+        keys.UNMETERED_GENERATION: BooleanSelector(),
+    }
+    return Form(fields, {"more": more})
 
 
 def phones_form(labels: Mapping[str, str]) -> Form:
@@ -158,7 +216,7 @@ def _number(
         config["min"] = least
     if most is not None:
         config["max"] = most
-    return NumberSelector(config)
+    return _Box(config)
 
 
 def _several(key: str, options: list[str]) -> SelectSelector:
@@ -172,13 +230,19 @@ def _several(key: str, options: list[str]) -> SelectSelector:
     )
 
 
-def _periods(unit: str) -> ObjectSelector:
+def _clock(word: str) -> TextSelector:
+    """Return a box for a time. Only a text's prefix shows in a period's row."""
+    config = TextSelectorConfig(type=TextSelectorType.TIME, prefix=f"{word} ")
+    return TextSelector(config)
+
+
+def _periods(hass: HomeAssistant, unit: str) -> ObjectSelector:
     return ObjectSelector(
         ObjectSelectorConfig(
             fields={
                 "price": {"selector": _number(unit), "required": True},
-                "start": {"selector": TimeSelector()},
-                "end": {"selector": TimeSelector()},
+                "start": {"selector": _clock(translated(hass, "period_from"))},
+                "end": {"selector": _clock(translated(hass, "period_until"))},
                 "days": {"selector": _several("weekday", WEEKDAYS)},
                 "months": {"selector": _several("month", _MONTHS)},
             },

@@ -40,6 +40,13 @@ async def async_load_text(hass: HomeAssistant) -> None:
     await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
 
 
+async def async_price_labels(hass: HomeAssistant) -> dict[str, str]:
+    """Return the texts of the form for the price and the bill, by their paths."""
+    texts = await async_get_translations(hass, hass.config.language, "config", [DOMAIN])
+    step = f"component.{DOMAIN}.config.step.user."
+    return {key.removeprefix(step): text for key, text in texts.items()}
+
+
 async def async_price_summary(
     hass: HomeAssistant, settings: Mapping[str, Any]
 ) -> dict[str, str]:
