@@ -106,3 +106,25 @@ def test_a_real_day_gives_what_the_live_detector_finds(capsys):
     (run,) = json.loads(capsys.readouterr().out)["runs"]
     assert run.pop("energy_kwh") == pytest.approx(live.energy_kwh, abs=0.0001)
     assert run == {key: getattr(live, key).isoformat("T", "seconds") for key in run}
+
+
+@pytest.mark.parametrize(
+    ("readings", "warning"),
+    [
+        ([(5 * i, 412 + i / 50) for i in range(100)], "energy counter"),
+        ([(30 * i, i % 48 / 50) for i in range(200)], "energy counter"),
+        ([(30 * i, 250_000 + i) for i in range(50)], "energy counter"),
+        ([(60 * i, 640 if i == -30 else 0.4) for i in range(-48, -12)], "hourly means"),
+    ],
+    ids=["kWh", "reset each day", "Wh", "hourly"],
+)
+def test_a_counter_or_hourly_means_are_pointed_out(tmp_path, capsys, readings, warning):
+    path = tmp_path / "history.csv"
+    path.write_text(f"entity_id,state,last_changed\n{export(readings)}")
+    main(["runs", "--type", "dishwasher", str(path)])
+    assert warning in capsys.readouterr().err
+
+
+def test_a_plug_that_reports_its_rest_each_hour_gets_no_warning(command):
+    rest = [(60 * hour, 0) for hour in range(-30, -10)]
+    assert len(command(export(rest + WASH), "--json")) == 1

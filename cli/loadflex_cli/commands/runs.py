@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 import json
 import sys
 
@@ -13,8 +13,9 @@ from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.grid import MINUTE
 
 from ..errors import CommandError, warn
+from ..files.look_alikes import COUNTER, counts_up, hourly_stretch
 from ..files.options import add_spelling_arguments, spelling_from
-from ..files.power import Selection, read_power
+from ..files.power import PowerHistory, Selection, read_power
 from ..replay import FoundRun, find_runs
 
 
@@ -58,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         history = read_power(args.file, selection, spelling_from(args), remarks.append)
     except CommandError as error:
         raise CommandError(f"{name}: {error}") from error
-    for remark in remarks:
+    for remark in remarks + _doubts(history, args.time_zone):
         warn(f"{name}: {remark}")
     runs = find_runs(ApplianceType(args.type), history)
     if args.json:
@@ -67,6 +68,19 @@ def run(args: argparse.Namespace) -> int:
     else:
         _print_table(runs, args.time_zone)
     return 0
+
+
+def _doubts(history: PowerHistory, zone: tzinfo | None) -> list[str]:
+    if counts_up([each for each in history.power_kw if each is not None]):
+        return [COUNTER]
+    if (hourly := hourly_stretch(history.instants, history.power_kw)) is None:
+        return []
+    first, last = (datetime.fromtimestamp(each, zone) for each in hourly)
+    remark = (
+        f"the values from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} look like "
+        "hourly means, which are too coarse to show runs; export only the last ten days"
+    )
+    return [remark]
 
 
 def _as_json(found: FoundRun) -> dict[str, object]:

@@ -8,6 +8,7 @@ from typing import Final
 from ..errors import CommandError
 from .column import Column, listed, quoted
 from .layout import has_word, time_columns, value_column
+from .look_alikes import COUNTER, counts_up
 from .numbers import Quantity, read_numbers
 from .table import Table, read_table
 from .text import read_text
@@ -68,7 +69,14 @@ def read_power(
     meanings = read_numbers(power, spelling.decimal, usual)
     times = when[0].joined(when[1]) if len(when) > 1 else when[0]
     instants, rows = read_times(times, spelling, warn)
-    power_kw = _in_kw(power, meanings, selection.unit, warn)
+    try:
+        power_kw = _in_kw(power, meanings, selection.unit, warn)
+    except CommandError as error:
+        # A counter's values may fit neither W nor kW, and no unit would mend that.
+        values = (meanings.get(power.cells[row]) for row in rows)
+        if counts_up([each.value for each in values if each]):
+            raise CommandError(COUNTER) from error
+        raise
     return PowerHistory(
         [instants[row] for row in rows], [power_kw[power.cells[row]] for row in rows]
     )
