@@ -236,11 +236,76 @@ def test_a_wash_that_shows_itself_late_is_not_fresh(gentle):
     assert Machine(WASHER).play((0, MIN), *gentle, *WASH).fresh == [False]
 
 
-@pytest.mark.parametrize(("fill", "drum"), [(MIN, 150), (2 * MIN, 40)])
-def test_a_slow_plug_needs_one_turn_of_the_drum_after_filling(fill, drum):
+@pytest.mark.parametrize(("fill", "drum", "proof"), [(MIN, 150, 3), (2 * MIN, 40, 12)])
+def test_a_slow_plug_needs_one_turn_of_the_drum_after_filling(fill, drum, proof):
     machine = Machine(WASHER).play((0, MIN), (11, fill), (drum, MIN), (3, MIN))
     assert machine.fresh == [True]
-    assert machine.events[0].detected_at == at(MIN + fill + 12)
+    assert machine.events[0].detected_at == at(MIN + fill + proof)
+
+
+@pytest.mark.parametrize(
+    ("kind", "readings"),
+    [
+        (WASHER, [150, 4, 4]),
+        (WASHER, [4, 4, 150]),
+        (WASHER, [120, 160, 4]),
+        (DISHWASHER, [64, 13, 15]),
+        (DISHWASHER, [11, 70, 72]),
+        (DISHWASHER, [3, 119, 117]),
+        (DRYER, [300, 320, 340]),
+    ],
+)
+def test_three_readings_a_minute_apart_show_a_start(kind, readings):
+    machine = Machine(kind).play((0, HOUR), *((each, MIN) for each in readings[:2]))
+    assert machine.play((readings[2], 15)).fresh == [True]
+
+
+@every_type
+@pytest.mark.parametrize("readings", [[150], [60, 55], [13, 64, 16], [11, 11, 11, 4]])
+def test_a_slow_plug_does_not_stretch_a_blip_into_a_start(kind, readings):
+    machine = Machine(kind).play((0, HOUR), *((each, MIN) for each in readings))
+    assert machine.play((0, HOUR)).events == []
+
+
+def test_filling_tells_a_wash_after_a_rinse_from_a_pump_out():
+    rinse = (0, 0), (115, 12 * MIN), (2, 70 * MIN)
+    assert Machine(DISHWASHER).play(*rinse, (115, 150), (2, HOUR)).fresh == [True]
+    machine = Machine(DISHWASHER).play(*rinse, (64, 30), (15, 80), (115, 15))
+    assert machine.fresh == [True, True]
+
+
+@pytest.mark.parametrize(("between", "fresh"), [(0, [True, False]), (4, [True])])
+def test_a_washer_that_was_switched_off_has_finished(between, fresh):
+    seen = [(150, MIN), (4, MIN), (90, MIN)] * 15
+    machine = Machine(WASHER).play((0, 0), (2000, 15 * MIN), *seen, (between, 13 * MIN))
+    assert machine.play(*seen).fresh == fresh
+
+
+@pytest.mark.parametrize(("gap", "fresh"), [(30, True), (2 * MIN, True), (600, False)])
+def test_a_start_may_be_as_old_as_the_plugs_gap(gap, fresh):
+    machine = Machine(DISHWASHER).play(*[(0.4, gap), (0.6, gap)] * 3, (2000, MIN))
+    assert machine.state.reporting.gap == timedelta(seconds=gap)
+    assert machine.fresh == [fresh]
+
+
+def test_a_plug_that_also_reports_on_change_has_no_gap():
+    machine = Machine(DISHWASHER).play(*[(0.4, 600), (0.6, 600)] * 3, (0.4, 200))
+    assert machine.play((2000, MIN)).fresh == [True]
+    assert not machine.state.reporting.gap
+
+
+@pytest.mark.parametrize(("echo", "resumed"), [(False, True), (True, False)])
+def test_a_repeat_after_a_cut_is_a_sign_of_life_unless_it_came_while_off(echo, resumed):
+    machine = Machine(DRYER).play((0, 0), (2000, 30))
+    machine.detector.pause(machine.now)
+    machine.state.reporting.note_switch(machine.now, on=False)
+    machine.wait(MIN)
+    if echo:
+        machine.detector.repeat(machine.now)
+    machine.detector.resume(machine.now)
+    machine.detector.repeat(machine.now)
+    machine.wait(MIN)
+    assert (RunResumed in machine.kinds) is resumed
 
 
 def test_a_drain_that_a_plug_averages_is_no_run():

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, override
 
 from homeassistant.const import STATE_OFF, STATE_ON
-from homeassistant.core import State, split_entity_id
+from homeassistant.core import State, callback, split_entity_id
 from homeassistant.util import dt as dt_util
 
 from ..const import (
@@ -107,6 +107,13 @@ class ApplianceRunner(JobRunner[Appliance]):
         device = PlugAppliance(*parts, self._machine)
         device.skip_trial = settings.get(CONF_SKIP_TRIAL, False)
         return device
+
+    @callback
+    @override
+    def async_start(self) -> None:
+        if isinstance(self.device, RemoteAppliance):
+            self.device.drop_if_long_overdue(self.host.clock.now())
+        super().async_start()
 
     @override
     def _read_controls(self, now: datetime, *, by_person: bool) -> None:

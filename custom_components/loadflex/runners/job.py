@@ -1,11 +1,13 @@
 """What devices with a movable run share: their power, their past and their plug."""
 
 from datetime import datetime
-from typing import Any, override
+from typing import Any, Final, override
 
-from homeassistant.core import State
+from homeassistant.core import Event, EventStateReportedData, State, callback
+from homeassistant.helpers.event import async_track_state_report_event
 from homeassistant.util import dt as dt_util
 
+from ..clock import Alarm
 from ..const import CONF_POWER_ENTITY
 from ..engine.devices.job import JobDevice
 from ..engine.devices.job_state import Resumption
@@ -15,6 +17,14 @@ from ..issues import async_clear_issue, async_raise_issue
 from ..sources.history import async_replay
 from ..sources.readings import device_kw
 from .base import DeviceRunner
+from .fresh_reading import ASKED_EVERY, FreshReading, platform_of
+
+# Each names the setting that makes a plug report sooner.
+_SLOW_PLUG_ISSUES: Final[dict[str | None, str]] = {
+    "mqtt": "slow_plug_mqtt",
+    "zha": "slow_plug_zha",
+    "zwave_js": "slow_plug_zwave",
+}
 
 
 class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
@@ -29,6 +39,41 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
         if job and job.would_start:
             attributes["would_start"] = dt_util.as_local(job.would_start).isoformat()
         return attributes
+
+    @callback
+    @override
+    def async_start(self) -> None:
+        entity_id = self.settings[CONF_POWER_ENTITY]
+        self._fresh = FreshReading(self.hass, entity_id, self.device.expect_reading)
+        self._next_question = Alarm(self.hass, self.host.clock, self._ask_for_power)
+        self._unsubscribe += (
+            self._next_question.cancel,
+            async_track_state_report_event(self.hass, entity_id, self._read_repeat),
+        )
+        super().async_start()
+
+    @callback
+    @override
+    def async_sync(self, *, replan: bool = True) -> None:
+        super().async_sync(replan=replan)
+        if self._live:
+            self._plan_question(dt_util.utcnow())
+
+    def _plan_question(self, now: datetime) -> None:
+        if self.device.awaits_reading(now) and self._fresh.possible:
+            self._next_question.set(now + ASKED_EVERY)
+
+    def _ask_for_power(self, now: datetime) -> None:
+        if self.device.awaits_reading(now):
+            self._fresh.async_ask_if_quiet(now)
+            self._plan_question(now)
+
+    @callback
+    def _read_repeat(self, _event: Event[EventStateReportedData]) -> None:
+        was_slow = self.device.plug_is_too_slow
+        news = self.device.read_same_power(self.host.clock.now())
+        if news or was_slow is not self.device.plug_is_too_slow:
+            self.async_sync()
 
     def _read_power(self, now: datetime, state: State | None) -> None:
         self.device.read_power(now, device_kw(state))
@@ -58,7 +103,8 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
     @override
     def _details(self) -> tuple[object, ...]:
         state = self.device.state
-        return (state.resumption, *(state.job.pauses if state.job else ()))
+        pauses = state.job.pauses if state.job else ()
+        return (state.resumption, self.device.plug_is_too_slow, *pauses)
 
     @override
     def _changed(self) -> None:
@@ -67,3 +113,16 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
             async_raise_issue(hass, "forgets_programme", subject, name=self.name)
         else:
             async_clear_issue(hass, "forgets_programme", subject)
+        self._report_slow_plug()
+
+    def _report_slow_plug(self) -> None:
+        hass, subject = self.hass, self.subentry.subentry_id
+        entity_id = self.settings[CONF_POWER_ENTITY]
+        key = _SLOW_PLUG_ISSUES.get(platform_of(hass, entity_id), "slow_plug")
+        if self.device.plug_is_too_slow:
+            seconds = f"{round(self.device.reporting_gap.total_seconds(), -1):.0f}"
+            async_raise_issue(
+                hass, key, subject, name=self.name, entity_id=entity_id, seconds=seconds
+            )
+        else:
+            async_clear_issue(hass, key, subject)

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from typing import Self, override
+from typing import Final, Self, override
 
 from ..appliance_type import ApplianceType
 from ..commands import Command, RemoteStart
 from ..daily import DailyWindow, next_occurrence
 from ..errors import RefusedError
-from ..grid import HOUR, MINUTE
+from ..grid import DAY, HOUR, MINUTE
 from ..learning.run import RunStarted
 from ..offer import OfferState
 from ..status import ActivityType, Reason
@@ -16,6 +16,9 @@ from .job import JobDevice
 from .job_offer import JobTerms
 from .job_pause import PauseLimits, PausingJobDevice, PausingState
 from .job_state import WAITING, Job, Phase
+
+# Later than this, nobody knows what is in the machine: the state may be from a backup.
+LONGEST_OVERDUE: Final = DAY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +122,20 @@ class RemoteAppliance(Appliance):
         job = self._open_job(now, Phase.ASKING, Reason.PLANNING)
         job.finish_by = finish_by
         return job
+
+    def drop_if_long_overdue(self, now: datetime) -> None:
+        """Forget a restored run that should have been started long ago."""
+        state, job = self.state, self.state.job
+        if job is None or job.phase is Phase.NEEDS_START:
+            return
+        due = max(each for each in (job.since, self.next_start) if each)
+        if now - due <= LONGEST_OVERDUE:
+            return
+        state.next_load_at = None
+        if job.phase is not Phase.RUNNING or self.next_start:
+            self._mark_offer(OfferState.EXPIRED)
+            self._detector.abandon(state.detector.at or now)
+            state.job = state.schedule = None
 
     def read_ready(self, now: datetime, *, ready: bool) -> None:
         """Take on a run when the machine becomes ready, and drop it if that ends."""

@@ -216,6 +216,7 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
         job.held_at, job.powered_at, job.was_cut = now, None, not self._control_on
         # The offer's latest start says nothing of a run that has begun.
         job.warned, job.unseen = True, False
+        job.cut_kw, job.carried_on = None, False
         self._detector.pause(now)
         self._report(ActivityType.INTERRUPTED)
 

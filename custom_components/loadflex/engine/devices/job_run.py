@@ -9,7 +9,7 @@ from ..agenda import Appointment, Doing
 from ..appliance_type import ApplianceType
 from ..daily import Period
 from ..grid import HOUR, MINUTE
-from ..learning.detector import DetectorState, RunDetector
+from ..learning.detector import FRESH_WITHIN, DetectorState, RunDetector
 from ..learning.programmes import Programmes
 from ..learning.run import Run, RunEvent, RunFinished, RunResumed, RunStarted
 from ..offer import OfferState
@@ -25,6 +25,7 @@ NO_DRAW_KW: Final = 0.001
 NO_DRAW_WAIT: Final = 5 * MINUTE
 STANDBY_KW: Final = 0.015
 STANDBY_WAIT: Final = 10 * MINUTE
+READINGS_AWAITED: Final = 3
 # A short programme could come and go in a longer gap in the readings.
 LONG_GAP: Final = 15 * MINUTE
 LATE: Final = timedelta(minutes=2)
@@ -74,6 +75,34 @@ class RunDevice[StateT: JobState](Device[StateT]):
     @property
     def _drawing(self) -> bool:
         return self._power_kw is not None and self._power_kw > STANDBY_KW
+
+    @property
+    def reporting_gap(self) -> timedelta:
+        """How long its plug may keep a change in the power to itself."""
+        return self.state.detector.reporting.gap
+
+    @property
+    def plug_is_too_slow(self) -> bool:
+        """Whether starts show too late for what it has to do about them."""
+        return False
+
+    def awaits_reading(self, now: datetime) -> bool:
+        """Return whether a decision of the next minutes hangs on the power."""
+        job = self.state.job
+        if job is None:
+            since = self._detector.unproven_since
+            return since is not None and now - since < FRESH_WITHIN
+        if job.powered_at is None or job.phase not in (Phase.RELEASED, Phase.PROVING):
+            return False
+        return now - job.powered_at < STANDBY_WAIT
+
+    def expect_reading(self, now: datetime) -> None:
+        """Note that the plug has been asked for its power."""
+        self.state.detector.reporting.note_prompt(now)
+
+    def read_same_power(self, now: datetime) -> bool:
+        """Take a report that repeats the last. Return whether that changes anything."""
+        return self._detector.repeat(now)
 
     @property
     def profile(self) -> Profile:
@@ -215,6 +244,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
         """Drop every time that lies in what is now the future."""
         before, job = self.state.detector, self.state.job
         self.state.detector = DetectorState(idle_kw=before.idle_kw)
+        self.state.detector.reporting = before.reporting.without_times()
         self.state.detector.doubt(now + self.profile.longest)
         self._detector = RunDetector(self.machine, self.state.detector)
         self._detector.update(now, self._power_kw)
@@ -322,6 +352,8 @@ class RunDevice[StateT: JobState](Device[StateT]):
         watched_since = max(
             each for each in (powered_at, self._sighted_at, self._drew_until) if each
         )
+        # A slow plug needs several readings, since each may fall in a lull.
+        wait = max(wait, READINGS_AWAITED * self.reporting_gap + MINUTE)
         return watched_since + wait, self._ask_for_start
 
     def _ask_for_start(self, now: datetime, job: Job) -> None:

@@ -89,6 +89,10 @@ class Job:
     resuming: bool = False
     """It had started before its pause, and does not have its power back yet."""
     was_cut: bool = False
+    cut_kw: float | None = None
+    """What it drew when it was last held."""
+    carried_on: bool = False
+    """Whether it went back to that draw for a while, once it had power again."""
     unseen: bool = False
     """Its release was not watched, so silence says nothing about the machine."""
     disturbed: bool = False
@@ -126,5 +130,7 @@ class JobState(DeviceState):
     detector: DetectorState = field(default_factory=DetectorState)
     programmes: Programmes = field(default_factory=Programmes)
     resumption: Resumption = Resumption.UNTESTED
+    excused: bool = False
+    """Whether its last silence after a cut was put down to its own delay timer."""
     pass_until: datetime | None = None
     """Run now was pressed ahead of a start: one until then is not held."""

@@ -1,12 +1,14 @@
 """A run that is held by cutting the machine's plug."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Final, override
 
 from ..commands import Command, Switch
 from ..grid import MINUTE
 from ..learning.programmes import CUT_SHORT
+from ..learning.proof import AWAKE_KW, TURNS
 from ..learning.run import RunStarted
+from ..learning.spell import HEAT_KW
 from ..offer import OfferState
 from ..status import ActivityType, Mode, Reason
 from .job import JobDevice
@@ -17,8 +19,13 @@ TRIAL: Final = MINUTE
 # Later than this into a run, a cut is no longer a held start.
 LAST_SAFE_CUT: Final = 5 * MINUTE
 PASS_LASTS: Final = 15 * MINUTE
+# With longer between readings, most starts show too late to cut.
+SLOWEST_PLUG: Final = timedelta(seconds=100)
+# A machine that carries on draws what it drew, give or take this share.
+SAME_DRAW: Final = 0.25
 
 _CUT: Final = Switch(on=False)
+_AWAITED: Final = frozenset({Phase.PROVING, Phase.RELEASED})
 _CUTTING: Final = frozenset({Phase.TRIAL, Phase.HELD, Phase.PAUSED})
 
 
@@ -26,6 +33,16 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
     """Sees a start in the plug's power, and holds the machine by switching off."""
 
     skip_trial = False
+    _as_before_since: datetime | None = None
+    """Since when it has drawn what it drew at the cut, with its power back."""
+
+    @property
+    @override
+    def plug_is_too_slow(self) -> bool:
+        has_run = (
+            bool(self.state.detector.reporting.steps) or self.state.job is not None
+        )
+        return has_run and self.reporting_gap > SLOWEST_PLUG
 
     @property
     @override
@@ -50,6 +67,20 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
             self.state.pass_until = None
 
     @override
+    def read_power(self, now: datetime, power_kw: float | None) -> None:
+        job, since = self.state.job, self._as_before_since
+        cut_kw = job.cut_kw if job and job.phase in _AWAITED else None
+        if cut_kw and power_kw and abs(power_kw - cut_kw) <= SAME_DRAW * cut_kw:
+            # A plug that was slow to show the cut has shown nothing since.
+            if self._control_on and not self._drawing:
+                self._as_before_since = now
+        else:
+            self._as_before_since = None
+            if job and cut_kw and since and now - since >= TURNS:
+                job.carried_on = True
+        super().read_power(now, power_kw)
+
+    @override
     def run_now(self, now: datetime) -> None:
         super().run_now(now)
         if self.state.job is None:
@@ -57,6 +88,8 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
 
     @override
     def read_control(self, now: datetime, *, on: bool | None, by_person: bool) -> None:
+        if on is not None and self._control_on is (not on):
+            self.state.detector.reporting.note_switch(now, on=on)
         self._control_on = on
         if (job := self.state.job) is None or on is None:
             return
@@ -114,6 +147,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         )
         job.enter(Phase.TRIAL if on_trial else Phase.HELD, now)
         job.held_at, job.powered_at, job.was_cut = now, None, False
+        job.cut_kw, job.carried_on = self._power_kw if self._drawing else None, False
         self._detector.pause(now)
 
     @override
@@ -137,6 +171,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         tested = job.was_cut and not job.unseen and job.phase is not Phase.NEEDS_START
         if tested and self.state.resumption is Resumption.UNTESTED:
             self.state.resumption = Resumption.RESUMES
+        self.state.excused &= not tested
         if job.phase is not Phase.PROVING:
             super()._on_resume(now, job)
         elif self._may_cut_again(now, job):
@@ -147,9 +182,23 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
 
     @override
     def _ask_for_start(self, now: datetime, job: Job) -> None:
-        if job.was_cut and self.state.resumption is not Resumption.REMIND:
-            self.state.resumption = Resumption.FORGETS
+        state = self.state
+        if job.carried_on:
+            # It kept its programme, and now waits by itself, as on a delay timer.
+            job.unseen = True
+            if job.phase in WAITING:
+                self._forgo_hold(now, job)
+            return
+        if job.was_cut and state.resumption is not Resumption.REMIND:
+            state.excused = not state.excused and self._may_be_counting_down(job)
+            if not state.excused:
+                state.resumption = Resumption.FORGETS
         super()._ask_for_start(now, job)
+
+    def _may_be_counting_down(self, job: Job) -> bool:
+        """Return whether it was cut unheated, and draws more than at rest."""
+        added_kw = (self._power_kw or 0.0) - self.state.detector.idle_kw
+        return job.cut_kw is not None and job.cut_kw < HEAT_KW and added_kw > AWAKE_KW
 
     @override
     def _timers(self, job: Job) -> list[Timer]:
@@ -187,7 +236,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
             job.enter(Phase.RELEASED, now)
             job.reason, job.powered_at, job.unseen = Reason.STARTED_BY_HAND, now, True
             self._detector.resume(now)
-        elif job.powered_at is None and job.phase in (Phase.PROVING, Phase.RELEASED):
+        elif job.powered_at is None and job.phase in _AWAITED:
             self._on_powered(now, job)
 
     def _doubt_the_end(self, now: datetime, job: Job) -> None:

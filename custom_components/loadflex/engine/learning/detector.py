@@ -6,7 +6,7 @@ Readings only change the level: every event comes from a timer.
 """
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 from math import isfinite
 from typing import Final
 
@@ -24,7 +24,10 @@ __all__ = ["DetectorState", "RunDetector"]
 MAX_POWER_KW: Final = 25.0
 """A reading above this is a fault of the sensor."""
 FRESH_WITHIN: Final = 4 * MINUTE
-"""A spell that takes longer to prove itself is too far on to cut."""
+"""A spell that takes longer to prove itself is too far on to cut.
+
+That leaves a minute for the plug to report. Any more that it takes counts too.
+"""
 RECENTLY: Final = 3 * MINUTE
 BLINK: Final = MINUTE
 """An outage up to this long hides no more than a slow plug does."""
@@ -67,6 +70,12 @@ class RunDetector:
         return state.at - state.stirred_at < RECENTLY
 
     @property
+    def unproven_since(self) -> datetime | None:
+        """When work began that may yet prove to be a start."""
+        spell = self._state.spell
+        return spell.start if spell and spell.worked_at and not self.running else None
+
+    @property
     def energy_kwh(self) -> float:
         """The energy of the current run so far."""
         return self._state.run.meter.kwh if self._state.run else 0.0
@@ -90,8 +99,10 @@ class RunDetector:
         returned = state.blind or state.power_kw is None
         if returned:
             self._regain_sight(now, level)
-        if power_kw != state.power_kw:
+        changed = power_kw != state.power_kw
+        if changed:
             before_kw, idle_kw = state.power_kw or 0.0, state.idle_kw
+            state.news_age = state.reporting.note_change(now, before_kw, power_kw)
             state.lead_in.note_change(now, before_kw - idle_kw, power_kw - idle_kw)
             state.power_kw = power_kw
         if held or state.stale:
@@ -99,9 +110,32 @@ class RunDetector:
         loud = level >= Level.WORK and power_kw > MAX_IDLE_KW
         if returned or level is not state.level or loud is not state.loud:
             state.change_level(now, level, self._habits, loud=loud)
-            self._set_timer()
-            events += self.advance(now)
-        return events
+        elif not (changed and state.spell and not state.spell.proven):
+            return events
+        self._set_timer()
+        return events + self.advance(now)
+
+    def repeat(self, now: datetime) -> bool:
+        """Take a report of the same power as before. Return whether it is news.
+
+        It is if the reading dated from before a cut, and the power is back.
+        """
+        state = self._state
+        if state.blind or state.power_kw is None:
+            return False
+        state.reporting.note_repeat(self._not_before_counted(now))
+        if not (state.stale and state.run):
+            return False
+        if state.run.phase is Phase.HELD:
+            # A plug that repeats its draw while it is off says so from memory.
+            state.echoes |= state.reporting.cut_at is not None
+            return False
+        if state.echoes:
+            return False
+        now = self._interrupt(now)
+        state.stale = False
+        self._read_again(now)
+        return True
 
     def advance(self, now: datetime) -> list[RunEvent]:
         """Let time pass, in which the last reading holds."""
@@ -125,7 +159,8 @@ class RunDetector:
         """Note that LoadFlex has cut the power, which stops the run's clock."""
         if run := self._state.run:
             self._interrupt(now)
-            self._state.stale = True
+            self._state.stale, self._state.echoes = True, False
+            self._state.lead_in.start_anew()
             run.phase = Phase.HELD
             self._set_timer()
 
@@ -186,6 +221,7 @@ class RunDetector:
     def _regain_sight(self, now: datetime, level: Level) -> None:
         state, habits = self._state, self._habits
         state.blind = False
+        state.reporting.lose_track()
         since = state.at or now
         outage = now - since
         if level >= Level.WORK and state.spell is None:
@@ -207,10 +243,12 @@ class RunDetector:
 
     def _set_timer(self) -> None:
         state = self._state
-        timer = min(self._timers(), key=lambda timer: timer[0], default=None)
+        timers = self._timers()
+        timer = min(timers, key=lambda timer: timer[0], default=None)
         self._timer = timer and (self._not_before_counted(timer[0]), timer[1])
         run = state.run
-        if run.phase is Phase.HELD if run else state.level < Level.WORK or state.blind:
+        proving = any(action == self._prove for _, action in timers)
+        if run.phase is Phase.HELD if run else not proving:
             self._wake_at = None
         elif self._timer:
             # An early call does no harm, and spares a new timer at each drum turn.
@@ -226,8 +264,8 @@ class RunDetector:
             return [(at + LONGEST_OUTAGE, self._close_unseen)] if running else []
         timers: list[_Timer] = []
         at_work = state.level >= Level.WORK
-        if spell and at_work and not spell.proven:
-            timers.append((state.proven_at(at, spell, habits), self._prove))
+        if spell and not spell.proven and (proof := state.proven_at(at, spell, habits)):
+            timers.append((proof, self._prove))
         if spell and not state.level:
             timers.append((spell.stirred_at + habits.gap, self._end_spell))
         if running and not (spell and spell.proven and at_work):
@@ -267,7 +305,8 @@ class RunDetector:
         mark = meter.mark(now)
         state.run = OpenRun(now, spell.start, seen, meter, mark, mark, now, now)
         hidden = state.lead_in.unseen_start(now) if self._habits.soaks else None
-        age = now - min(spell.start, hidden or spell.start)
+        unseen = max(spell.unseen - BLINK, timedelta())
+        age = now - min(spell.start, hidden or spell.start) + unseen
         return RunStarted(now, spell.start, fresh=seen and age <= FRESH_WITHIN)
 
     def _finish(self, run: OpenRun) -> RunFinished:

@@ -1,15 +1,17 @@
 """What a run detector remembers and has learned of its machine."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Final
 
 from mashumaro import DataClassDictMixin
 
 from ..grid import HOUR, MINUTE
 from .habits import Habits
-from .lead_in import LeadIn
+from .lead_in import VALVE_KW, LeadIn
 from .open_run import BRIEF, GLITCH, Drying, OpenRun, Phase, is_pump_out
+from .proof import Evidence
+from .reporting import Reporting
 from .spell import Level, Spell
 
 MAX_IDLE_KW: Final = 0.04
@@ -37,8 +39,13 @@ class DetectorState(DataClassDictMixin):
     """Whether the power has been unknown since `at`."""
     stale: bool = False
     """Whether the reading dates from before LoadFlex cut the power."""
+    echoes: bool = False
+    """Whether the plug has repeated that reading while it was off."""
     stirred_at: datetime | None = None
     lead_in: LeadIn = field(default_factory=LeadIn)
+    reporting: Reporting = field(default_factory=Reporting)
+    news_age: timedelta = timedelta()
+    """How long before its report the last change may have happened."""
     spell: Spell | None = None
     run: OpenRun | None = None
     doubt_until: datetime | None = None
@@ -58,11 +65,12 @@ class DetectorState(DataClassDictMixin):
         if self.level:
             self.stirred_at = now
         if self.spell:
-            self.spell.count(now, elapsed, self.level)
+            self.spell.count(now, elapsed, self.level, power_kw - self.idle_kw)
             self.spell.meter.add(seconds, power_kw)
         if self.run:
             if self.run.phase is Phase.RUNNING:
                 self.run.meter.add(seconds, power_kw)
+                self.run.lowest_kw = min(self.run.lowest_kw, power_kw)
         elif self.level < Level.WORK and power_kw != self.idle_kw:
             weight = min(1.0, elapsed / IDLE_MEMORY)
             self.idle_kw += (min(power_kw, MAX_IDLE_KW) - self.idle_kw) * weight
@@ -88,12 +96,13 @@ class DetectorState(DataClassDictMixin):
             self.end_spell(habits)
         if level and self.spell is None:
             lone = self.stirred_at is None or now - self.stirred_at >= BRIEF
-            self.spell = Spell(now, now, lone)
+            self.spell = Spell(now, now, lone, unseen=self.news_age)
         if spell := self.spell:
             if burst:
                 spell.begin_burst(now, habits)
-                added_kw = (self.power_kw or 0.0) - self.idle_kw
-                spell.filled = habits.soaks and self.lead_in.filled(now, added_kw)
+                spell.lead = self.lead_in.awake_for(now)
+                spell.rose_from_kw = self.lead_in.before_kw
+                spell.filled = spell.rose_from_kw > VALVE_KW
             heating = level is Level.HEAT
             spell.heat_since = (spell.heat_since or now) if heating else None
 
@@ -121,7 +130,7 @@ class DetectorState(DataClassDictMixin):
     def end_run(self, run: OpenRun, habits: Habits) -> None:
         """Close the run, and learn from it."""
         self.run = None
-        self.doubt(run.busy_at + max(habits.rest, run.pause(habits)))
+        self.doubt(run.busy_at + max(habits.rest, run.longest_pause(habits)))
         self.last_work = run.worked_at if run.whole else None
         self.aftermath_until = run.worked_at + AFTERMATH
         if habits.dries and run.whole:
@@ -132,15 +141,20 @@ class DetectorState(DataClassDictMixin):
         """Take nothing that begins by an instant for a fresh start."""
         self.doubt_until = max(until, self.doubt_until or until)
 
-    def proven_at(self, now: datetime, spell: Spell, habits: Habits) -> datetime:
-        """Return when a spell that works on will count as a programme."""
-        if self.run is None:
-            after_run = at_end = self._in_aftermath(spell)
-        else:
-            after_run = self.run.phase is Phase.RUNNING
+    def proven_at(self, now: datetime, spell: Spell, habits: Habits) -> datetime | None:
+        """Return when a spell will count as a programme, if the draw holds."""
+        added_kw = (self.power_kw or 0.0) - self.idle_kw
+        quick_at = self.lead_in.quick_at
+        quick = self.reporting.quick or (
+            quick_at and quick_at > spell.start - spell.lead
+        )
+        evidence = Evidence(now, spell, habits, self.level, added_kw, slow=not quick)
+        if self.run and self.run.phase is Phase.RUNNING:
             stood = spell.start - self.run.busy_at >= habits.pause
-            at_end = after_run and (habits.dries or stood)
-        return spell.proven_at(now, habits, after_run=after_run, at_end=at_end)
+            return evidence.more_proven_at(at_end=habits.dries or stood)
+        if self.run is None and self._in_aftermath(spell):
+            return evidence.more_proven_at(at_end=True)
+        return evidence.start_proven_at()
 
     def _in_aftermath(self, spell: Spell) -> bool:
         return self.aftermath_until is not None and spell.start <= self.aftermath_until

@@ -11,17 +11,12 @@ from typing import Final
 from mashumaro import DataClassDictMixin
 
 from ..grid import MINUTE
+from .reporting import QUICK
 
 VALVE_KW: Final = 0.007
 """A water valve adds more than this to the idle draw."""
-QUICK: Final = timedelta(seconds=20)
-"""A plug that reports changes this close together sees each turn of a drum."""
 LONGEST_LEAD_IN: Final = 15 * MINUTE
 """A wash has heated by then, so an older sign was a display or a delay timer."""
-FILLING: Final = timedelta(seconds=45)
-"""Filling takes longer than this."""
-DRAIN_KW: Final = 0.08
-"""A drain pump adds less than this."""
 ASLEEP: Final = 30 * MINUTE
 
 
@@ -33,12 +28,14 @@ class LeadIn(DataClassDictMixin):
     quick_at: datetime | None = None
     woke_at: datetime | None = None
     awake_at: datetime | None = None
+    before_kw: float = 0.0
+    """The draw above idle before the last change."""
 
     def note_change(self, now: datetime, before_kw: float, after_kw: float) -> None:
         """Note a change in the draw above idle."""
         if self.changed_at and timedelta() < now - self.changed_at <= QUICK:
             self.quick_at = now
-        self.changed_at = now
+        self.changed_at, self.before_kw = now, before_kw
         if before_kw > VALVE_KW:
             self.awake_at = now
         elif after_kw > VALVE_KW and (
@@ -46,15 +43,17 @@ class LeadIn(DataClassDictMixin):
         ):
             self.woke_at = now
 
+    def start_anew(self) -> None:
+        """Forget when it woke, since it has to wake again after a cut."""
+        self.woke_at = None
+
     def unseen_start(self, now: datetime) -> datetime | None:
         """Return when the wash that shows now may really have begun, if earlier."""
         if self.woke_at is None or now - self.woke_at > LONGEST_LEAD_IN:
             return None
         return None if self.quick_at and self.quick_at > self.woke_at else self.woke_at
 
-    def filled(self, now: datetime, added_kw: float) -> bool:
-        """Return whether a slow plug showed filling before this rise above idle."""
-        woke_at = self.unseen_start(now)
-        # A plug that averages makes the first minute of a drain look like a valve.
-        least = FILLING if added_kw > DRAIN_KW else 2 * FILLING
-        return woke_at is not None and now - woke_at >= least
+    def awake_for(self, now: datetime) -> timedelta:
+        """Return how long ago the machine woke, if a start may date from then."""
+        awake = now - (self.woke_at or now)
+        return awake if awake <= LONGEST_LEAD_IN else timedelta()

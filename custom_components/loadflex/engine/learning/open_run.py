@@ -11,7 +11,7 @@ from ..grid import MINUTE
 from .habits import Habits
 from .meter import MAX_MINUTES, Mark, Meter
 from .run import Run
-from .spell import Spell
+from .spell import STIR_KW, Spell
 
 BRIEF: Final = 5 * MINUTE
 """A pump-out is shorter than this, and anti-crease tumbles are closer together."""
@@ -25,6 +25,8 @@ LAST_RINSE_MINUTES: Final = 10
 """A wash rinses and spins for longer than this after it last heats."""
 UNSEEN_TURNS: Final = 10 * MINUTE
 """How long a slow plug's readings may all fall between the turns of a drum."""
+OFF_KW: Final = 0.001
+"""A plug cannot tell less than this from nothing."""
 QUICK_MEMORY: Final = 20 * MINUTE
 """Even a slow plug may report twice in a row, as when it is switched on."""
 SHORTEST_DRYING: Final = 15 * MINUTE
@@ -70,6 +72,10 @@ class OpenRun(DataClassDictMixin):
     phase: Phase = Phase.RUNNING
     quick_at: datetime | None = None
     """When its plug last showed that it is quick enough to see each turn."""
+    floor_kw: float = STIR_KW
+    """The least that it drew before its last proven work, as between turns."""
+    lowest_kw: float = STIR_KW
+    """The least that it has drawn so far."""
 
     @property
     def dried(self) -> timedelta:
@@ -81,6 +87,7 @@ class OpenRun(DataClassDictMixin):
         self.end = self.meter.mark(now)
         self.worked = timedelta(seconds=self.end.seconds)
         self.worked_at = self.busy_at = now
+        self.floor_kw = self.lowest_kw
 
     def note_spell(self, spell: Spell, habits: Habits) -> None:
         """Take account of a spell that is over."""
@@ -98,6 +105,12 @@ class OpenRun(DataClassDictMixin):
         self.busy_at += unseen
 
     def pause(self, habits: Habits) -> timedelta:
+        """Return the standstill after which this run counts as over."""
+        if habits.soaks and self._was_switched_off() and not self._looks_unfinished():
+            return habits.pause
+        return self.longest_pause(habits)
+
+    def longest_pause(self, habits: Habits) -> timedelta:
         """Return the longest standstill after which this run may go on."""
         if not habits.soaks or habits.dries:
             return habits.pause
@@ -134,6 +147,10 @@ class OpenRun(DataClassDictMixin):
             minute_kwh=self.meter.minutes_until(self.end),
             whole=self.whole and self.end.seconds <= MAX_MINUTES * 60,
         )
+
+    def _was_switched_off(self) -> bool:
+        """Return whether it has since drawn far less than between turns of its drum."""
+        return self.floor_kw < STIR_KW and 2 * self.lowest_kw + OFF_KW < self.floor_kw
 
     def _looks_unfinished(self) -> bool:
         last_minutes = self.meter.minutes_until(self.end)[-LAST_RINSE_MINUTES:]
