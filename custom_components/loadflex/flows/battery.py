@@ -45,6 +45,7 @@ from ..runners.battery_modes import OPTION_KEYS, PRESS_KEYS
 from ..settings import BATTERY_CHARGE_POWER_ENTITIES, BATTERY_POWER_ENTITIES
 from ..sources.readings import measures_power, number
 from .base import DeviceFlow, Fields, Problem
+from .roles import RELAY_DOMAINS
 from .selectors import amount_selector, entity_selector
 from .suggestions import suggest_sensor
 from .switcher import option_selector
@@ -90,7 +91,7 @@ class BatteryFlow(DeviceFlow):
     control_domains = (
         *NUMBER_DOMAINS,
         *SELECT_DOMAINS,
-        "switch",
+        *RELAY_DOMAINS,
         "input_boolean",
         *PRESSED_DOMAINS,
     )
@@ -216,7 +217,9 @@ class BatteryFlow(DeviceFlow):
     @override
     def problems(self, settings: Mapping[str, Any]) -> Iterator[Problem]:
         yield from super().problems(settings)
-        if contradicts(self._get_entry().data, settings):
+        # The home's first set-up asks this too, before there is an entry.
+        homes = self.hass.config_entries.async_entries(DOMAIN)
+        if any(contradicts(each.data, settings) for each in homes):
             yield CONF_POWER_INVERTED, "opposite_signs"
         states = self.hass.states
         if (soc := states.get(settings[CONF_SOC_ENTITY])) and _unit(soc) != PERCENTAGE:
