@@ -106,4 +106,4 @@ async def test_a_wrong_answer_is_named(house, answers, error):
     await house.install()
     answers = {"control_entity": "select.mode", "soc_entity": SOC} | answers
     step = await add_device(house, "battery", **answers)
-    assert list(step["errors"].values()) == [error]
+    assert set(step["errors"].values()) == {error}

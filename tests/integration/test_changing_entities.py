@@ -59,22 +59,19 @@ async def test_the_homes_meter_and_loadflexs_own_sensors_are_refused(house):
     assert step["type"] == "create_entry"
 
 
-@pytest.mark.parametrize(
-    ("answer", "errors"),
-    [
-        (
-            {"capacity_kwh": 0},
-            {"capacity_kwh": "Battery capacity: enter a number from 0.01 to 1000 kWh."},
-        ),
-        ({"phases": 2.5}, {"more": "Phases: enter a whole number from 1 to 3."}),
-    ],
-)
-async def test_a_number_out_of_range_is_named_where_it_stands(house, answer, errors):
+async def test_a_number_out_of_range_is_named_where_it_stands(house):
     await house.install()
     _, (_, settings) = await add_machine(house, "Car", "tumble_dryer")
     with pytest.raises(InvalidData) as refused:
-        await add_device(house, "charger", **settings, **answer)
-    assert refused.value.schema_errors == errors
+        await add_device(house, "charger", **settings, capacity_kwh=0)
+    assert refused.value.schema_errors == {
+        "capacity_kwh": "Battery capacity: enter a number from 0.01 to 1000 kWh."
+    }
+    step = await add_device(house, "charger", **settings, phases=2.5)
+    assert step["errors"] == {"base": "out_of_range", "more": "out_of_range"}
+    assert step["description_placeholders"] == {
+        "refusal": "Phases: enter a whole number from 1 to 3."
+    }
 
 
 @pytest.mark.parametrize("mode", ["external", "observe"], ids=["held", "running"])

@@ -80,4 +80,4 @@ async def test_a_wrong_answer_is_named(house, answers, error):
     await house.install()
     usual = {"control_entity": "switch.wallbox", "power_entity": "sensor.wallbox_power"}
     step = await add_device(house, "charger", **usual | answers)
-    assert list(step["errors"].values()) == [error]
+    assert set(step["errors"].values()) == {error}

@@ -10,12 +10,27 @@ from custom_components.loadflex.flows import FLOWS, LINK_FLOWS
 from custom_components.loadflex.flows.selectors import count_selector
 from custom_components.loadflex.sources.prices import UnreadablePrices, periods_from
 
+from .dialogs import filled_in
 from .scripted import everything, furnish
 
 
 def boxes(schema):
     for field in schema.schema.values():
         yield from boxes(field.schema) if isinstance(field, section) else [field]
+
+
+async def refuses_folded_numbers(flows, step):
+    """Try those of a device, which its dialog checks, and return the other boxes."""
+    fields = dict(step["data_schema"].schema)
+    folded = fields.pop("more").schema.schema if "more" in fields else {}
+    needed = {"soc_entity": "sensor.any", "power_entity": "sensor.any"}
+    needed["thermostatic_type"] = "heating"
+    for key, box in folded.items():
+        for bad in ("nan", "inf", 1e300) if isinstance(box, NumberSelector) else ():
+            answers = filled_in(step["data_schema"], needed | {str(key): bad})
+            refused = await flows.async_configure(step["flow_id"], answers)
+            assert refused["errors"]["more"] == "out_of_range"
+    return fields.values()
 
 
 async def test_every_kinds_dialog_refuses_nan_and_endless_text(house):
@@ -31,7 +46,10 @@ async def test_every_kinds_dialog_refuses_nan_and_endless_text(house):
             house.hass.states.async_set(control, "on")
             answer = {"control_entity": control}
             step = await flows.async_configure(step["flow_id"], answer)
-        for box in boxes(step["data_schema"]):
+            shown = await refuses_folded_numbers(flows, step)
+        else:
+            shown = boxes(step["data_schema"])
+        for box in shown:
             if isinstance(box, NumberSelector | TextSelector):
                 tried.add(kind)
                 for bad in (

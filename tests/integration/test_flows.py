@@ -56,7 +56,10 @@ async def test_picking_the_plug_fills_in_the_rest(house):
         ({"power_entity": "sensor.none"}, {"power_entity": "entity_not_found"}),
         ({"power_entity": "sensor.washer_power"}, {"power_entity": "sensor_in_use"}),
         ({"name": " "}, {"name": "name_empty"}),
-        ({"ready_entity": "switch.washer_plug"}, {"more": "ready_needs_remote_start"}),
+        (
+            {"ready_entity": "switch.washer_plug"},
+            dict.fromkeys(("base", "more"), "ready_needs_remote_start"),
+        ),
     ],
 )
 async def test_a_wrong_answer_is_named(house, answers, errors):

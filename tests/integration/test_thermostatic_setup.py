@@ -63,7 +63,7 @@ async def test_a_wrong_answer_is_named(house, control, answers, error):
     await house.install()
     answers = {"thermostatic_type": "heating"} | answers
     step = await add_device(house, "thermostatic", control_entity=control, **answers)
-    assert list(step["errors"].values()) == [error]
+    assert set(step["errors"].values()) == {error}
 
 
 @pytest.mark.usefixtures("recorder_mock")

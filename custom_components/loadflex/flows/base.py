@@ -17,7 +17,7 @@ from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
 from ..settings import BATTERY_POWER_ENTITIES, SOLAR_POWER_ENTITIES
 from ..source_entities import named_entities
 from ..sources.readings import measures_power
-from .form import MORE, device_form, is_own
+from .form import MORE, device_form, folded_refusal, is_own
 from .replacing import after_new_control
 from .selectors import TextBox, entity_selector
 from .suggestions import suggest_name
@@ -126,6 +126,7 @@ class DeviceFlow(NamedFlow, ABC):
         fields = {probatio.Required(CONF_NAME): TextBox(), **self.fields()}
         more = self.more_fields()
         errors: dict[str, str] = {}
+        refusal = None
         if user_input is None:
             values = self._filled_in()
         else:
@@ -138,10 +139,14 @@ class DeviceFlow(NamedFlow, ABC):
             values = {**user_input, **folded}
             values.pop(MORE, None)
             values[CONF_CONTROL_ENTITY] = self.control_entity
-            for field, problem in self._all_problems(values):
-                # A field in a section cannot show an error of its own.
-                place = MORE if field in more else field if field in fields else "base"
-                errors.setdefault(place, problem)
+            refusal = folded_refusal(self.hass, self._subentry_type, more, values)
+            found = [(MORE, "out_of_range")] if refusal else self._all_problems(values)
+            for field, problem in found:
+                errors.setdefault(field if field in fields else "base", problem)
+                # A folded field cannot show an error. The page is redrawn with either
+                # its top or the section's head in view, so both say it.
+                if field == MORE or field in more:
+                    errors.setdefault(MORE, problem)
             if not errors:
                 return self._save(values)
         return self.async_show_form(
@@ -151,6 +156,7 @@ class DeviceFlow(NamedFlow, ABC):
                 {**values, MORE: values},
             ),
             errors=errors,
+            description_placeholders={"refusal": refusal or ""},
             last_step=True,
         )
 

@@ -1,5 +1,6 @@
 """Makes a device's form from its fields, with pickers and refusals that help."""
 
+from collections.abc import Mapping
 from typing import Any, Final, override
 
 from homeassistant.const import Platform
@@ -12,6 +13,7 @@ import probatio
 
 from ..const import DOMAIN
 from ..text import translated
+from .selectors import NumberBox
 
 MORE: Final = "more"
 
@@ -32,25 +34,50 @@ def device_form(
     """Return the form of some fields, with more of them folded away at its end."""
     registered = er.async_get(hass).entities.values()
     own = [each.entity_id for each in registered if is_own(each)]
-    texts = async_get_cached_translations(
-        hass, hass.config.language, "config_subentries", DOMAIN
-    )
-    step = f"component.{DOMAIN}.config_subentries.{kind}.step.details"
 
-    def helpful(some: _Fields, labels: str) -> _Fields:
+    def helpful(some: _Fields, *, folded: bool) -> _Fields:
         made = dict(some)
         for key, field in some.items():
             if isinstance(field, EntitySelector):
                 made[key] = _Picker(field, own)
+            elif isinstance(field, NumberSelector) and folded:
+                made[key] = _FoldedBox(field.config)
             elif isinstance(field, NumberSelector):
-                made[key] = _Box(hass, field, texts.get(f"{labels}.{key}", str(key)))
+                made[key] = _Box(field, _refusal(hass, kind, f"data.{key}", field))
         return made
 
-    form = helpful(fields, f"{step}.data")
+    form = helpful(fields, folded=False)
     if more:
-        folded = probatio.Schema(helpful(more, f"{step}.sections.{MORE}.data"))
-        form[probatio.Optional(MORE)] = _Section(folded, {"collapsed": True})
+        schema = probatio.Schema(helpful(more, folded=True))
+        form[probatio.Optional(MORE)] = section(schema, {"collapsed": True})
     return probatio.Schema(form)
+
+
+def folded_refusal(
+    hass: HomeAssistant, kind: str, more: _Fields, values: Mapping[str, Any]
+) -> str | None:
+    """Return why a number that is folded away cannot be taken, if one cannot."""
+    for key, field in more.items():
+        if isinstance(field, NumberSelector) and key in values:
+            try:
+                field(values[key])
+            except probatio.Invalid:
+                return _refusal(hass, kind, f"sections.{MORE}.data.{key}", field)
+    return None
+
+
+def _refusal(hass: HomeAssistant, kind: str, label: str, box: NumberSelector) -> str:
+    """Return a box's name and range as a sentence."""
+    category, config = "config_subentries", box.config
+    texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
+    whole = isinstance(box, NumberBox) and box.whole
+    return translated(
+        hass,
+        "field_whole_range" if whole else "field_range",
+        field=texts[f"component.{DOMAIN}.{category}.{kind}.step.details.{label}"],
+        least=f"{config['min']:g}",
+        most=f"{config['max']:g} {config.get('unit_of_measurement', '')}".strip(),
+    )
 
 
 class _Picker(EntitySelector):
@@ -68,17 +95,9 @@ class _Picker(EntitySelector):
 class _Box(NumberSelector):
     """Refuses a number with the field's name and range."""
 
-    def __init__(self, hass: HomeAssistant, box: NumberSelector, label: str) -> None:
+    def __init__(self, box: NumberSelector, refusal: str) -> None:
         super().__init__(box.config)
-        self._box = box
-        config = box.config
-        self._refusal = translated(
-            hass,
-            "field_whole_range" if getattr(box, "whole", False) else "field_range",
-            field=label,
-            least=f"{config['min']:g}",
-            most=f"{config['max']:g} {config.get('unit_of_measurement', '')}".strip(),
-        )
+        self._box, self._refusal = box, refusal
 
     @override
     def __call__(self, data: Any) -> float:
@@ -88,12 +107,10 @@ class _Box(NumberSelector):
             raise probatio.Invalid(self._refusal) from error
 
 
-class _Section(section):
-    """Shows a refusal at its own head, and not at the top of the dialog."""
+class _FoldedBox(NumberSelector):
+    """Leaves the range to `folded_refusal`, as the page shows no error beside it."""
 
     @override
-    def __call__(self, value: Any) -> Any:
-        try:
-            return super().__call__(value)
-        except probatio.Invalid as error:
-            raise probatio.Invalid(error.error_message) from error
+    def __call__(self, data: Any) -> float:
+        value: float = probatio.Coerce(float)(data)
+        return value

@@ -57,10 +57,8 @@ def role_of(hass: HomeAssistant, entity_id: str) -> Role:
 
 
 def is_relay(hass: HomeAssistant, entity_id: str) -> bool:
-    """Return whether a switch powers a load, and is not one of a device's settings."""
+    """Return whether a switch without a category powers a load and is no setting."""
     role, entry = role_of(hass, entity_id), er.async_get(hass).async_get(entity_id)
-    if entry and entry.entity_category:
-        return False
     if role.relay is not None:
         return role.relay
     if entry and _is_main(entry):
