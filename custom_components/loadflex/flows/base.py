@@ -192,7 +192,7 @@ class DeviceFlow(NamedFlow, ABC):
         """Return why a power sensor cannot be this device's alone."""
         home = dict(self._get_entry().data)
         home.pop(_SHARED_METERS.get(self._subentry_type, ""), None)
-        if sensor in named_entities(home):
+        if sensor in {*named_entities(home)}:
             return "home_meter"
         taken = (each.get(CONF_POWER_ENTITY) for each in self._others())
         return "sensor_in_use" if sensor and sensor in taken else None

@@ -25,7 +25,8 @@ from ..links import async_link_class
 from ..links.errors import LinkError, Trouble
 from ..runners import RUNNERS
 from ..text import translated
-from .base import MORE, Fields, NamedFlow, Problem
+from .base import Fields, NamedFlow, Problem
+from .form import MORE
 from .selectors import MAX_LONG_TEXT, TextBox
 
 SECRET: Final = TextBox(
