@@ -86,7 +86,11 @@ def test_add_the_integration(screen, demo):
     dialog.read("The price right now is")
     dialog.press("Next")
     dialog.read("Meters and forecasts")
+    expect(dialog.box).to_contain_text("Simulated grid power")
     # Without the sun, the plan is the same at any time of day.
+    solar = dialog.field("Simulated solar power")
+    solar.locator("ha-icon-button.clear").click()
+    expect(dialog.box).not_to_contain_text("Simulated solar power")
     dialog.box.get_by_text("Simulated home").click()
     expect(dialog.box.get_by_role("checkbox")).not_to_be_checked()
     dialog.press("Next")

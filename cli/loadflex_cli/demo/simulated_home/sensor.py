@@ -10,14 +10,14 @@ from homeassistant.components.sensor import (
     SensorEntity,
     SensorStateClass,
 )
-from homeassistant.const import PERCENTAGE, UnitOfPower, UnitOfTemperature
+from homeassistant.const import PERCENTAGE, UnitOfEnergy, UnitOfPower, UnitOfTemperature
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from homeassistant.util import dt as dt_util
 
-from custom_components.loadflex.engine.grid import DAY, slice_start
+from custom_components.loadflex.engine.grid import DAY, HOUR, slice_start
 from loadflex_cli.simulation.battery import Battery
 from loadflex_cli.simulation.car import Car
 from loadflex_cli.simulation.home import Home
@@ -43,12 +43,21 @@ async def async_setup_entry(
             PriceSensor(coordinator.data.tariff),
             Meter(coordinator, "grid", lambda home: home.grid_kw),
             Meter(coordinator, "solar", lambda home: home.solar_kw),
+            Counter(coordinator, "grid import", lambda home: home.grid_kw),
+            Counter(coordinator, "grid export", lambda home: -home.grid_kw),
+            Counter(coordinator, "solar energy", lambda home: home.solar_kw),
+            Counter(coordinator, "battery energy in", _charging_kw),
+            Counter(coordinator, "battery energy out", lambda x: -_charging_kw(x)),
         ]
     )
     async_add_for_each(coordinator, add_entities, Twin, PowerSensor)  # type: ignore[type-abstract]
     async_add_for_each(coordinator, add_entities, Fridge, Thermometer)
     async_add_for_each(coordinator, add_entities, Car, ChargeSensor)
     async_add_for_each(coordinator, add_entities, Battery, ChargeSensor)
+
+
+def _charging_kw(home: Home) -> float:
+    return sum(x.power_kw for x in home.twins.values() if isinstance(x, Battery))
 
 
 class _Watts(SensorEntity):
@@ -88,6 +97,40 @@ class Meter(CoordinatorEntity[SimulatedHomeCoordinator], _Watts):
     @override
     def native_value(self) -> int:
         return round(self._read_kw(self.coordinator.data) * 1000)
+
+
+class Counter(CoordinatorEntity[SimulatedHomeCoordinator], SensorEntity):
+    """The energy that has flowed one way since Home Assistant started."""
+
+    _attr_device_class = SensorDeviceClass.ENERGY
+    _attr_native_unit_of_measurement = UnitOfEnergy.KILO_WATT_HOUR
+    _attr_state_class = SensorStateClass.TOTAL_INCREASING
+
+    def __init__(
+        self,
+        coordinator: SimulatedHomeCoordinator,
+        name: str,
+        read_kw: Callable[[Home], float],
+    ) -> None:
+        super().__init__(coordinator)
+        self._read_kw = read_kw
+        self._kwh, self._counted_until = 0.0, coordinator.data.clock
+        self._attr_name = f"Simulated {name}"
+        self._attr_unique_id = name
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return round(self._kwh, 2)
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        home = self.coordinator.data
+        hours = (home.clock - self._counted_until) / HOUR
+        self._kwh += max(self._read_kw(home) * hours, 0.0)
+        self._counted_until = home.clock
+        super()._handle_coordinator_update()
 
 
 class Thermometer(TwinEntity[Fridge], SensorEntity):

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Final
 
+from homeassistant.components.energy.data import ENERGY_SOURCE_SCHEMA, async_get_manager
 from homeassistant.config_entries import (
     SOURCE_USER,
     ConfigEntry,
@@ -29,6 +30,7 @@ from custom_components.loadflex.storage import RecordStore, device_store
 from loadflex_cli.demo import story
 from loadflex_cli.demo.dashboard import Column, HomeEntities, dashboard
 from loadflex_cli.demo.layout import DASHBOARD_FILE, READY_FILE
+from loadflex_cli.simulation.battery import Battery
 from loadflex_cli.simulation.tariff import EXPORT_PRICE
 
 from .cast import PARTS, Actor, Part
@@ -66,6 +68,7 @@ async def _async_begin_story(hass: HomeAssistant) -> None:
             cast.append((actor, part_of(actor, now)))
     await coordinator.async_changed()
 
+    await _async_fill_energy_dashboard(hass, cast)
     await _async_store_past(hass, cast)
     await _async_add_loadflex(hass, cast)
     await _async_set_limits(hass, cast)
@@ -74,6 +77,41 @@ async def _async_begin_story(hass: HomeAssistant) -> None:
     shared = HomeEntities(PRICE_ENTITY, GRID_ENTITY, SOLAR_ENTITY, WEATHER_ENTITY)
     await _async_write(hass, DASHBOARD_FILE, dump(dashboard(columns, shared)))
     _start_a_machine_soon(coordinator)
+
+
+async def _async_fill_energy_dashboard(hass: HomeAssistant, cast: Cast) -> None:
+    """Name the meters as a household would have before it met LoadFlex."""
+    battery = next(actor for actor, part in cast if part.subentry_type == "battery")
+    forecast = async_get_coordinator(hass).config_entry.entry_id
+    sources = [
+        {
+            "type": "grid",
+            "stat_energy_from": "sensor.simulated_grid_import",
+            "stat_energy_to": "sensor.simulated_grid_export",
+            "stat_rate": GRID_ENTITY,
+            "entity_energy_price": PRICE_ENTITY,
+            "number_energy_price_export": EXPORT_PRICE,
+            "cost_adjustment_day": 0,
+        },
+        {
+            "type": "solar",
+            "stat_energy_from": "sensor.simulated_solar_energy",
+            "stat_rate": SOLAR_ENTITY,
+            "config_entry_solar_forecast": [forecast],
+        },
+        {
+            "type": "battery",
+            "stat_energy_from": "sensor.simulated_battery_energy_out",
+            "stat_energy_to": "sensor.simulated_battery_energy_in",
+            "stat_rate": battery.entities["power"],
+            "stat_soc": battery.entities["state_of_charge"],
+            "capacity": battery.twin(Battery).capacity_kwh,
+        },
+    ]
+    manager = await async_get_manager(hass)
+    await manager.async_update(
+        {"energy_sources": ENERGY_SOURCE_SCHEMA(sources), "device_consumption": []}
+    )
 
 
 async def _async_store_past(hass: HomeAssistant, cast: Cast) -> None:
