@@ -41,6 +41,23 @@ class Radio:
             )
 
 
+def on_one_device(hass, *names):
+    entry = MockConfigEntry(domain="radio")
+    entry.add_to_hass(hass)
+    device = dr.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id, identifiers={("radio", "1")}
+    )
+    for name in names:
+        er.async_get(hass).async_get_or_create(
+            "sensor",
+            "radio",
+            name,
+            suggested_object_id=name,
+            config_entry=entry,
+            device_id=device.id,
+        )
+
+
 async def steered_home(house):
     """Return the radio that carries every sensor of a home with all kinds steered."""
     mains, radio = Mains(house), Radio(house)
@@ -123,20 +140,7 @@ async def test_a_long_outage_gives_back_what_relies_on_a_sensor(house):
 async def test_a_steady_room_is_known_while_its_sensor_may_live(
     house, has_battery_sensor, hours
 ):
-    hass, entry = house.hass, MockConfigEntry(domain="radio")
-    entry.add_to_hass(hass)
-    probe = dr.async_get(hass).async_get_or_create(
-        config_entry_id=entry.entry_id, identifiers={("radio", "1")}
-    )
-    for name in ("room", "volts"):
-        er.async_get(hass).async_get_or_create(
-            "sensor",
-            "radio",
-            name,
-            suggested_object_id=name,
-            config_entry=entry,
-            device_id=probe.id,
-        )
+    on_one_device(house.hass, "room", "volts")
     report(house, "sensor.room", 24, "°C")
     plug = await Plug.add(house, "Heater")
     settings = {"thermostatic_type": "heating", "temperature_entity": "sensor.room"}
@@ -150,6 +154,24 @@ async def test_a_steady_room_is_known_while_its_sensor_may_live(
             report(house, "sensor.volts", 3 - hour / 1000, "V")
     await house.wait(2 * MINUTE)
     assert house.device("Room").reason == "sensor_unavailable"
+
+
+async def test_a_steady_meter_is_believed_for_an_hour_while_its_device_lives(house):
+    on_one_device(house.hass, "grid", "volts")
+    mains = Mains(house)
+    box = await mains.car()
+    await mains.install(import_limit_kw=14)
+    await box.arrive(0.2)
+    mains.base_kw = 12
+    await house.until("12:05")
+    mains.reports = False
+    for volts in range(225, 236):
+        report(house, "sensor.volts", volts, "V")
+        await house.wait(5 * MINUTE)
+        assert box.car.power_kw == 0
+    report(house, "sensor.volts", 230, "V")
+    await house.until("13:06")
+    assert box.car.power_kw > 10
 
 
 async def test_a_probe_that_shows_85_degrees_for_an_hour_is_no_hot_cycle(house):
