@@ -98,6 +98,16 @@ async def test_a_start_that_may_be_ten_minutes_old_is_not_cut(house, idle):
     assert raised(house)["slow_plug"].translation_placeholders["seconds"] == "600"
 
 
+async def test_a_repeat_that_is_spelled_anew_shows_the_plugs_clock(house):
+    machine, device = await install(house, every(10))
+    await device.set(mode="external")
+    machine.standby = "0.50"
+    await house.wait(11 * MINUTE)
+    machine.start()
+    await house.wait(HOUR)
+    assert (machine.plug.commands, device.reason) == (0, "already_running")
+
+
 async def test_the_issue_names_the_integrations_setting_and_goes_once_it_is_set(house):
     er.async_get(house.hass).async_get_or_create(
         "sensor", "zwave_js", "meter", suggested_object_id="washer_power"

@@ -76,7 +76,11 @@ class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
             self.async_sync()
 
     def _read_power(self, now: datetime, state: State | None) -> None:
-        self.device.read_power(now, device_kw(state))
+        power_kw = device_kw(state)
+        # A repeat comes this way if it is spelled anew, or an attribute has changed.
+        if self._live and power_kw is not None and power_kw == self.device.power_kw:
+            self.device.read_same_power(now)
+        self.device.read_power(now, power_kw)
 
     @override
     async def _async_learn_history(self, start: datetime, end: datetime) -> None:
