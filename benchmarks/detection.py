@@ -5,9 +5,10 @@ a folder of traces for each type of machine.
 """
 
 import argparse
+from collections import Counter
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import mean, median, quantiles
 from time import perf_counter
 
 from rich.box import MARKDOWN
@@ -15,6 +16,7 @@ from rich.console import Console
 from rich.table import Table
 
 from benchmarks import traces
+from benchmarks.detection_held_out import PHASES, held_out
 from benchmarks.scoring import Score, energy_kwh, fixed_rule, label, loadflex, score
 from benchmarks.traces import (
     Day,
@@ -79,6 +81,25 @@ def compare(title: str, cases: list[tuple[str, Machines, Plug]]) -> None:
     console.print(table)
 
 
+def print_held_out(machines: Machines) -> None:
+    """Print how machines fare with thresholds that were chosen without them."""
+    chosen = held_out(machines)
+    table = Table("Each machine left out", box=MARKDOWN)
+    for heading in (*HEADINGS[:5], "Starts, by machine", "Worst machine"):
+        table.add_column(heading, justify="right")
+    for seconds in PHASES:
+        scores = [each[seconds] for _, each in chosen]
+        runs = sum(each.runs for each in scores)
+        cells = [f"Every {seconds} s", str(runs)]
+        for tallies in ([x.starts for x in scores], [x.cuts for x in scores]):
+            cells.append(f"{sum(each.in_time for each in tallies) / runs:.1%}")
+            cells.append(str(sum(len(each.wrong) for each in tallies)))
+        shares = [each.starts.in_time / each.runs for each in scores]
+        table.add_row(*cells, f"{mean(shares):.1%}", f"{min(shares):.0%}")
+    console.print(table)
+    console.print(f"Chosen: {dict(Counter(name for name, _ in chosen))}")
+
+
 def print_accuracy(result: Score) -> None:
     """Print how soon runs are found, and how well they are measured."""
     # A dryer's label includes the tumbling that LoadFlex leaves out.
@@ -136,6 +157,7 @@ def main() -> None:
         parser.error(f"{folder} holds no runs.json")
 
     machines = traces.labelled_machines(folder)
+    print_held_out(machines)
     single = [(kind, [day]) for kind, days in machines for day in days]
     other = [(ApplianceType.OTHER, days) for _, days in machines]
     cases = [(name, machines, plug) for name, plug in PLUGS.items()]

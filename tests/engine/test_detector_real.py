@@ -40,7 +40,7 @@ def test_one_reading_a_minute_gets_no_wrong_cut_and_splits_no_run(machines):
     result = score(machines, plug=every(60))
     assert result.cuts.wrong == []
     assert result.extra == 0
-    assert result.starts.in_time / result.runs >= 0.75
+    assert result.starts.in_time / result.runs >= 0.85
     assert len(result.cuts.delays) / result.runs >= 0.9
 
 
