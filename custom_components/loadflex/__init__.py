@@ -21,6 +21,7 @@ from .migrations import async_migrate_settings
 from .notifications.record import async_clear_phones
 from .services import async_setup_services
 from .source_entities import async_follow_source_entities
+from .sources.thermostat import note_new_unit
 from .storage import async_remove_stores
 from .websocket import async_setup_websocket
 
@@ -107,10 +108,12 @@ def _async_follow_locale(hass: HomeAssistant, entry: LoadFlexConfigEntry) -> Non
     def locale() -> tuple[object, ...]:
         return hass.config.time_zone, hass.config.currency, hass.config.units
 
-    known = locale()
+    known, unit = locale(), hass.config.units.temperature_unit
 
     @callback
     def changed(_event: Event[Any]) -> None:
+        if hass.config.units.temperature_unit != unit:
+            note_new_unit(hass, unit)
         if locale() != known:
             hass.config_entries.async_schedule_reload(entry.entry_id)
 

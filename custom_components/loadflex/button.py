@@ -34,4 +34,5 @@ class LoadFlexRunNowButton(LoadFlexDeviceEntity, ButtonEntity):
     @override
     async def async_press(self) -> None:
         with self.coordinator.acting() as now:
+            self.coordinator.supervisor.trust_person()
             self.coordinator.device.run_now(now)

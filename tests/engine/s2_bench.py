@@ -344,9 +344,11 @@ class Heating(_Modelled):
         super()._report()
         if self._changed("setpoint", setpoint := self.twin.setpoint):
             shown = thermostatic.Thermostat(
-                on=True, setpoint=setpoint, steered=setpoint != self.wish
+                on=True,
+                setpoint=setpoint,
+                owed=None if setpoint == self.wish else self.wish,
             )
-            self.device.read_thermostat(self.now, shown, by_person=False)
+            self.device.read_thermostat(self.now, shown)
 
     def _obey(self, command):
         self.twin.setpoint = command.temperature if command else self.wish

@@ -88,7 +88,7 @@ class Watched:
             readings.temperature_until = self.reported + 2 * HOUR
         if self.way == "setpoint":
             shown = Thermostat(on=True, setpoint=WISH)
-            device.read_thermostat(self.now, shown, by_person=False)
+            device.read_thermostat(self.now, shown)
         else:
             device.read_switch(self.now, on=True, owner_on=True, by_person=False)
 

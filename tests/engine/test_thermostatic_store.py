@@ -66,7 +66,7 @@ class Loop:
             self.device.read_switch(START, on=True, owner_on=True, by_person=False)
         else:
             shown = Thermostat(on=True, setpoint=self.wish)
-            self.device.read_thermostat(START, shown, by_person=False)
+            self.device.read_thermostat(START, shown)
         self.device.read_surroundings(START, Weather(5.0), None)
 
     def run(self, duration, *, planned=False, setback=0):

@@ -1,15 +1,16 @@
 """A quick slice of the fault simulation, and proof that its checks can fail."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.core import Context
 import pytest
 
+from custom_components.loadflex.controls.callers import Callers
 from custom_components.loadflex.controls.control import Control
 from custom_components.loadflex.controls.ledger import Controls
+from custom_components.loadflex.controls.sender import async_call
 from custom_components.loadflex.engine.devices import plug_job
 from custom_components.loadflex.engine.devices.appliance import Appliance
 from custom_components.loadflex.engine.devices.thermostatic.band import Band
@@ -73,15 +74,17 @@ def give_nothing_back(patch):
 
 
 def never_repeat_a_command(patch):
-    patch.setattr(Control, "_start_timer", lambda *_: None)
+    patch.setattr(Control, "_time_is_up", lambda *_: None)
+
+
+def take_every_change_for_a_persons(patch):
+    patch.setattr(Callers, "by_person", lambda *_: True)
 
 
 def switch_before_saving(patch):
-    async def call_first(self, _claim, goal):
-        domain, action, data = self._adapter.call(self.state, goal)
-        data["entity_id"] = self.entity_id
-        with suppress(HomeAssistantError):
-            await self.hass.services.async_call(domain, action, data, blocking=True)
+    async def call_first(self, claim, _goal):
+        for call in self._reachable.calls(claim):
+            await async_call(self.hass, self.entity_id, call, Context())
 
     patch.setattr(Control, "_async_call", call_first)
 
@@ -93,6 +96,7 @@ PLANTED = (
     (give_nothing_back, MACHINES, "removed: nothing is changed", 8),
     (never_repeat_a_command, MACHINES, "run: not held past its deadline", 17),
     (switch_before_saving, ("heater",), "removed: nothing is changed", 12),
+    (take_every_change_for_a_persons, ("heater",), "removed: nothing is changed", 0),
 )
 
 

@@ -29,6 +29,8 @@ class Plug(SwitchEntity):
         self.fails = False
         self.delay = timedelta()
         """How long a command is under way."""
+        self.undoes = False
+        """Whether it only echoes a command, and tells the truth five seconds later."""
         self.on_switch = lambda: None
         self._under_way = []
 
@@ -51,7 +53,15 @@ class Plug(SwitchEntity):
 
     def tick(self, now):
         while self._under_way and self._under_way[0][0] <= now:
-            self.press(self._under_way.pop(0)[1])
+            on = self._under_way.pop(0)[1]
+            self.press(self.relay if on is None else on)
+
+    def replay(self, on, lasts=None):
+        """Show a stale state, for a time or until the relay next moves."""
+        self._attr_is_on = on
+        self.async_write_ha_state()
+        if lasts:
+            self._under_way.append((self.house.now + lasts, None))
 
     def press(self, on):
         """Move the relay, as its own button does."""
@@ -79,6 +89,9 @@ class Plug(SwitchEntity):
             raise HomeAssistantError("no route to the plug")
         if self.lose:
             self.lose -= 1
+            return
+        if self.undoes:
+            self.replay(on, timedelta(seconds=5))
             return
         self._under_way.append((self.house.now + self.delay, on))
         self.tick(self.house.now)

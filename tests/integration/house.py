@@ -147,7 +147,7 @@ class House:
         }
         await hass.config_entries.async_unload(self.entry.entry_id)
         controls = hass.data.pop(DOMAIN)
-        controls._stop_timer()  # noqa: SLF001
+        controls._timer.stop()  # noqa: SLF001
         for control in controls._controls.values():  # noqa: SLF001
             control.async_close()
         await self.settle()

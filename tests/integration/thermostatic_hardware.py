@@ -82,6 +82,61 @@ class Valve(_Radio, ClimateEntity):
     _attr_target_temperature_step = 0.5
 
 
+class TimetableValve(Valve):
+    """Leaves its timetable for a setpoint, as tado's and some Tuya valves do."""
+
+    _attr_hvac_modes = ("off", "heat", "auto")
+    _attr_hvac_mode = "auto"
+    by_timetable = 21.0
+
+    async def async_set_temperature(self, **fields):
+        self.change(hvac_mode="heat", write=False)
+        await super().async_set_temperature(**fields)
+
+    async def async_set_hvac_mode(self, hvac_mode):
+        self.change(hvac_mode=hvac_mode, target_temperature=self.by_timetable)
+
+
+class HoldingValve(Valve):
+    """Shows a setpoint as the preset `temp`, which only `none` ends, as ecobee does."""
+
+    _attr_supported_features = SINGLE | ClimateEntityFeature.PRESET_MODE
+    _attr_preset_modes = ("none", "home", "sleep")
+    _attr_preset_mode = "home"
+    holds = False
+
+    async def async_set_temperature(self, **fields):
+        self.holds = True
+        self.change(preset_mode="temp", write=False)
+        await super().async_set_temperature(**fields)
+
+    async def async_set_preset_mode(self, preset_mode):
+        self.holds = preset_mode != "none"
+        self.change(preset_mode=preset_mode if self.holds else "home")
+
+
+class ProgrammeValve(Valve):
+    """Keeps a setpoint for each programme, and writes to the one that is active."""
+
+    _attr_supported_features = SINGLE | ClimateEntityFeature.PRESET_MODE
+    _attr_preset_modes = ("comfort", "eco")
+    _attr_preset_mode = None
+    active = "comfort"
+
+    def __init__(self, house, **attributes):
+        super().__init__(house, **attributes)
+        self.programmes = {"comfort": 21.0, "eco": 17.0}
+
+    def switch_to(self, programme):
+        """Go to a programme by its timetable, with no preset to show it."""
+        self.programmes[self.active], self.active = self.target_temperature, programme
+        self.change(target_temperature=self.programmes[programme])
+
+    async def async_set_preset_mode(self, preset_mode):
+        self.change(preset_mode=preset_mode, write=False)
+        self.switch_to(preset_mode)
+
+
 class Boiler(_Radio, WaterHeaterEntity):
     component = water_heater
     _attr_name = _attr_unique_id = "Boiler"

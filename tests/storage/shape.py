@@ -9,9 +9,9 @@ from typing import TypeAliasType, get_args, get_origin, get_type_hints
 
 import custom_components.loadflex
 from custom_components.loadflex.controls.adapters import ADAPTERS
-from custom_components.loadflex.controls.control import Claim
 from custom_components.loadflex.engine.community.member.member import MemberState
 from custom_components.loadflex.engine.community.settlement import Settlement
+from custom_components.loadflex.engine.control.claim import Claim, Leftover
 from custom_components.loadflex.engine.flexibility.activation import ActivationsState
 from custom_components.loadflex.engine.flexibility.rewards import LedgerState
 from custom_components.loadflex.engine.load_control import EventBook
@@ -28,6 +28,7 @@ SOURCE = Path(custom_components.loadflex.__file__).parent
 RECORDS = {
     "base_load": BaseLoadRecord,
     "controls": Claim,
+    "controls:leftovers": Leftover,
     "cost_profile": UnitState,
     "device": DeviceRecord,
     "device:community": MemberState,

@@ -44,8 +44,6 @@ def as_stored(parsed):
     match parsed:
         case (state, record) if hasattr(state, "limits"):
             return record.to_dict() | {"state": state.to_dict()}
-        case list():
-            return {"claims": [{"entity_id": k, **x.to_dict()} for k, x in parsed]}
         case dict():
             return {"digests": parsed}
     return parsed.to_dict()

@@ -2,12 +2,11 @@
 
 from abc import ABC, abstractmethod
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
-from homeassistant.core import State
+from homeassistant.core import HomeAssistant, State
 
-type Value = bool | float | str | dict[str, float]
-"""The part of an entity's state that LoadFlex sets. It is stored as JSON."""
+from ..engine.control.claim import Claim, Value
 
 
 class Call(NamedTuple):
@@ -19,34 +18,64 @@ class Call(NamedTuple):
 
 
 class Adapter(ABC):
-    """Reads and sets one value of an entity, and keeps no state."""
+    """Reads one state of an entity, and says which actions would change it."""
 
-    patience = timedelta(seconds=10)
+    patience: ClassVar = timedelta(seconds=10)
     """How long an entity may take to report a command before it is sent again."""
 
-    momentary = False
+    latest_report: ClassVar = timedelta(minutes=6)
+    """How late a report may be. Many clouds are polled every five minutes."""
+
+    momentary: ClassVar = False
     """Whether each command must be sent, whatever the entity shows."""
 
+    has_programmes: ClassVar = False
+    """Whether it may keep a value for each preset or part of the day."""
+
+    def __init__(self, hass: HomeAssistant, state: State) -> None:
+        self.hass = hass
+        self.state = state
+
+    @property
     @abstractmethod
-    def read(self, state: State) -> Value | None:
-        """Return the value of an available entity, or None if it shows none."""
+    def value(self) -> Value | None:
+        """What it shows, if anything."""
 
     @abstractmethod
-    def call(self, state: State, value: Value) -> Call:
-        """Return the action that sets a value."""
+    def calls(self, claim: Claim) -> list[Call]:
+        """Return the actions that take it to a claim's goal."""
 
-    def shows(self, state: State, value: Value) -> bool:
-        """Return whether an entity has taken a value."""
-        return self.read(state) == value
+    @property
+    def programme(self) -> dict[str, str]:
+        """The mode and preset that the value belongs to, if it has any."""
+        return {}
 
-    def would_change(self, state: State, value: Value) -> bool:
-        """Return whether a command that is still under way would be seen to arrive."""
-        return not self.shows(state, value)
+    @property
+    def unit(self) -> str | None:
+        """The unit of its values."""
+        return None
 
-    def changed(self, before: State, after: State) -> bool:
-        """Return whether the value was set between two states."""
-        return self.read(before) != self.read(after)
+    @property
+    def takes_commands(self) -> bool:
+        """Whether it may be sent one. A switch that is `unknown` may."""
+        return True
 
-    def gives_power(self, value: Value) -> bool:
-        """Return whether a value must get through, however long that takes."""
-        return value is True
+    def converted(self, value: Value, unit: str | None) -> Value:  # noqa: ARG002
+        """Return a value of another unit in its own."""
+        return value
+
+    def in_range(self, value: Value) -> Value | None:
+        """Return the nearest value that it still takes, if there is one."""
+        return value
+
+    def shows(self, value: Value) -> bool:
+        """Return whether it shows a value."""
+        return self.value == value
+
+    def answers(self, sent: Value, seconds_later: float) -> bool:  # noqa: ARG002
+        """Return whether it may be what the device made of a value that was sent."""
+        return False
+
+    def differs(self, other: Self) -> bool:
+        """Return whether the value was set between another state and this one."""
+        return self.value != other.value

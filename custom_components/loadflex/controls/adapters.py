@@ -8,11 +8,11 @@ from .dimmer import Dimmer
 from .on_off import OnOff, Press
 from .setpoint import Setpoint
 
-ADAPTERS: Final[dict[str, Adapter]] = {
-    "dimmer": Dimmer(),
-    "number": Number(),
-    "on_off": OnOff(),
-    "option": Option(),
-    "press": Press(),
-    "setpoint": Setpoint(),
+ADAPTERS: Final[dict[str, type[Adapter]]] = {
+    "dimmer": Dimmer,
+    "number": Number,
+    "on_off": OnOff,
+    "option": Option,
+    "press": Press,
+    "setpoint": Setpoint,
 }

@@ -3,11 +3,14 @@
 from math import floor
 from typing import Final, override
 
-from homeassistant.const import STATE_UNKNOWN
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_UNKNOWN
 from homeassistant.core import State
+from homeassistant.util.unit_conversion import ElectricCurrentConverter, PowerConverter
 
+from ..engine.control.claim import Claim, Value
+from ..engine.control.ownership import SOON
 from ..sources.readings import number
-from .adapter import Adapter, Call, Value
+from .adapter import Adapter, Call
 
 NUMBER_DOMAINS: Final = ("number", "input_number")
 SELECT_DOMAINS: Final = ("select", "input_select")
@@ -16,20 +19,54 @@ SELECT_DOMAINS: Final = ("select", "input_select")
 class Number(Adapter):
     """A number in the entity's own unit, such as a current or a power."""
 
+    @property
     @override
-    def read(self, state: State) -> Value | None:
-        return number(state)
+    def value(self) -> Value | None:
+        return number(self.state)
+
+    @property
+    @override
+    def unit(self) -> str | None:
+        return self.state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
 
     @override
-    def call(self, state: State, value: Value) -> Call:
-        return Call(state.domain, "set_value", {"value": value})
+    def calls(self, claim: Claim) -> list[Call]:
+        return [Call(self.state.domain, "set_value", {"value": claim.goal})]
 
     @override
-    def shows(self, state: State, value: Value) -> bool:
-        shown = number(state)
+    def converted(self, value: Value, unit: str | None) -> Value:
+        for converter in (PowerConverter, ElectricCurrentConverter):
+            if (
+                isinstance(value, int | float)
+                and {unit, self.unit} <= converter.VALID_UNITS
+            ):
+                return round(converter.convert(value, unit, self.unit), 6)
+        return value
+
+    @override
+    def in_range(self, value: Value) -> Value | None:
+        if not isinstance(value, int | float):
+            return None
+        attributes = self.state.attributes
+        low, high = attributes.get("min", value), attributes.get("max", value)
+        return float(min(max(value, low), high))
+
+    @override
+    def shows(self, value: Value) -> bool:
+        return self._within(value, _step(self.state) / 2)
+
+    @override
+    def answers(self, sent: Value, seconds_later: float) -> bool:
+        # An inverter that states steps of 1 W may keep a share of its rated power.
+        low, high = number_range(self.state)
+        rounding = max(_step(self.state), (high - low) / 100)
+        return seconds_later <= SOON and self._within(sent, rounding)
+
+    def _within(self, value: Value, distance: float) -> bool:
+        shown = number(self.state)
         if shown is None or not isinstance(value, int | float):
             return False
-        return abs(shown - value) <= _step(state) / 2
+        return abs(shown - value) <= distance
 
 
 def number_range(state: State) -> tuple[float, float]:
@@ -54,10 +91,19 @@ def _step(state: State) -> float:
 class Option(Adapter):
     """A select, such as a battery's mode or an SG Ready input."""
 
+    @property
     @override
-    def read(self, state: State) -> Value | None:
-        return None if state.state == STATE_UNKNOWN else state.state
+    def value(self) -> Value | None:
+        return None if self.state.state == STATE_UNKNOWN else self.state.state
 
     @override
-    def call(self, state: State, value: Value) -> Call:
-        return Call(state.domain, "select_option", {"option": value})
+    def calls(self, claim: Claim) -> list[Call]:
+        return [Call(self.state.domain, "select_option", {"option": claim.goal})]
+
+    @override
+    def in_range(self, value: Value) -> Value | None:
+        return (
+            value
+            if value in (self.state.attributes.get("options") or [value])
+            else None
+        )

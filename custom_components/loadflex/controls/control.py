@@ -1,67 +1,47 @@
-"""One wrapped entity: what is asked of it, whether it obeyed, and who changed it."""
+"""One wrapped entity: passes its states to its `Ownership`, and sends what is due."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from collections.abc import Iterable
+from datetime import timedelta
 from math import inf
-from typing import Any, Final, Protocol
+import time
+from typing import Final, Protocol
 
-from homeassistant.const import (
-    ATTR_DOMAIN,
-    ATTR_ENTITY_ID,
-    ATTR_NAME,
-    EVENT_LOGBOOK_ENTRY,
-    STATE_UNAVAILABLE,
-)
+from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import (
     CALLBACK_TYPE,
-    Context,
     Event,
     EventStateChangedData,
-    HassJob,
     HomeAssistant,
     State,
     callback,
 )
-from homeassistant.helpers.event import async_call_later, async_track_state_change_event
-from mashumaro import DataClassDictMixin
+from homeassistant.helpers.event import async_track_state_change_event
 
-from ..const import DOMAIN, LOGGER
+from ..const import LOGGER
+from ..engine.control.claim import Claim, Leftover, Value
+from ..engine.control.leftovers import Leftovers
+from ..engine.control.ownership import STRIKES, Cause, Ownership, Phase
 from ..issues import async_clear_issue, async_raise_issue
-from ..text import translated
-from .adapter import Value
+from .adapter import Adapter
 from .adapters import ADAPTERS
+from .callers import Callers
+from .sender import Countdown, async_call
 
 ATTEMPTS: Final = 3
 LONGEST_RETRY: Final = timedelta(minutes=5)
-LATE_REPORT: Final = timedelta(minutes=5)
-"""How long a command may be under way and still be known for LoadFlex's own."""
 BRIEFLY: Final = timedelta(minutes=2)
 """An entity may be away for this long, as while its integration loads, at no cost."""
-CALL_TIMEOUT: Final = 20
-
-
-@dataclass(kw_only=True)
-class Claim(DataClassDictMixin):
-    """What LoadFlex has changed on an entity. It is stored before the change."""
-
-    adapter: str
-    original: Any
-    target: Any = None
-    """None while the original is being given back."""
-    earlier: list[Any] = field(default_factory=list)
-    """Former targets that the entity may still show."""
-
-    @property
-    def goal(self) -> Value:
-        """What the entity should show."""
-        goal: Value = self.original if self.target is None else self.target
-        return goal
+LEFT_ALONE: Final = timedelta(hours=6)
+"""How long a device that does not obey is asked nothing more."""
+_ISSUES: Final = ("command_failed", "give_back_failed", "not_obeyed")
 
 
 class ControlUser(Protocol):
     """The device that a control works for."""
+
+    patience: tuple[timedelta, timedelta]
+    """How long a command is given to show, at least and at most."""
 
     def async_control_changed(self) -> None:
         """Take the entity's new state."""
@@ -73,55 +53,123 @@ class ControlUser(Protocol):
         """Store the decision that a command follows from."""
 
 
+class Ledger(Protocol):
+    """What all controls share."""
+
+    hass: HomeAssistant
+    callers: Callers
+
+    async def async_save(self) -> bool:
+        """Store the claims, and return whether they are on disk."""
+
+    def async_drop_if_gone(self, control: Control) -> bool:
+        """Give up on an entity that was deleted, and return whether it was."""
+
+
 class Control:
     """Drives an entity to a value, and back to its owner's."""
 
     def __init__(
         self,
-        hass: HomeAssistant,
+        ledger: Ledger,
         entity_id: str,
         adapter: str,
-        save_claims: Callable[[], Coroutine[Any, Any, bool]],
         claim: Claim | None = None,
+        leftovers: Iterable[Leftover] = (),
     ) -> None:
-        self.hass = hass
+        self.hass = hass = ledger.hass
         self.entity_id = entity_id
         self.adapter_name = adapter
-        self.claim = claim
         self.user: ControlUser | None = None
-        self.state: State | None = None
-        """The entity's state, if it shows a value."""
-        self.touched = False
-        """Whether a person has changed it, until its user has taken that in."""
+        self.shown: Adapter | None = None
+        """The entity's state, if it is there. It stays through a short dropout."""
+        self.causes: list[Cause] = []
+        """Why it has changed, until its user has taken that in."""
         self.changed_at: float | None = None
         """When it was last seen to change, on a clock that is never stepped."""
-        self._adapter = ADAPTERS[adapter]
-        self._save_claims = save_claims
-        self._seen: State | None = None
-        self._under_way: list[tuple[Value, float]] = []
-        """The commands whose report may yet come, each with the loop's time."""
-        self._stuck = False
-        self._wanted_at = -inf
+        self._ledger = ledger
+        self._kind = kind = ADAPTERS[adapter]
+        self._ownership = Ownership(
+            adapter,
+            kind.latest_report.total_seconds(),
+            claim,
+            Leftovers(leftovers) if kind.has_programmes else None,
+        )
+        self._epoch = time.time() - hass.loop.time()
+        self._unit = claim.unit if claim else None
+        self._reachable: Adapter | None = None
+        self._was_away = self._stuck = False
+        self._wanted_at = self._disobeyed_at = -inf
         self._attempts = 0
+        self._stored = repr(claim), len(self.leftovers)
         self._sending = asyncio.Lock()
-        self._cancel_timer: CALLBACK_TYPE | None = None
+        self._retry = Countdown(hass, self._time_is_up)
+        self._wake = Countdown(hass, self._advance)
+        self._dropout = Countdown(hass, self._is_away)
         self._unsubscribe: CALLBACK_TYPE | None = None
 
     @property
+    def claim(self) -> Claim | None:
+        """What the entity is owed, unless LoadFlex has yielded."""
+        return self._ownership.owed
+
+    @property
+    def stored_claim(self) -> Claim | None:
+        """What must outlast a crash, which includes a claim that is in doubt."""
+        claim = self._ownership.claim if self.in_doubt else self.claim
+        if claim:
+            claim.unit = self._unit
+        return claim
+
+    @property
+    def leftovers(self) -> list[Leftover]:
+        """The values of LoadFlex's that it may show again."""
+        leftovers = self._ownership.leftovers
+        return leftovers.standing(self._now) if leftovers else []
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the last change may yet turn out to be a stale report."""
+        return self._ownership.phase is Phase.DOUBTED
+
+    @property
+    def touched(self) -> bool:
+        """Whether a person has changed it, until its user has taken that in."""
+        return Cause.PERSON in self.causes or Cause.HAND in self.causes
+
+    @property
+    def state(self) -> State | None:
+        """The entity's state, if it shows a value."""
+        shown = self.shown
+        return shown.state if shown and shown.value is not None else None
+
+    @property
     def value(self) -> Value | None:
-        """What the entity shows, if that is known."""
-        return self._adapter.read(self.state) if self.state else None
+        """What the entity is at, if that is known."""
+        if self._ownership.phase is Phase.DISBELIEVED and (claim := self.claim):
+            return claim.goal
+        return self.shown.value if self.shown else None
 
     @property
     def owners_value(self) -> Value | None:
         """What the entity would show without LoadFlex."""
-        value: Value | None = self.claim.original if self.claim else self.value
-        return value
+        known = self.claim or self.value is not None
+        return self._ownership.owners_value if known else None
 
     @property
     def in_force(self) -> bool:
         """Whether LoadFlex is asking something of the entity."""
         return self.claim is not None and self.claim.target is not None
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the entity has shown all that is asked of it."""
+        return self._ownership.phase is not Phase.SENT
+
+    def shows(self, value: Value) -> bool:
+        """Return whether the entity is at a value, or at what it made of it."""
+        answered = self.confirmed and self.claim and self.claim.goal == value
+        return bool(self.shown and (answered or self.shown.shows(value)))
 
     @callback
     def async_watch(self) -> None:
@@ -136,49 +184,52 @@ class Control:
     @callback
     def async_close(self) -> None:
         """Stop following an entity that is owed nothing."""
-        self._stop_timer()
+        for timer in (self._retry, self._wake, self._dropout):
+            timer.stop()
         if self._unsubscribe:
             self._unsubscribe()
             self._unsubscribe = None
-        async_clear_issue(self.hass, "command_failed", self.entity_id)
+        for issue in _ISSUES:
+            if issue != "give_back_failed" or self.claim is None:
+                async_clear_issue(self.hass, issue, self.entity_id)
 
     @callback
     def async_want(self, target: Value | None, *, owed: Value | None = None) -> None:
         """Ask for a value, or with None give back: what is owed, or what was found."""
-        if (claim := self.claim) is None:
-            original = self.value if owed is None else owed
-            if target is None or original is None:
-                return
-            claim = self.claim = Claim(adapter=self.adapter_name, original=original)
-        elif claim.target == target:
+        now, ownership = self._now, self._ownership
+        if now - self._disobeyed_at < LEFT_ALONE.total_seconds() and (
+            target is not None and target is not True
+        ):
+            self.hass.loop.call_soon(self._tell_failure)
             return
-        if claim.goal not in claim.earlier:
-            claim.earlier = [*claim.earlier[-ATTEMPTS:], claim.goal]
-        claim.target, self._attempts = target, 0
-        self._wanted_at = self.hass.loop.time()
-        if self._adapter.momentary:
-            self._drive(overtake=bool(claim.goal))
-        else:
-            self._drive(overtake=bool(self._under_way))
-        self._store_claims()
+        # A press is sent whatever the button shows, and there is no unpressing.
+        pressed = self._kind.momentary and self.claim and self.claim.original
+        resend = bool(pressed if target is None else self._kind.momentary and target)
+        if ownership.want(now, target, owed, resend=resend):
+            self._attempts, self._wanted_at = 0, now
+            self._drive(send=True)
 
     @callback
     def async_assume_cut(self) -> None:
         """Switch on an entity that LoadFlex may have switched off, and cannot tell."""
         if self.adapter_name == "on_off" and self.claim is None:
-            self.claim = Claim(adapter="on_off", original=True, earlier=[False])
-            self._drive()
-            self._store_claims()
+            self._ownership.want(self._now, target=False, owed=True, resend=False)
+            self.async_want(None)
 
     @callback
     def async_forget(self) -> None:
         """Leave the entity as it is, and owe it nothing."""
-        if self.claim:
-            self.claim, self._attempts = None, 0
-            self._under_way.clear()
-            self._stop_timer()
-            async_clear_issue(self.hass, "give_back_failed", self.entity_id)
-            self._store_claims()
+        if self._ownership.claim:
+            self._ownership.forget(self._now)
+            self._drive()
+
+    @callback
+    def async_read_power(self, power_kw: float | None) -> None:
+        """Take the power that flows through the entity, if it is a switch."""
+        phase = self._ownership.phase
+        cause = self._ownership.read_power(self._now, power_kw)
+        if self._ownership.phase is not phase:
+            self._follow(cause)
 
     @callback
     def async_take_stuck(self) -> bool:
@@ -191,116 +242,126 @@ class Control:
         async with self._sending:
             pass
 
+    @property
+    def _now(self) -> float:
+        return self._epoch + self.hass.loop.time()
+
     @callback
     def _state_changed(self, event: Event[EventStateChangedData]) -> None:
         self._take_state(event.data["new_state"])
 
     def _take_state(self, state: State | None) -> None:
-        if state and (
-            state.state == STATE_UNAVAILABLE or self._adapter.read(state) is None
+        there = state is not None and state.state != STATE_UNAVAILABLE
+        shown = self._kind(self.hass, state) if state and there else None
+        was_reachable = self._reachable is not None
+        self._reachable = shown if shown and shown.takes_commands else None
+        back = self._reachable is not None and not was_reachable
+        if shown is None or (
+            shown.value is None and shown.state.state == STATE_UNKNOWN
         ):
-            state = None
-        returned = self.state is None
-        self.state = state
-        if state:
-            self._drop_old_press()
-            own = self._own_report(state)
-            by_person = not own and self._changed_by_another(state)
-            if self._seen and self._adapter.changed(self._seen, state):
-                self.changed_at = self.hass.loop.time()
-            self._seen = state
-            if by_person:
-                self.touched = True
-                self.async_forget()
-            elif self.claim and (own or returned or self._shows(self.claim.goal)):
-                self._drive(resend=returned or not self._under_way)
-                waited = self.hass.loop.time() - self._wanted_at
-                if returned and waited > BRIEFLY.total_seconds():
-                    self._note_not_given_back()
+            if not self._was_away:
+                self._was_away = True
+                self._dropout.start(BRIEFLY)
+            if back:
+                self._drive(send=True)
+            return
+        self._dropout.stop()
+        self.shown, came_back, self._was_away = shown, self._was_away, False
+        cause = None if shown.value is None else self._judge(shown, came_back=came_back)
+        self._follow(cause, resend=back or came_back)
+        if back and self._now - self._wanted_at > BRIEFLY.total_seconds():
+            self._note_not_given_back()
+
+    def _judge(self, shown: Adapter, *, came_back: bool) -> Cause | None:
+        ownership, now = self._ownership, self._now
+        if shown.unit != self._unit:
+            unit, self._unit = self._unit, shown.unit
+            ownership.convert(lambda value: shown.converted(value, unit))
+        before = ownership.report
+        if before is None and shown.momentary:
+            # After a restart, forget a button press that needs no undoing.
+            claim = self.claim
+            if claim and not claim.original and not self._attempts:
+                ownership.forget(now)
+        changed = isinstance(before, Adapter) and shown.differs(before)
+        if changed:
+            self.changed_at = self.hass.loop.time()
+        switched = before is not None and shown.programme != before.programme
+        by_person = (changed or switched) and (
+            shown.momentary or self._ledger.callers.by_person(shown.state)
+        )
+        return ownership.take(now, shown, by_person=by_person, came_back=came_back)
+
+    def _is_away(self) -> None:
+        self.shown = None
+        self._follow(None)
+
+    def _advance(self) -> None:
+        self._follow(self._ownership.advance(self._now))
+
+    def _follow(self, cause: Cause | None, *, resend: bool = False) -> None:
+        """Act on what the state machine made of an input, and tell the user."""
+        ownership = self._ownership
+        if cause:
+            self.causes.append(cause)
+        # With no command on its way, one that is due must be a new one.
+        self._drive(send=resend or not ownership.in_flight)
+        if ownership.strikes < STRIKES:
+            if self._disobeyed_at > -inf and not ownership.strikes:
+                self._disobeyed_at = -inf
+                async_clear_issue(self.hass, "not_obeyed", self.entity_id)
+        elif ownership.struck_at > self._disobeyed_at:
+            self._disobeyed_at = ownership.struck_at
+            self._report("not_obeyed")
         if self.user:
             self.user.async_control_changed()
 
-    def _drop_old_press(self) -> None:
-        """After a restart, a press that is owed nothing is over, and was nobody's."""
-        first_sight = self._seen is None and not self._attempts
-        claim = self.claim
-        if first_sight and self._adapter.momentary and claim and not claim.original:
-            self.async_forget()
+    def _drive(self, *, send: bool = False) -> None:
+        """Bring commands, timers, issues and the stored claims in line."""
+        ownership = self._ownership
+        if send and self.claim and ownership.phase is Phase.SENT:
+            self._fit_range(self.claim)
+        if ownership.phase is not Phase.SENT:
+            self._retry.stop()
+            if self._attempts:
+                async_clear_issue(self.hass, "give_back_failed", self.entity_id)
+                if self.in_force:
+                    async_clear_issue(self.hass, "command_failed", self.entity_id)
+            self._attempts = 0
+        elif send and ownership.claim:
+            self._send(ownership.claim)
+        if (due := ownership.wake_at) is None:
+            self._wake.stop()
+        else:
+            self._wake.start(max(due - self._now, 0.0) + 0.001)
+        if (stored := (repr(self.stored_claim), len(self.leftovers))) != self._stored:
+            self._stored = stored
+            self.hass.async_create_task(self._ledger.async_save(), eager_start=False)
 
-    def _own_report(self, state: State) -> bool:
-        """Tick off the command that a state reports, and those sent before it."""
-        self._drop_overdue_reports()
-        if self._seen and not self._adapter.changed(self._seen, state):
-            return False
-        for index, (value, _) in enumerate(self._under_way):
-            if self._adapter.shows(state, value):
-                del self._under_way[: index + 1]
-                return True
-        return False
-
-    def _changed_by_another(self, state: State) -> bool:
-        if self._seen and not self._adapter.changed(self._seen, state):
-            return False
-        if (claim := self.claim) is None:
-            return self._seen is not None
-        if self._seen:
-            return self._attempts == 0 or not self._shows(claim.goal)
-        # After a restart. A first command that was lost is too old to send again.
-        former = [each for each in claim.earlier if each != claim.original]
-        return not any(self._shows(each) for each in (claim.goal, *former))
-
-    def _shows(self, value: Value) -> bool:
-        return self.state is not None and self._adapter.shows(self.state, value)
-
-    def _would_change(self, value: Value) -> bool:
-        return self.state is None or self._adapter.would_change(self.state, value)
-
-    def _drop_overdue_reports(self) -> float:
-        """Stop waiting for old commands' reports, and return how old that is."""
-        longest = max(LATE_REPORT, ATTEMPTS * self._adapter.patience)
-        oldest = self.hass.loop.time() - longest.total_seconds()
-        self._under_way = [each for each in self._under_way if each[1] > oldest]
-        return oldest
-
-    def _drive(self, *, resend: bool = True, overtake: bool = False) -> None:
-        """Settle the claim if the entity shows its goal, or else send the goal."""
-        if (claim := self.claim) is None:
+    def _fit_range(self, claim: Claim) -> None:
+        """Give back no value that the entity has ceased to take."""
+        if claim.target is not None or (shown := self._reachable) is None:
             return
-        shown = self._shows(claim.goal)
-        if overtake or (resend and not shown):
-            self._send(claim)
-        elif shown:
-            self._confirm(claim)
+        if (value := shown.in_range(claim.original)) is None:
+            self._ownership.forget(self._now)
+        elif value != claim.original:
+            claim.original = value
+            self._ownership.confirm(self._now)
 
-    def _confirm(self, claim: Claim) -> None:
-        self._stop_timer()
-        if self._attempts:
-            async_clear_issue(self.hass, "give_back_failed", self.entity_id)
-            if claim.target is not None:
-                async_clear_issue(self.hass, "command_failed", self.entity_id)
-        self._attempts = 0
-        oldest = self._drop_overdue_reports()
-        others = [sent for value, sent in self._under_way if self._would_change(value)]
-        if others:
-            # An earlier command may yet arrive and undo this one.
-            self._start_timer(timedelta(seconds=max(others) - oldest + 1))
-            return
-        self._under_way.clear()
-        claim.earlier = []
-        if claim.target is None:
-            self.async_forget()
+    def _patience(self, claim: Claim) -> timedelta:
+        patience: timedelta = self._kind.patience
+        if self._must_get_through(claim):
+            doublings = min(max(self._attempts + 1 - ATTEMPTS, 0), 10)
+            return min(patience * (1 << doublings), max(LONGEST_RETRY, patience))
+        least, most = self.user.patience if self.user else (patience, patience)
+        learned = timedelta(seconds=1.5 * self._ownership.lag)
+        return max(patience, least, min(learned, most))
 
     def _send(self, claim: Claim) -> None:
-        patience = self._adapter.patience
-        doublings = min(max(self._attempts + 1 - ATTEMPTS, 0), 10)
-        self._start_timer(min(patience * 2**doublings, max(LONGEST_RETRY, patience)))
+        self._retry.start(self._patience(claim))
         self._attempts += 1
-        if self.state:
-            self._drop_overdue_reports()
-            # A repeat has no report of its own, unless another value came between.
-            if self._under_way and self._under_way[-1][0] == claim.goal:
-                self._under_way.pop()
-            self._under_way.append((claim.goal, self.hass.loop.time()))
+        if self._reachable:
+            self._ownership.in_flight.add(self._now, claim.goal)
             self.hass.async_create_task(self._async_call(claim, claim.goal))
 
     async def _async_call(self, claim: Claim, goal: Value) -> None:
@@ -309,86 +370,53 @@ class Control:
             # Whatever is switched must be on disk first, or a crash would strand it.
             if self.user:
                 await self.user.async_save()
-            stored = await self._save_claims()
-            if self.claim is not claim or claim.goal != goal or self.state is None:
+            stored = await self._ledger.async_save()
+            wanted = self._ownership.claim is claim and claim.goal == goal
+            if not wanted or self.in_doubt or self._reachable is None:
                 return
             if not (stored or self._must_get_through(claim)):
-                self._under_way = [each for each in self._under_way if each[0] != goal]
+                self._ownership.in_flight.drop(unless=lambda each: each != goal)
                 self._give_up()
                 return
-            domain, action, data = self._adapter.call(self.state, goal)
-            context = self._logged_context()
-            try:
-                async with asyncio.timeout(CALL_TIMEOUT):
-                    await self.hass.services.async_call(
-                        domain,
-                        action,
-                        {ATTR_ENTITY_ID: self.entity_id, **data},
-                        blocking=True,
-                        context=context,
-                    )
-            except Exception as error:  # noqa: BLE001
-                # Another integration may raise anything. The state decides.
-                LOGGER.debug("%s.%s on %s: %r", domain, action, self.entity_id, error)
+            for call in self._reachable.calls(claim):
+                context = self._ledger.callers.async_own_context(self.entity_id)
+                await async_call(self.hass, self.entity_id, call, context)
 
-    def _logged_context(self) -> Context:
-        """Return a context by which the logbook names LoadFlex as the cause."""
-        context = Context()
-        entry = {
-            ATTR_NAME: "LoadFlex",
-            ATTR_DOMAIN: DOMAIN,
-            ATTR_ENTITY_ID: self.entity_id,
-            "message": translated(self.hass, "sent_command"),
-        }
-        self.hass.bus.async_fire(EVENT_LOGBOOK_ENTRY, entry, context=context)
-        return context
-
-    @callback
-    def _time_is_up(self, _now: datetime) -> None:
-        self._cancel_timer = None
-        if (claim := self.claim) is None:
+    def _time_is_up(self) -> None:
+        if self._reachable and not self._was_away:
+            self._ownership.confirm(self._now)
+        if (claim := self.claim) is None or self.confirmed or self._attempts < ATTEMPTS:
+            self._drive(send=True)
+        elif self._ledger.async_drop_if_gone(self):
             return
-        if self._shows(claim.goal) or self._attempts < ATTEMPTS:
-            self._drive()
         elif self._must_get_through(claim):
             if self._attempts == ATTEMPTS:
                 self._report("give_back_failed")
-            self._drive()
+            self._drive(send=True)
             self._note_not_given_back()
         else:
             self._report("command_failed")
+            # It may only be slow, so the next command gets longer.
+            self._ownership.lag = max(self._ownership.lag, self._now - self._wanted_at)
             self._give_up()
 
     def _note_not_given_back(self) -> None:
-        """Keep a device from taking for a rest the time that it was stuck."""
-        claim = self.claim
-        if claim and claim.target is None and not self._shows(claim.goal):
-            if self.user:
-                self.user.async_control_failed()
-            else:
-                self._stuck = True
+        """Don't count time stuck off as a device's rest."""
+        if self.claim and self.claim.target is None and not self.confirmed:
+            self._stuck = self.user is None
+            self._tell_failure()
 
     def _must_get_through(self, claim: Claim) -> bool:
-        return claim.target is None or self._adapter.gives_power(claim.goal)
+        return claim.target is None or claim.goal is True
 
     def _give_up(self) -> None:
         self.async_want(None)
+        self._tell_failure()
+
+    def _tell_failure(self) -> None:
         if self.user:
             self.user.async_control_failed()
 
     def _report(self, problem: str) -> None:
-        LOGGER.warning("%s has not followed %d commands", self.entity_id, ATTEMPTS)
+        LOGGER.warning("%s has not followed its commands", self.entity_id)
         async_raise_issue(self.hass, problem, self.entity_id, entity=self.entity_id)
-
-    def _store_claims(self) -> None:
-        self.hass.async_create_task(self._save_claims(), eager_start=False)
-
-    def _start_timer(self, delay: timedelta) -> None:
-        self._stop_timer()
-        job = HassJob(self._time_is_up, cancel_on_shutdown=True)
-        self._cancel_timer = async_call_later(self.hass, delay, job)
-
-    def _stop_timer(self) -> None:
-        if self._cancel_timer:
-            self._cancel_timer()
-            self._cancel_timer = None

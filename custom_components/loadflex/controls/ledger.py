@@ -5,35 +5,49 @@ is removed still gets its power back.
 """
 
 import asyncio
-from datetime import datetime, timedelta
-from typing import Any, Final
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any, Final, NamedTuple
 
-from homeassistant.core import (
-    CALLBACK_TYPE,
-    HassJob,
-    HomeAssistant,
-    callback,
-    valid_entity_id,
-)
-from homeassistant.helpers.event import async_call_later
+from homeassistant.core import CoreState, HomeAssistant, callback, valid_entity_id
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from ..engine.control.claim import Claim, Leftover
 from ..storage import RecordStore
 from .adapters import ADAPTERS
-from .control import Claim, Control, ControlUser
+from .callers import Callers
+from .control import Control, ControlUser
+from .sender import Countdown
 
 RELOAD_TAKES: Final = timedelta(seconds=30)
 
 _CONTROLS: HassKey[Controls] = HassKey(DOMAIN)
 
 
+class Debts(NamedTuple):
+    """What is stored, each with its entity."""
+
+    claims: list[tuple[str, Claim]]
+    leftovers: list[tuple[str, Leftover]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return them as they are stored."""
+        claims, leftovers = (
+            [{"entity_id": key, **each.to_dict()} for key, each in rows]
+            for rows in self
+        )
+        return {"claims": claims} | ({"leftovers": leftovers} if leftovers else {})
+
+
 class Controls:
     """Hands out controls, and gives back those that no device uses."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        self._hass = hass
+        self.hass = hass
         self._store = RecordStore(hass, "controls")
         # Nothing else knows what an entity is owed, so that is kept twice.
         self._copy = RecordStore(hass, "controls.copy")
@@ -42,20 +56,29 @@ class Controls:
         self._controls: dict[tuple[str, str], Control] = {}
         self._stored: dict[str, Any] | None = {"claims": []}
         self._saving = asyncio.Lock()
-        self._cancel_timer: CALLBACK_TYPE | None = None
+        self._timer = Countdown(hass, self._give_back_unless_starting)
+        self.callers = Callers(hass, self)
+
+    def __contains__(self, entity_id: object) -> bool:
+        return any(entity_id == each for each, _ in self._controls)
 
     async def async_load(self) -> None:
         """Take up the claims that stood when Home Assistant last ran."""
-        claims, copied = [
-            await each.async_read(_claims) for each in (self._store, self._copy)
+        debts, copied = [
+            await each.async_read(_debts) for each in (self._store, self._copy)
         ]
-        if claims is None and copied is None:
+        if (found := debts or copied) is None:
             self.lost = self._store.unusable
             return
-        self._stored = None
-        for entity_id, claim in claims or copied or []:
-            self._add(entity_id, claim.adapter, claim)
-        if claims != copied:
+        self._stored, differ = None, debts != copied
+        left: defaultdict[str, list[Leftover]] = defaultdict(list)
+        for entity_id, leftover in found.leftovers:
+            left[entity_id].append(leftover)
+        for entity_id, claim in found.claims:
+            self._add(entity_id, claim.adapter, claim, left.pop(entity_id, ()))
+        for entity_id, leftovers in left.items():
+            self._add(entity_id, "setpoint", None, leftovers)
+        if differ:
             await self.async_save()
 
     @callback
@@ -76,25 +99,42 @@ class Controls:
                 control.entity_id = new
                 self._controls[new, adapter] = control
                 control.async_watch()
-        self._hass.async_create_task(self.async_save())
+        self.hass.async_create_task(self.async_save())
 
     @callback
     def async_give_back_unused(self) -> None:
         """Restore every entity that no device is using."""
-        self._stop_timer()
+        self._timer.stop()
         self.lost = False
         for key, control in list(self._controls.items()):
             if control.user is None:
                 control.async_want(None)
-                if control.claim is None:
+                if not (control.stored_claim or control.leftovers):
                     self._controls.pop(key).async_close()
+                else:
+                    self.async_drop_if_gone(control)
+
+    @callback
+    def async_drop_if_gone(self, control: Control) -> bool:
+        """Give up on an entity that was deleted, and return whether it was."""
+        hass, entity_id = self.hass, control.entity_id
+        if control.user or hass.state is not CoreState.running:
+            return False
+        registry = er.async_get(hass)
+        deleted = any(
+            x.entity_id == entity_id for x in registry.deleted_entities.values()
+        )
+        if not deleted or registry.async_get(entity_id) or hass.states.get(entity_id):
+            return False
+        control.async_forget()
+        self._controls.pop((entity_id, control.adapter_name)).async_close()
+        hass.async_create_task(self.async_save())
+        return True
 
     @callback
     def async_give_back_soon(self) -> None:
         """Restore the entities that a set-up has not taken over in a short while."""
-        self._stop_timer()
-        job = HassJob(self._give_back_unless_starting, cancel_on_shutdown=True)
-        self._cancel_timer = async_call_later(self._hass, RELOAD_TAKES, job)
+        self._timer.start(RELOAD_TAKES)
 
     async def async_settle(self) -> None:
         """Wait until every decided command has been sent and stored."""
@@ -107,7 +147,7 @@ class Controls:
             if (data := self.as_dict()) == self._stored:
                 return True
             # In this order, a crash never leaves the copy alone.
-            if data["claims"]:
+            if any(data.values()):
                 await self._store.async_save(data)
                 await self._copy.async_save(data)
             else:
@@ -118,42 +158,42 @@ class Controls:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the claims as they are stored."""
-        return {
-            "claims": [
-                {"entity_id": control.entity_id, **control.claim.to_dict()}
-                for control in self._controls.values()
-                if control.claim
-            ]
-        }
+        controls = self._controls.values()
+        return Debts(
+            [(x.entity_id, claim) for x in controls if (claim := x.stored_claim)],
+            [(x.entity_id, each) for x in controls for each in x.leftovers],
+        ).to_dict()
 
-    @callback
-    def _give_back_unless_starting(self, _now: datetime) -> None:
-        if self._hass.is_running or self._hass.is_stopping:
+    def _give_back_unless_starting(self) -> None:
+        if self.hass.is_running or self.hass.is_stopping:
             self.async_give_back_unused()
         else:
             self.async_give_back_soon()
 
-    def _add(self, entity_id: str, adapter: str, claim: Claim | None = None) -> Control:
-        control = Control(self._hass, entity_id, adapter, self.async_save, claim)
+    def _add(
+        self,
+        entity_id: str,
+        adapter: str,
+        claim: Claim | None = None,
+        leftovers: Iterable[Leftover] = (),
+    ) -> Control:
+        control = Control(self, entity_id, adapter, claim, leftovers)
         self._controls[entity_id, adapter] = control
         control.async_watch()
         return control
 
-    def _stop_timer(self) -> None:
-        if self._cancel_timer:
-            self._cancel_timer()
-            self._cancel_timer = None
 
-
-def _claims(data: dict[str, Any]) -> list[tuple[str, Claim]]:
+def _debts(data: dict[str, Any]) -> Debts:
     claims = [(row["entity_id"], Claim.from_dict(row)) for row in data["claims"]]
+    left = [(x["entity_id"], Leftover.from_dict(x)) for x in data.get("leftovers", ())]
     if unknown := {claim.adapter for _, claim in claims} - ADAPTERS.keys():
         raise ValueError(f"unknown adapters: {unknown}")
-    for entity_id, claim in claims:
-        values = claim.original, claim.goal, *claim.earlier
+    owed = [(key, [x.original, x.goal, *x.earlier]) for key, x in claims]
+    owed += [(key, [*x.values, x.original or 0]) for key, x in left]
+    for entity_id, values in owed:
         if not valid_entity_id(entity_id) or not all(map(_is_value, values)):
-            raise ValueError(f"{entity_id} cannot be owed {claim}")
-    return claims
+            raise ValueError(f"{entity_id} cannot be owed {values}")
+    return Debts(claims, left)
 
 
 def _is_value(value: object) -> bool:

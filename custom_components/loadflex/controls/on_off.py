@@ -1,14 +1,15 @@
 """Entities that are on or off, and those that are pressed."""
 
 from datetime import datetime, timedelta
-from typing import Final, override
+from typing import Final, Self, override
 
 from homeassistant.const import STATE_OFF, STATE_ON
 from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
+from ..engine.control.claim import Claim, Value
 from ..engine.grid import EPOCH
-from .adapter import Adapter, Call, Value
+from .adapter import Adapter, Call
 
 PRESSED_DOMAINS: Final = ("button", "input_button", "script")
 
@@ -18,13 +19,14 @@ _PRESS_LASTS: Final = timedelta(minutes=1)
 class OnOff(Adapter):
     """A switch, a helper, a fan or a light."""
 
+    @property
     @override
-    def read(self, state: State) -> Value | None:
-        return {STATE_ON: True, STATE_OFF: False}.get(state.state)
+    def value(self) -> Value | None:
+        return {STATE_ON: True, STATE_OFF: False}.get(self.state.state)
 
     @override
-    def call(self, state: State, value: Value) -> Call:
-        return Call(state.domain, "turn_on" if value else "turn_off", {})
+    def calls(self, claim: Claim) -> list[Call]:
+        return [Call(self.state.domain, "turn_on" if claim.goal else "turn_off", {})]
 
 
 class Press(Adapter):
@@ -32,24 +34,24 @@ class Press(Adapter):
 
     momentary = True
 
+    @property
     @override
-    def read(self, state: State) -> Value | None:
-        return abs(dt_util.utcnow() - last_press(state)) < _PRESS_LASTS
+    def value(self) -> Value | None:
+        return abs(dt_util.utcnow() - last_press(self.state)) < _PRESS_LASTS
 
     @override
-    def call(self, state: State, value: Value) -> Call:
-        return Call(
-            state.domain, "turn_on" if state.domain == "script" else "press", {}
-        )
+    def calls(self, claim: Claim) -> list[Call]:
+        domain = self.state.domain
+        return [Call(domain, "turn_on" if domain == "script" else "press", {})]
 
     @override
-    def shows(self, state: State, value: Value) -> bool:
+    def shows(self, value: Value) -> bool:
         # There is no way to unpress, and no need.
-        return not value or bool(self.read(state))
+        return not value or bool(self.value)
 
     @override
-    def changed(self, before: State, after: State) -> bool:
-        return last_press(before) != last_press(after) and bool(self.read(after))
+    def differs(self, other: Self) -> bool:
+        return last_press(other.state) != last_press(self.state) and bool(self.value)
 
 
 def last_press(state: State) -> datetime:

@@ -11,6 +11,7 @@ from ..engine.devices.base import Device
 from ..engine.devices.charger import Charger
 from ..engine.devices.job_state import Job, Phase
 from ..engine.devices.runtime import RuntimeDevice
+from ..engine.devices.thermostatic import Thermostatic
 from ..engine.grid import MINUTE, SLICE
 from ..engine.status import Reason, Status
 
@@ -28,6 +29,7 @@ class Topic(StrEnum):
     LATE_RUN = "late_run"
     LATE_CHARGE = "late_charge"
     LATE_RUNTIME = "late_runtime"
+    OFF_PAST_LIMIT = "off_past_limit"
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +70,8 @@ def notice_of(device: Device[Any], now: datetime) -> Notice | None:
             return _of_charger(device)
         case RuntimeDevice():
             return _of_runtime(device)
+        case Thermostatic() if device.backstop.tripped:
+            return Notice(Topic.OFF_PAST_LIMIT, "off")
     return None
 
 

@@ -16,6 +16,7 @@ _TEXTS: Final = {
     Topic.LATE_RUN: ("phone_late_title", "phone_late_run_message"),
     Topic.LATE_CHARGE: ("phone_late_title", "phone_late_charge_message"),
     Topic.LATE_RUNTIME: ("phone_late_title", "phone_late_runtime_message"),
+    Topic.OFF_PAST_LIMIT: ("off_past_limit_title", "off_past_limit_message"),
 }
 
 

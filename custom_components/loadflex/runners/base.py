@@ -19,20 +19,24 @@ from ..clock import Alarm, Clock
 from ..const import CONF_POWER_ENTITY, DOMAIN, LOGGER
 from ..controls import Control, Controls
 from ..engine.commands import Command
+from ..engine.control.ownership import Cause
 from ..engine.devices.base import Device, DeviceState, Limits
 from ..engine.errors import Celsius, RefusedError
-from ..engine.grid import SLICE
+from ..engine.grid import MINUTE, SLICE
 from ..engine.offer import Offer
 from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
-from ..sources.readings import power_kw
+from ..sources.readings import device_kw, power_kw
 from ..sources.sensors import DEVICE_POWER, ON_OFF, STATE_OF_CHARGE, Measure, Sensors
 from ..sources.wavering import Wavering
 from ..text import kind_text, refusal, shown_temperature
 from .memory import Memory
 from .reminder import Reminder
+from .supervisor import Supervisor
 
 HISTORY: Final = timedelta(days=10)
+POLLED: Final = timedelta(seconds=45), 5 * MINUTE
+"""For wallboxes and inverters, which are often polled or behind a cloud."""
 _MEASURES: Final = {CONF_POWER_ENTITY: DEVICE_POWER, "soc_entity": STATE_OF_CHARGE}
 
 
@@ -78,6 +82,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     entities: ClassVar[tuple[EntityDescription, ...]] = ()
     """The kind's own. A limit's key is the name of its field."""
     reminder_texts = "needs_start_title", "needs_start_message"
+    patience = timedelta(), 5 * MINUTE
     takes_every_reading = False
     """Whether it also needs those of a power that only wavers."""
 
@@ -108,6 +113,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self.activities: deque[Activity] = deque(maxlen=20)
         """What has happened, until the event entity takes it."""
         self.controls: list[Control] = []
+        self.supervisor = Supervisor(self.hass, subentry, self.controls)
         self.sensors = Sensors(self.hass, host.clock, self._read)
         self._ledger = controls
         self._reminder = Reminder(subentry, *self.reminder_texts)
@@ -127,6 +133,11 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
     def _powered_at_rest(self) -> bool:
         """Whether its switch is on whenever LoadFlex leaves it alone."""
         return False
+
+    @property
+    def _needs_person(self) -> bool:
+        """Whether to show its reminder."""
+        return self.device.status is Status.NEEDS_START
 
     @abstractmethod
     def _new_state(self) -> Any:  # noqa: ANN401
@@ -155,7 +166,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         """Give the device what even its first decision must know."""
 
     def _catch_up(self, now: datetime) -> None:
-        """Square what was restored with what the controls show."""
+        """Catch up with controls that are back from a restart or an outage."""
 
     def _details(self) -> tuple[object, ...]:
         """Return what else entities show of this kind."""
@@ -183,6 +194,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             self.state_type, self._new_state(), self._keeps_limits_of
         )
         self.device = self._build(state)
+        self._watch(self.settings.get(CONF_POWER_ENTITY), self._witness_power)
         self.sensors.async_look(dt_util.utcnow())
         if memory.saved_at:
             self.device.restart(memory.saved_at)
@@ -202,7 +214,6 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self._take_controls(now)
         if [each for each in self.controls if each.async_take_stuck()]:
             device.lose_control(now, Reason.COMMAND_FAILED)
-        self._catch_up(now)
         for entity_id, readers in self._watched.items():
             for read in readers:
                 read(now, self.sensors.state(entity_id))
@@ -281,7 +292,9 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             return
         device = self.device
         self._carry_out(device.command)
-        self._alarm.set(device.wake_at)
+        self.supervisor.judge_effect(dt_util.utcnow(), device)
+        due = filter(None, (device.wake_at, self.supervisor.wake_at))
+        self._alarm.set(min(due, default=None))
         state = device.state
         view = DeviceView(
             device.status,
@@ -298,7 +311,7 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             device.activities.clear()
             self.async_set_updated_data(view)
             self._changed()
-            self._reminder.async_update(self.hass, view.status)
+            self._reminder.async_update(self.hass, needed=self._needs_person)
             if replan:
                 self.host.async_request_plan()
             self.config_entry.async_create_task(
@@ -347,9 +360,13 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
         self._watched.setdefault(entity_id, []).append(read)
 
     def _take_controls(self, now: datetime) -> None:
-        self._read_controls(now, by_person=any(each.touched for each in self.controls))
-        for control in self.controls:
-            control.touched = False
+        with self.supervisor.taking_changes(now, self.device) as causes:
+            self._read_controls(now, by_person=any(x.touched for x in self.controls))
+            if Cause.CAME_BACK in causes or not self._live:
+                self._catch_up(now)
+
+    def _witness_power(self, _now: datetime, state: State | None) -> None:
+        self.supervisor.read_power(device_kw(state))
 
     def _may_act(self) -> bool:
         entry = dr.async_get(self.hass).async_get(self.device_id)

@@ -12,7 +12,7 @@ from ..descriptions import flag, percent, price
 from ..engine.commands import Command
 from ..engine.devices.battery import Battery, BatteryState, Force, Hardware
 from ..sources.readings import charge_share, device_kw
-from .base import DeviceRunner
+from .base import POLLED, DeviceRunner
 from .battery_controls import CONF_STILL_AT_ZERO, BatteryControls
 
 CONF_CAPACITY: Final = "capacity_kwh"
@@ -41,6 +41,7 @@ class BatteryRunner(DeviceRunner[Battery]):
         flag("allow_grid_charging"),
         flag("allow_grid_export"),
     )
+    patience = POLLED
     _stopping = False
 
     @property

@@ -10,7 +10,6 @@ from homeassistant.util.unit_conversion import PowerConverter
 
 from ..const import CONF_CONTROL_ENTITY
 from ..controls import Control
-from ..controls.adapters import ADAPTERS
 from ..controls.amount import number_range, settable
 from ..engine.devices.battery import Action, Hardware, PowerRange
 from .battery_modes import Use, modes_for
@@ -151,8 +150,7 @@ class BatteryControls:
         if (value := dial.value(size_kw)) is None:
             return False
         dial.control.async_want(value)
-        state = dial.control.state
-        return state is not None and ADAPTERS["number"].shows(state, value)
+        return dial.control.shows(value)
 
     def _leave(self, dial: Dial) -> bool:
         """End the old mode if the new one's number is gone, as that may take long."""

@@ -7,9 +7,10 @@ from typing import Any, Final, override
 from homeassistant.core import split_entity_id
 
 from ..const import CONF_CONTROL_ENTITY
-from ..controls import Control, Value
+from ..controls import Control
 from ..controls.amount import NUMBER_DOMAINS, SELECT_DOMAINS
 from ..controls.on_off import PRESSED_DOMAINS
+from ..engine.control.claim import Value
 from ..engine.devices.battery import Action
 
 OPTION_KEYS: Final = {action: f"{action}_option" for action in Action}

@@ -14,7 +14,7 @@ from ..engine.devices.charger import Charge, Charger, ChargerLimits, ChargerStat
 from ..engine.devices.charger.past import PastCharges
 from ..sources.history import async_replay
 from ..sources.readings import charge_share, device_kw
-from .base import DeviceRunner
+from .base import POLLED, DeviceRunner
 from .charger_controls import CONF_PLUGGED_ENTITY, CONF_SOC_ENTITY, ChargerControls
 
 _PLUGGED_IN: Final = {STATE_ON: True, STATE_OFF: False}
@@ -32,6 +32,7 @@ class ChargerRunner(DeviceRunner[Charger]):
         percent("min_soc"),
     )
 
+    patience = POLLED
     _soc_missed = False
     reminder_texts = "not_charging_title", "not_charging_message"
 

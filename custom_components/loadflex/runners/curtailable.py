@@ -8,11 +8,11 @@ from homeassistant.core import State, split_entity_id
 
 from ..const import CONF_CONTROL_ENTITY
 from ..controls import Control
-from ..controls.adapter import Value
 from ..controls.amount import NUMBER_DOMAINS, number_range, settable
 from ..controls.dimmer import DIMMER_DOMAINS, full_level
 from ..descriptions import minutes, percent, price
 from ..engine.commands import Command
+from ..engine.control.claim import Value
 from ..engine.devices.curtailable import Curtail, Curtailable, CurtailableState, Scale
 from .load import LoadRunner
 

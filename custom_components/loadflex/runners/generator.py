@@ -1,5 +1,6 @@
 """A generator that burns fuel."""
 
+from datetime import datetime
 from typing import override
 
 from ..descriptions import minutes, price
@@ -22,3 +23,9 @@ class GeneratorRunner(LoadRunner[Generator]):
     @override
     def _new_state(self) -> GeneratorState:
         return GeneratorState()
+
+    @override
+    def _catch_up(self, now: datetime) -> None:
+        # Someone may be working on one that stopped out of sight.
+        if any(each.in_doubt for each in self.controls):
+            self._read_controls(now, by_person=True)

@@ -1,6 +1,6 @@
 """What devices with a movable run share: their power, their past and their plug."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Final, override
 
 from homeassistant.core import Event, EventStateReportedData, State, callback
@@ -30,6 +30,7 @@ _SLOW_PLUG_ISSUES: Final[dict[str | None, str]] = {
 class JobRunner[DeviceT: JobDevice[Any]](DeviceRunner[DeviceT]):
     """Feeds a run detector, and tells the household when a machine needs them."""
 
+    patience = timedelta(), timedelta(seconds=30)  # a late cut would spoil the run
     takes_every_reading = True  # they show how fresh a start is
 
     @property

@@ -60,7 +60,8 @@ class LoadRunner[DeviceT: Load[Any]](DeviceRunner[DeviceT]):
         if by_person:
             # Of a pair of buttons, the other one is owed nothing either.
             for control in self.controls:
-                control.async_forget()
+                if control.claim:
+                    control.async_forget()
         self.device.read_control(now, *self._levels(), by_person=by_person)
 
     @override

@@ -5,7 +5,6 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
 from ..const import DOMAIN
-from ..engine.status import Status
 from ..text import markdown_text, translated
 
 
@@ -18,9 +17,9 @@ class Reminder:
         self._shown = False
 
     @callback
-    def async_update(self, hass: HomeAssistant, status: Status) -> None:
+    def async_update(self, hass: HomeAssistant, *, needed: bool) -> None:
         """Show it or take it away."""
-        name, needed = self._subentry.title, status is Status.NEEDS_START
+        name = self._subentry.title
         notification = f"{DOMAIN}_needs_start_{self._subentry.subentry_id}"
         if needed and not self._shown:
             persistent_notification.async_create(

@@ -36,6 +36,7 @@ from ..engine.devices.thermostatic import (
 from ..engine.grid import HOUR
 from ..engine.learning.thermal import ModelState, ThermostaticType
 from ..engine.status import Mode
+from ..issues import async_clear_issue, async_raise_issue
 from ..sources.readings import device_kw
 from ..sources.sensors import Measure
 from ..sources.thermostat import measured
@@ -88,6 +89,7 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
     """Runs a device through its thermostat's setpoint, or by switching it."""
 
     state_type = ThermostaticState
+    reminder_texts = "off_past_limit_title", "off_past_limit_message"
     entities = (
         amount("max_interruptions_per_day", 0, 48),
         minutes("max_interruption_duration", 15, 12 * 60),
@@ -197,10 +199,9 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
     def _read_controls(self, now: datetime, *, by_person: bool) -> None:
         device = self.device
         if isinstance(device, SetpointThermostatic):
-            shown = self._thermostat.read()
-            device.read_thermostat(now, shown, by_person=by_person)
-            if device.state.wish is None and (owed := self._thermostat.owed):
-                device.recall_wish(now, owed)
+            (control,) = self.controls
+            cause = control.causes[-1] if control.causes else None
+            device.read_thermostat(now, self._thermostat.read(), cause)
         elif isinstance(device, PlugThermostatic):
             device.read_switch(
                 now,
@@ -210,13 +211,30 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
             )
 
     @override
+    def _catch_up(self, now: datetime) -> None:
+        lost = any(each.in_doubt for each in self.controls)
+        if lost and isinstance(self.device, PlugThermostatic):
+            self.device.lose_cut(now)
+
+    @override
+    def _changed(self) -> None:
+        hass, subject = self.hass, self.subentry.subentry_id
+        if self._needs_person:
+            async_raise_issue(hass, "off_past_limit", subject, name=self.name)
+        else:
+            async_clear_issue(hass, "off_past_limit", subject)
+
+    @property
+    @override
+    def _needs_person(self) -> bool:
+        return self.device.backstop.tripped
+
+    @override
     def _carry_out(self, command: Command | None) -> None:
         device = self.device
         if isinstance(device, SetpointThermostatic):
             held = command.temperature if isinstance(command, HoldTemperature) else None
             self._thermostat.async_hold(held, device.state.wish)
-            if self._thermostat.steered:
-                device.note_steered()
         else:
             on = command.on if isinstance(command, Switch) else None
             self._switcher.async_want(on=on, back_on=True)
@@ -229,6 +247,7 @@ class ThermostaticRunner(DeviceRunner[Thermostatic]):
             _rounded(model.error),
             self.device.state.wish,
             self.device.state.cut,
+            self._needs_person,
             self._would_start,
         )
 

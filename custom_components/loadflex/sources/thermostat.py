@@ -1,10 +1,15 @@
 """What a climate or water heater entity tells about its work."""
 
+from collections.abc import Sequence
+
 from homeassistant.components.climate.const import HVACAction, HVACMode
 from homeassistant.const import STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import HomeAssistant, State
+from homeassistant.util.hass_dict import HassKey
 
 from .readings import celsius, temperature
+
+_FORMER_UNIT: HassKey[tuple[Sequence[State], str]] = HassKey("loadflex_former_unit")
 
 
 def is_on(state: State | None, *, cools: bool) -> bool | None:
@@ -32,5 +37,16 @@ def measured(hass: HomeAssistant, state: State | None) -> float | None:
     """Return the temperature, in °C, that a thermostat or a sensor measures."""
     if state is None or state.domain not in ("climate", "water_heater"):
         return temperature(state)
-    unit = hass.config.units.temperature_unit
-    return celsius(state.attributes.get("current_temperature"), unit)
+    return celsius(state.attributes.get("current_temperature"), unit_of(hass, state))
+
+
+def unit_of(hass: HomeAssistant, state: State) -> str:
+    """Return a thermostat's unit, which is the home's when its state was written."""
+    written_before, unit = hass.data.get(_FORMER_UNIT, ((), ""))
+    stale = any(each is state for each in written_before)
+    return unit if stale else hass.config.units.temperature_unit
+
+
+def note_new_unit(hass: HomeAssistant, former: str) -> None:
+    """Note the states that keep the former unit until their next poll."""
+    hass.data[_FORMER_UNIT] = hass.states.async_all(("climate", "water_heater")), former

@@ -69,10 +69,9 @@ class _ThermostatRig[TwinT: Thermostatic](Rig[SetpointThermostatic]):
         twin, device = self._twin, self.device
         working = twin.working
         if self._changed("setpoint", twin.setpoint):
-            shown = Thermostat(
-                on=True, setpoint=twin.setpoint, steered=twin.setpoint != self._wish
-            )
-            device.read_thermostat(now, shown, by_person=False)
+            owed = None if twin.setpoint == self._wish else self._wish
+            shown = Thermostat(on=True, setpoint=twin.setpoint, owed=owed)
+            device.read_thermostat(now, shown)
         if self._changed("working", working):
             device.read_power(now, twin.power_kw)
         if self._poll:

@@ -13,7 +13,7 @@ from custom_components.loadflex.const import (
     CONF_POWER_ENTITY,
     CONF_SKIP_TRIAL,
 )
-from custom_components.loadflex.controls.control import Claim
+from custom_components.loadflex.engine.control.claim import Claim
 from custom_components.loadflex.engine.devices.battery import Action
 from custom_components.loadflex.engine.learning.thermal import ThermostaticType
 from custom_components.loadflex.runners import (

@@ -8,7 +8,8 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ..agenda import Appointment, Doing, appointments_of
-from ..commands import Command
+from ..commands import Command, Switch
+from ..control.effect import NO_POWER, Expectation
 from ..daily import DailyWindow
 from ..errors import RefusedError
 from ..leeway import Leeway, Nudge
@@ -264,6 +265,15 @@ class Device[StateT: DeviceState](ABC):
         """Whether a schedule that outranks the planner is in force."""
         schedule = self.state.schedule
         return schedule is not None and schedule.source is Source.OUTSIDE
+
+    @property
+    def commanded_power(self) -> Expectation | None:
+        """What its power sensor reads if its command works, where that is certain."""
+        return NO_POWER if self.command == Switch(on=False) else None
+
+    def carry_on(self, now: datetime) -> None:
+        """Go on from a state that was put back, after a report proved stale."""
+        self._reconsider(now, self.state.limits)
 
     def read_grid(self, now: datetime, grid_kw: float | None) -> None:  # noqa: B027
         """Take a reading of the home's meter, if `reads_grid`. Import is positive."""

@@ -8,6 +8,7 @@ from typing import Final, override
 
 from ..agenda import Appointment, Doing, joined
 from ..commands import Command
+from ..control.effect import NO_POWER, Expectation
 from ..daily import Period
 from ..errors import RefusedError
 from ..grid import DAY, HOUR, SLICE, SLICE_HOURS, next_boundary
@@ -212,6 +213,11 @@ class Curtailable(Load[CurtailableState]):
         elif self.command and self.level is not None:
             shed_kw = max(self._usual_kw - self._drawn_kw(), 0.0)
             self._shift(since, -shed_kw * ((until - since) / HOUR))
+
+    @property
+    @override
+    def commanded_power(self) -> Expectation | None:
+        return NO_POWER if self.command == Curtail(0.0) else None
 
     @override
     def _touched(self, now: datetime) -> None:

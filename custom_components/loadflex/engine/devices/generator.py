@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Final, override
 
+from ..control.effect import STANDBY_KW, Expectation
 from ..errors import RefusedError
 from ..grid import HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary, slices_in
 from ..leeway import Harm
@@ -50,6 +51,11 @@ class Generator(StartedLoad[GeneratorState]):
     @override
     def shortest_run(self) -> timedelta:
         return self.state.limits.min_run_time
+
+    @property
+    @override
+    def commanded_power(self) -> Expectation | None:
+        return Expectation(least_kw=STANDBY_KW) if self.state.started_at else None
 
     @override
     def need(self, outlook: Outlook) -> GeneratorNeed | None:

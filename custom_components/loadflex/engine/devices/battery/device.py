@@ -7,6 +7,7 @@ from math import copysign
 from typing import Final, override
 
 from ...agenda import Doing
+from ...control.effect import STANDBY_KW, Expectation
 from ...errors import RefusedError
 from ...grid import HOUR, SLICE, next_boundary
 from ...leeway import Leeway
@@ -34,6 +35,9 @@ from .wishes import (
 )
 
 PAUSE: Final = 2 * HOUR
+_CLEAR_KW: Final = 0.2
+_NEARLY_EMPTY: Final = 0.35
+_NEARLY_FULL: Final = 0.85
 
 _STATUS: Final = {
     Action.CHARGE: Status.BOOSTING,
@@ -78,6 +82,20 @@ class Battery(SteeredDevice[BatteryState]):
             hours = (store.max_kwh - store.kwh) / store.hardware.stored(state.forced_kw)
             return Schedule(now, (Step(hours * HOUR, hours * state.forced_kw),))
         return expected_of(state.course, state.schedule)
+
+    @property
+    @override
+    def commanded_power(self) -> Expectation | None:
+        forced_kw, soc = self.state.forced_kw, self.store.soc
+        if forced_kw is None or soc is None:
+            return None
+        if abs(forced_kw) < _CLEAR_KW:
+            # Many inverters go on charging from the sun while they hold.
+            return Expectation(least_kw=-2 * _CLEAR_KW)
+        # Near its ends a battery stops by limits of its own.
+        if forced_kw > 0:
+            return Expectation(least_kw=STANDBY_KW) if soc < _NEARLY_FULL else None
+        return Expectation(most_kw=-STANDBY_KW) if soc > _NEARLY_EMPTY else None
 
     def read_soc(self, now: datetime, soc: float | None) -> None:
         """Take the state of charge, from 0 to 1, or None if it is not known."""

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from math import floor
 from typing import Final, Self, override
 
+from ...control.effect import NO_POWER, Expectation
 from ...daily import next_occurrence
 from ...errors import RefusedError
 from ...grid import HOUR, MINUTE, SLICE, next_boundary
@@ -203,6 +204,16 @@ class Charger(SplitCharging):
     def setting_kw(self, power_kw: float, demand: Demand) -> float:
         """Return the most that it draws in a step of the plan with a power."""
         return self._as_planned(power_kw, demand).power_kw or self.rated_kw
+
+    @property
+    @override
+    def commanded_power(self) -> Expectation | None:
+        command = self.command
+        if not isinstance(command, Charge) or command.power_kw is None:
+            return None
+        # A car may take less than it is offered, and the mains may be above 230 V.
+        most_kw = 1.25 * command.power_kw + 0.5
+        return Expectation(most_kw=most_kw) if command.power_kw > 0 else NO_POWER
 
     @override
     def _stand_in(self) -> Self:

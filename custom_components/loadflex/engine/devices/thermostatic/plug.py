@@ -72,8 +72,16 @@ class PlugThermostatic(Thermostatic):
             if owner_on:
                 state.off_by_hand = False
             self.owner_on = None if on is None else owner_on
+            self.backstop.read(on=on)
             known = self.hardware.runs_when_powered or on is False
             self.learner.readings.working = on if known else None
+
+    def lose_cut(self, now: datetime) -> None:
+        """Take in that the plug came back on by itself, as after a power cut."""
+        with self.taking(now) as now:  # noqa: PLR1704
+            if self.state.cut:
+                self.state.cut, self.state.switched_at = False, now
+                self.state.resting_until = now + COMPRESSOR_ON
 
     @override
     def _count(self, since: datetime, until: datetime) -> None:

@@ -9,6 +9,7 @@ from ...grid import HOUR, MINUTE
 from ...learning.thermal import ThermostaticType
 from ...status import ActivityType, Reason, Status
 from ..steered import Decision, SteeredDevice
+from .backstop import Backstop
 from .band import Band
 from .hot_cycle import HotCycle
 from .interruptions import is_off, off_periods
@@ -46,6 +47,7 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
         self.learner = Learner(hardware, state.learned, zone)
         self.owner_on: bool | None = None
         """Whether its owner has it on, if its control can be reached."""
+        self.backstop = Backstop(self.traits)
         self._push = 0
         self._planned: tuple[Aim, datetime] | None = None
 
@@ -118,6 +120,7 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
             state.hot_cycle.wake_at,
             self.learner.readings.temperature_until,
             self._offer_due(),
+            self.backstop.due,
         )
         until = min((each for each in due if each and each > now), default=None)
         return replace(decision, until=until, next_start=ends or decision.next_start)
@@ -248,6 +251,9 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
 
     def _watch_band(self, now: datetime) -> None:
         band, temperature = self.band, self.learner.readings.temperature_at(now)
+        low, high = self.state.limits.min_temperature, self.state.limits.max_temperature
+        usual = Band(low, (low + high) / 2, high, self.traits.cools)
+        self.backstop.watch(now, band or usual, temperature)
         if band is None or temperature is None:
             return
         left = band.beyond(temperature, band.empty)

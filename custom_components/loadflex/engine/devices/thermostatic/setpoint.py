@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import override
+from typing import Final, override
 
 from ...commands import Command
+from ...control.ownership import Cause
 from ...errors import RefusedError
+from ...learning.thermal import ThermostaticType
 from ...status import Reason, Status
 from ..steered import Decision
 from .band import Band
 from .device import Thermostatic
 from .rules import Aim
+
+FROST_PROTECTION: Final = 12.0
+"""A room's setpoint up to this means an open window, or nobody at home."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,15 +33,14 @@ class Thermostat:
     """Whether it is in a mode that does the device's job, if that is known."""
     setpoint: float | None = None
     working: bool | None = None
-    steered: bool = False
-    """Whether the setpoint is LoadFlex's, or is on its way back to the owner's."""
+    owed: float | None = None
+    """The owner's setpoint, while the one that is shown is LoadFlex's."""
 
 
 class SetpointThermostatic(Thermostatic):
     """Is steered within a band around its owner's wish."""
 
     guard_margin = 0.3
-    _was_steered = False
     _overshot = False
 
     @property
@@ -66,41 +70,47 @@ class SetpointThermostatic(Thermostatic):
         return True
 
     def read_thermostat(
-        self, now: datetime, shown: Thermostat, *, by_person: bool
+        self, now: datetime, shown: Thermostat, cause: Cause | None = None
     ) -> None:
-        """Take the thermostat's state. Only a person's setpoint becomes the wish."""
+        """Take the thermostat's state, and what changed it if LoadFlex did not."""
         with self.taking(now) as now:  # noqa: PLR1704
             state = self.state
             if shown.on is False and self.owner_on:
                 state.off_by_hand, state.paused_until = True, None
                 state.schedule = state.plan = None
-            elif shown.on:
+            elif shown.on and shown.setpoint is not None:
                 state.off_by_hand = False
-                if by_person:
+                if cause is Cause.PERSON or (
+                    cause is Cause.HAND and not self._is_own_doing(now, shown.setpoint)
+                ):
                     self._pause(now)
-            if shown.on and shown.setpoint is not None:
-                self._take_setpoint(shown, by_person=by_person)
+                self._take_wish(shown.setpoint, shown.owed, cause)
             self.owner_on = shown.on
+            self.backstop.read(on=shown.on)
             self.learner.readings.working = shown.working
 
-    def note_steered(self) -> None:
-        """Note that the thermostat's next setpoint may be an answer to LoadFlex."""
-        self._was_steered = True
+    def _is_own_doing(self, now: datetime, setpoint: float) -> bool:
+        """Return whether a change is the timetable's, or an open window's."""
+        if self._guards_frost(setpoint) or self._guards_frost(self.state.wish):
+            return True
+        return self.state.timetable.note_change(now, self.zone)
 
-    def _take_setpoint(self, shown: Thermostat, *, by_person: bool) -> None:
-        state = self.state
-        if not shown.steered:
-            # Taking a rounded answer for the wish would walk it away, step by step.
-            answer = self._was_steered or shown.setpoint == state.wish_shown_as
-            if by_person or not answer or state.wish is None:
-                state.wish = shown.setpoint
-            state.wish_shown_as = shown.setpoint
-        self._was_steered = shown.steered
+    def _guards_frost(self, setpoint: float | None) -> bool:
+        heats_room = self.hardware.prior.kind is ThermostaticType.HEATING
+        return heats_room and setpoint is not None and setpoint <= FROST_PROTECTION
 
-    def recall_wish(self, now: datetime, wish: float) -> None:
-        """Take the wish from the record of what the thermostat is owed."""
-        with self.taking(now):
-            self.state.wish = wish
+    def _take_wish(
+        self, setpoint: float, owed: float | None, cause: Cause | None
+    ) -> None:
+        state, wish = self.state, self.state.wish
+        # Taking a rounded answer for the wish would walk it away, step by step.
+        seen_before = owed is None and setpoint == state.wish_shown_as
+        if wish is None or (cause and not (cause is Cause.CAME_BACK and seen_before)):
+            state.wish = setpoint if owed is None else owed
+        if owed is None:
+            state.wish_shown_as = setpoint
+        if wish is not None and state.wish != wish:
+            state.plan = self._planned = None
 
     @override
     def run_now(self, now: datetime) -> None:
@@ -146,8 +156,18 @@ class SetpointThermostatic(Thermostatic):
         target = band.empty if band and aim.interrupt else aim.temperature
         if band is None or target is None:
             return Decision(None, self._normal_status, aim.reason)
+        if self._guards_frost(band.usual):
+            return Decision(None, self._normal_status, Reason.NO_ROOM)
+        # A shift that stood over a step of the timetable would stay in that programme.
+        pause = self.state.timetable.next_pause(now, self.zone)
+        if pause and pause.start <= now and aim.reason is not Reason.HOT_CYCLE:
+            return Decision(
+                None, self._normal_status, Reason.NORMAL_OPERATION, pause.end
+            )
         apart = round(band.beyond(target, band.usual), 2)
         if apart == 0 or (apart < 0 and aim.reason is Reason.HOT_CYCLE):
             return Decision(None, self._normal_status, aim.reason)
         status = Status.BOOSTING if apart > 0 else Status.INTERRUPTED
-        return Decision(HoldTemperature(target), status, aim.reason)
+        return Decision(
+            HoldTemperature(target), status, aim.reason, pause.start if pause else None
+        )

@@ -13,6 +13,7 @@ from .hot_cycle import HotCycle
 from .interruptions import InterruptionLog
 from .limits import ThermostaticLimits
 from .savings import SteeredSlice
+from .timetable import Timetable
 
 _HOURS: Final = 24
 
@@ -58,6 +59,7 @@ class ThermostaticState(SteeredState):
     cut: bool = False
     """Whether LoadFlex holds the plug off."""
     switched_at: datetime | None = None
+    timetable: Timetable = field(default_factory=Timetable)
     wish: float | None = None
     wish_shown_as: float | None = None
     """What the thermostat made of the wish when it was given back."""
