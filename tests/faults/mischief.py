@@ -14,6 +14,8 @@ RADIO_FAULTS = (
     "command fails",
     "command hangs",
     "control unavailable",
+    "command shown late",
+    "command answered twice",
 )
 NOTICED_WITHIN = 6 * MINUTE
 CLOCK_STEPS = (90, 20 * MINUTE, 3 * HOUR, 9 * HOUR, 3 * DAY, 400 * DAY)
@@ -41,6 +43,7 @@ class Mischief:
             (self.break_prices, 0.6),
             (self.break_planner, 1.5),
             (self.break_radio, 1.0 * each),
+            (self.replay, 1.0 * each),
             (self.break_sensor, 0.8 * each),
             (self.meddle, 0.4 * each),
             (self.run_now, 0.15 * each),
@@ -128,8 +131,12 @@ class Mischief:
         control = self.random.choice(self.random.choice(self.devices).controls)
         if not control.trouble:
             fault = self.random.choice(RADIO_FAULTS)
-            delay = self._between(3, 4 * MINUTE) if fault == "command late" else 0
+            delay = self._between(3, 4 * MINUTE) if fault.endswith("late") else 0
             control.break_down(fault, self._between(10 * MINUTE, 6 * HOUR), delay)
+
+    def replay(self):
+        control = self.random.choice(self.random.choice(self.devices).controls)
+        control.replay(self._between(1, 4 * MINUTE))
 
     def break_sensor(self):
         sensor = self.random.choice(self.random.choice(self.world.things).sensors)

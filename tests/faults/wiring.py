@@ -31,10 +31,32 @@ class Control:
         self.fault, self.fault_until = None, -inf
         self.delay = 0.0
         self._arrives_at = -inf
+        self._before = value
+        self._untrue, self._untrue_until = value, -inf
+        """What it shows instead of its value, and until when."""
         thing.controls.append(self)
 
+    @property
+    def shown(self):
+        return self._untrue if self.world.now < self._untrue_until else self.value
+
     def state(self):
-        return "on" if self.value else "off"
+        return "on" if self.shown else "off"
+
+    def rounded(self, value):
+        return value
+
+    def pretend(self, value, seconds):
+        self._untrue, self._untrue_until = value, self.world.now + seconds
+        self.world.after(seconds + 0.001, self.show)
+
+    def replay(self, seconds):
+        """Show what it was before LoadFlex changed it, as a cache or a bridge does."""
+        if self.changed and not self.trouble and self.thing.able:
+            self.world.strike("stale report", f"{self.entity_id} for {seconds:.0f} s")
+            self.thing.excuse(seconds + self.retried_within)
+            self.pretend(self._before, seconds)
+            self.show()
 
     def asked(self, call):
         return call.service == "turn_on"
@@ -75,14 +97,22 @@ class Control:
         elif trouble == "command fails":
             raise HomeAssistantError("no route to the device")
         elif trouble != "command lost":
-            delay = self.delay if trouble else 0.3
+            delay = self.delay if trouble == "command late" else 0.3
             self._arrives_at = max(world.now + delay, self._arrives_at + 0.001)
             world.after(self._arrives_at - world.now, self.arrive, value)
 
     def arrive(self, value):
+        if self.trouble == "command shown late":
+            self.pretend(self.shown, self.delay)
+        elif self.trouble == "command answered twice":
+            self.pretend(value, 5)
+            value = value if value in self.owners else self.rounded(value)
+        else:
+            self._untrue_until = -inf
         if value != self.value:
             self.thing.update()
             before, self.value = self.value, value
+            self._before = before
             self.changed, self.changed_at = value not in self.owners, self.world.now
             self.thing.switched(self, before)
             self.thing.update()
@@ -94,7 +124,7 @@ class Control:
         world.strike("person switches a device", f"{self.entity_id} = {value}")
         self.thing.update()
         self.owners = [value] if seen else [*self.owners, value]
-        self.value, self.changed = value, False
+        self.value, self.changed, self._untrue_until = value, False, -inf
         self.thing.touched()
         self.thing.update()
         self.show()
@@ -104,7 +134,7 @@ class Number(Control):
     domain, actions = "input_number", ("set_value",)
 
     def state(self):
-        return str(self.value)
+        return str(self.shown)
 
     def asked(self, call):
         return call.data["value"]
@@ -121,7 +151,7 @@ class Dimmer(Control):
     domain = "light"
 
     def state(self):
-        self.attributes["brightness"] = self.value or None
+        self.attributes["brightness"] = self.shown or None
         return super().state()
 
     def asked(self, call):
@@ -137,8 +167,11 @@ class Setpoint(Control):
         super().__init__(thing, "thermostat", value, supported_features=1, **attributes)
 
     def state(self):
-        self.attributes["temperature"] = self.value
+        self.attributes["temperature"] = self.shown
         return self.mode
+
+    def rounded(self, value):
+        return float(int(value))
 
     def asked(self, call):
         return call.data["temperature"]
@@ -161,6 +194,9 @@ class Buttons(Control):
         gone = self.trouble == "control unavailable"
         for entity_id, at in self._pressed.items() if self.world.hass else ():
             self.world.hass.states.async_set(entity_id, "unavailable" if gone else at)
+
+    def replay(self, seconds):
+        """A button shows nothing but its presses."""
 
     def break_down(self, fault, seconds, delay):
         # A button shows a press at once, so one that is lost is past knowing.
@@ -191,12 +227,13 @@ class Sensor:
         self.entity_id = f"{'sensor' if unit else 'binary_sensor'}.{thing.name}_{name}"
         self.attributes = {"unit_of_measurement": unit} if unit else {}
         self.absurd, self.freezes = absurd, freezes
+        self.drops_repeats = thing.random.random() < 0.5
         self.value, self.lasts = "unknown", 0.0
         self.fault, self.fault_until = None, -inf
         thing.sensors.append(self)
 
     def report(self, value, *, again=False):
-        if again or value != self.value:
+        if value != self.value or (again and not self.drops_repeats):
             self.value = value
             if self.world.now >= self.fault_until:
                 self.show()
