@@ -7,6 +7,7 @@ import pytest
 from custom_components.loadflex.engine.control.claim import Claim
 from custom_components.loadflex.engine.control.leftovers import Leftovers
 from custom_components.loadflex.engine.control.ownership import (
+    SHORTEST_DOUBT,
     STRIKES,
     Cause,
     Ownership,
@@ -28,6 +29,9 @@ class Shown:
     def answers(self, sent, seconds_later):
         near = isinstance(sent, float) and abs(sent - self.value) <= 0.5
         return near and seconds_later <= 30
+
+    def is_far_from(self, claim, echoed):
+        return not echoed or abs(self.value - claim.original) > 5
 
     def differs(self, other):
         return other.value != self.value
@@ -105,7 +109,7 @@ def test_the_power_settles_a_doubt(then_kw, cause, phase):
 def test_a_doubt_ends_and_its_value_is_then_a_persons():
     plug = Entity(True).hold(False)
     plug.shows(True, after=60)
-    plug.wait(WAIT)
+    plug.wait(SHORTEST_DOUBT)
     assert plug.shows(False, after=HOUR) is Cause.HAND
     assert plug.claim is None
 

@@ -111,6 +111,27 @@ async def test_a_start_that_a_crash_swallowed_is_given_again(house):
     assert house.state(START) == at("12:15").isoformat()
 
 
+async def test_a_start_that_was_decided_after_the_last_save_is_given(house):
+    _, ready = await remote_machine(house)
+    write = RecordStore.async_save
+
+    async def until_the_decision(store, data):
+        job = data.get("state", {}).get("job")
+        if not job or job["phase"] == "asking":
+            await write(store, data)
+
+    with (
+        patch.object(RecordStore, "async_save", until_the_decision),
+        patch("homeassistant.components.input_button.InputButton._async_press_action"),
+    ):
+        house.hass.states.async_set(ready, "on")
+        await house.wait(SECOND)
+        await house.restart(crash=True, back_at="12:10")
+    assert house.state(START) == "unknown"
+    await house.until("12:16")
+    assert house.state(START) != "unknown"
+
+
 async def test_the_late_answers_to_two_setpoints_are_no_persons(house):
     valve = await Valve.add(house)
     device = await wrap(house, valve)

@@ -76,6 +76,22 @@ class Adapter(ABC):
         """Return whether it may be what the device made of a value that was sent."""
         return False
 
+    def is_far_from(self, claim: Claim, *, echoed: bool) -> bool:  # noqa: ARG002
+        """Return whether it is too odd for a timetable or a person to have set it."""
+        return False
+
+    def asked(self, call: Call) -> Value | None:
+        """Return the value that someone's action sets, if it names one."""
+        return {"turn_on": True, "turn_off": False}.get(call.action)
+
     def differs(self, other: Self) -> bool:
         """Return whether the value was set between another state and this one."""
         return self.value != other.value
+
+
+def as_number(field: object) -> float | None:
+    """Return an action's field as a number. Nothing has checked it yet."""
+    try:
+        return float(str(field))
+    except ValueError:
+        return None

@@ -10,7 +10,7 @@ from homeassistant.util.unit_conversion import ElectricCurrentConverter, PowerCo
 from ..engine.control.claim import Claim, Value
 from ..engine.control.ownership import SOON
 from ..sources.readings import number
-from .adapter import Adapter, Call
+from .adapter import Adapter, Call, as_number
 
 NUMBER_DOMAINS: Final = ("number", "input_number")
 SELECT_DOMAINS: Final = ("select", "input_select")
@@ -32,6 +32,10 @@ class Number(Adapter):
     @override
     def calls(self, claim: Claim) -> list[Call]:
         return [Call(self.state.domain, "set_value", {"value": claim.goal})]
+
+    @override
+    def asked(self, call: Call) -> Value | None:
+        return as_number(call.data.get("value"))
 
     @override
     def converted(self, value: Value, unit: str | None) -> Value:
@@ -61,6 +65,10 @@ class Number(Adapter):
         low, high = number_range(self.state)
         rounding = max(_step(self.state), (high - low) / 100)
         return seconds_later <= SOON and self._within(sent, rounding)
+
+    @override
+    def is_far_from(self, claim: Claim, *, echoed: bool) -> bool:
+        return claim.target is not None
 
     def _within(self, value: Value, distance: float) -> bool:
         shown = number(self.state)
@@ -99,6 +107,10 @@ class Option(Adapter):
     @override
     def calls(self, claim: Claim) -> list[Call]:
         return [Call(self.state.domain, "select_option", {"option": claim.goal})]
+
+    @override
+    def asked(self, call: Call) -> Value | None:
+        return str(option) if (option := call.data.get("option")) else None
 
     @override
     def in_range(self, value: Value) -> Value | None:

@@ -1,13 +1,14 @@
 """Tells whether someone in Home Assistant, other than LoadFlex, changed an entity."""
 
 from collections import deque
-from collections.abc import Container
+from collections.abc import Callable
 from typing import Final
 
 from homeassistant.const import (
     ATTR_DOMAIN,
     ATTR_ENTITY_ID,
     ATTR_NAME,
+    ATTR_SERVICE,
     ATTR_SERVICE_DATA,
     EVENT_CALL_SERVICE,
     EVENT_LOGBOOK_ENTRY,
@@ -15,8 +16,8 @@ from homeassistant.const import (
 from homeassistant.core import Context, Event, HomeAssistant, State, callback
 
 from ..const import DOMAIN
-from ..engine.control.ownership import SOON
 from ..text import translated
+from .adapter import Call
 
 _KEPT: Final = 256
 
@@ -28,12 +29,13 @@ class Callers:
     for only five seconds, which a cloud's answer often takes longer than.
     """
 
-    def __init__(self, hass: HomeAssistant, wrapped: Container[str]) -> None:
+    def __init__(
+        self, hass: HomeAssistant, tell: Callable[[str, Call, Context], None]
+    ) -> None:
         self._hass = hass
-        self._wrapped = wrapped
+        self._tell = tell
         self._own: deque[str] = deque(maxlen=_KEPT)
         self._others: deque[str] = deque(maxlen=_KEPT)
-        self._called_at: dict[str, float] = {}
         hass.bus.async_listen(EVENT_CALL_SERVICE, self._called)
 
     @callback
@@ -41,7 +43,6 @@ class Callers:
         """Return a command's context, by which the logbook names LoadFlex."""
         context = Context()
         self._own.append(context.id)
-        self._called_at.pop(entity_id, None)
         entry = {
             ATTR_NAME: "LoadFlex",
             ATTR_DOMAIN: DOMAIN,
@@ -53,9 +54,7 @@ class Callers:
 
     def by_person(self, state: State) -> bool:
         """Return whether a changed state is the work of a user or an automation."""
-        context, called_at = state.context, self._called_at.pop(state.entity_id, None)
-        if called_at is not None and self._hass.loop.time() - called_at <= SOON:
-            return True
+        context = state.context
         return context.id not in self._own and bool(
             context.user_id or context.parent_id or context.id in self._others
         )
@@ -67,8 +66,10 @@ class Callers:
         domain = event.data[ATTR_DOMAIN]
         if domain != "homeassistant":  # its `update_entity` changes nothing
             self._others.append(event.context.id)
-        named = (event.data.get(ATTR_SERVICE_DATA) or {}).get(ATTR_ENTITY_ID)
+        data = event.data.get(ATTR_SERVICE_DATA) or {}
+        named = data.get(ATTR_ENTITY_ID)
         for each in named if isinstance(named, list) else [named]:
-            meant = isinstance(each, str) and each.startswith(f"{domain}.")
-            if meant and each in self._wrapped:
-                self._called_at[str(each)] = self._hass.loop.time()
+            if isinstance(each, str) and each.startswith(f"{domain}."):
+                self._tell(
+                    each, Call(domain, event.data[ATTR_SERVICE], data), event.context
+                )

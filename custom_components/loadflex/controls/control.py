@@ -21,9 +21,9 @@ from homeassistant.helpers.event import async_track_state_change_event
 from ..const import LOGGER
 from ..engine.control.claim import Claim, Leftover, Value
 from ..engine.control.leftovers import Leftovers
-from ..engine.control.ownership import STRIKES, Cause, Ownership, Phase
+from ..engine.control.ownership import SOON, STRIKES, Cause, Ownership, Phase
 from ..issues import async_clear_issue, async_raise_issue
-from .adapter import Adapter
+from .adapter import Adapter, Call
 from .adapters import ADAPTERS
 from .callers import Callers
 from .sender import Countdown, async_call
@@ -61,6 +61,9 @@ class Ledger(Protocol):
 
     async def async_save(self) -> bool:
         """Store the claims, and return whether they are on disk."""
+
+    def async_give_back_soon(self) -> None:
+        """Restore the entities that no device takes over in a short while."""
 
     def async_drop_if_gone(self, control: Control) -> bool:
         """Give up on an entity that was deleted, and return whether it was."""
@@ -100,6 +103,8 @@ class Control:
         self._reachable: Adapter | None = None
         self._was_away = self._stuck = False
         self._wanted_at = self._disobeyed_at = -inf
+        self._order: tuple[Value | None, float] = None, -inf
+        """What someone else last asked of it, and until when that may show."""
         self._attempts = 0
         self._stored = repr(claim), len(self.leftovers)
         self._sending = asyncio.Lock()
@@ -224,6 +229,15 @@ class Control:
             self._drive()
 
     @callback
+    def async_called(self, call: Call, *, by_user: bool) -> None:
+        """Take someone else's action on the entity, which may be slow to show."""
+        value = self.shown.asked(call) if self.shown else None
+        self._order = value, self._now + SOON
+        # A scene that an automation restores may hold LoadFlex's own value.
+        if by_user and value is not None and not self._kind.momentary:
+            self._follow(self._ownership.take_order(self._now, value))
+
+    @callback
     def async_read_power(self, power_kw: float | None) -> None:
         """Take the power that flows through the entity, if it is a switch."""
         phase = self._ownership.phase
@@ -288,16 +302,30 @@ class Control:
             self.changed_at = self.hass.loop.time()
         switched = before is not None and shown.programme != before.programme
         by_person = (changed or switched) and (
-            shown.momentary or self._ledger.callers.by_person(shown.state)
+            shown.momentary
+            or self._ledger.callers.by_person(shown.state)
+            or self._is_ordered(shown, switched=switched)
         )
         return ownership.take(now, shown, by_person=by_person, came_back=came_back)
+
+    def _is_ordered(self, shown: Adapter, *, switched: bool) -> bool:
+        value, until = self._order
+        if value is None:
+            fits = switched or not shown.has_programmes
+        else:
+            fits = shown.shows(value) or shown.answers(value, 0.0)
+        if fits:
+            self._order = None, -inf
+        return fits and self._now <= until
 
     def _is_away(self) -> None:
         self.shown = None
         self._follow(None)
 
     def _advance(self) -> None:
-        self._follow(self._ownership.advance(self._now))
+        # A doubt cannot be settled while nothing is shown.
+        if not (self._was_away and self.in_doubt):
+            self._follow(self._ownership.advance(self._now))
 
     def _follow(self, cause: Cause | None, *, resend: bool = False) -> None:
         """Act on what the state machine made of an input, and tell the user."""
@@ -315,6 +343,8 @@ class Control:
             self._report("not_obeyed")
         if self.user:
             self.user.async_control_changed()
+        elif cause is Cause.STALE:
+            self._ledger.async_give_back_soon()
 
     def _drive(self, *, send: bool = False) -> None:
         """Bring commands, timers, issues and the stored claims in line."""
@@ -360,6 +390,7 @@ class Control:
     def _send(self, claim: Claim) -> None:
         self._retry.start(self._patience(claim))
         self._attempts += 1
+        self._order = None, -inf
         if self._reachable:
             self._ownership.in_flight.add(self._now, claim.goal)
             self.hass.async_create_task(self._async_call(claim, claim.goal))

@@ -44,6 +44,10 @@ class Dimmer(Adapter):
         return [Call("fan", "set_percentage", {"percentage": value})]
 
     @override
+    def asked(self, call: Call) -> Value | None:
+        return 0 if call.action == "turn_off" else None
+
+    @override
     def shows(self, value: Value) -> bool:
         if isinstance(value, str):
             preset = self.state.attributes.get("preset_mode")

@@ -10,7 +10,13 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, Final, NamedTuple
 
-from homeassistant.core import CoreState, HomeAssistant, callback, valid_entity_id
+from homeassistant.core import (
+    Context,
+    CoreState,
+    HomeAssistant,
+    callback,
+    valid_entity_id,
+)
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
@@ -18,6 +24,7 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN
 from ..engine.control.claim import Claim, Leftover
 from ..storage import RecordStore
+from .adapter import Call
 from .adapters import ADAPTERS
 from .callers import Callers
 from .control import Control, ControlUser
@@ -57,10 +64,7 @@ class Controls:
         self._stored: dict[str, Any] | None = {"claims": []}
         self._saving = asyncio.Lock()
         self._timer = Countdown(hass, self._give_back_unless_starting)
-        self.callers = Callers(hass, self)
-
-    def __contains__(self, entity_id: object) -> bool:
-        return any(entity_id == each for each, _ in self._controls)
+        self.callers = Callers(hass, self._called)
 
     async def async_load(self) -> None:
         """Take up the claims that stood when Home Assistant last ran."""
@@ -163,6 +167,11 @@ class Controls:
             [(x.entity_id, claim) for x in controls if (claim := x.stored_claim)],
             [(x.entity_id, each) for x in controls for each in x.leftovers],
         ).to_dict()
+
+    def _called(self, entity_id: str, call: Call, context: Context) -> None:
+        for adapter in ADAPTERS:
+            if control := self._controls.get((entity_id, adapter)):
+                control.async_called(call, by_user=context.user_id is not None)
 
     def _give_back_unless_starting(self) -> None:
         if self.hass.is_running or self.hass.is_stopping:

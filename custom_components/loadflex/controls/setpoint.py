@@ -28,7 +28,7 @@ from homeassistant.util.unit_conversion import (
 
 from ..engine.control.claim import Claim, Value
 from ..sources.thermostat import unit_of
-from .adapter import Adapter, Call
+from .adapter import Adapter, Call, as_number
 
 SETPOINT_DOMAINS: Final = ("climate", "water_heater")
 
@@ -41,6 +41,8 @@ _TEMPERATURE_HOLD: Final = "temp"
 _EPSILON: Final = 1e-3
 _SAME: Final = 0.02
 _HALF_FAHRENHEIT: Final = 0.3
+_WIDEST_STEP: Final = 5.5
+"""Of a timetable, from day to night."""
 _ANY_ROUNDING_SECONDS: Final = 30
 
 
@@ -149,6 +151,23 @@ class Setpoint(Adapter):
             )
             and seconds_later <= self.latest_report.total_seconds()
         )
+
+    @override
+    def is_far_from(self, claim: Claim, *, echoed: bool) -> bool:
+        owners, goal = _fields(claim.original), _fields(claim.goal)
+        return not echoed or any(
+            abs(shown - owners[key]) > _WIDEST_STEP
+            or (shown - owners[key]) * (shown - goal[key]) < 0
+            for key, shown in self.setpoints.items()
+            if key in owners and key in goal
+        )
+
+    @override
+    def asked(self, call: Call) -> Value | None:
+        given = {key: as_number(call.data.get(key)) for key in self.setpoints}
+        fields = {key: each for key, each in given.items() if each is not None}
+        unit = self.hass.config.units.temperature_unit
+        return _in_unit(fields, unit, _CELSIUS) or None
 
     @override
     def differs(self, other: Self) -> bool:

@@ -26,7 +26,7 @@ from ..engine.grid import MINUTE, SLICE
 from ..engine.offer import Offer
 from ..engine.schedule import Schedule
 from ..engine.status import Activity, Reason, Status
-from ..sources.readings import device_kw, power_kw
+from ..sources.readings import power_kw
 from ..sources.sensors import DEVICE_POWER, ON_OFF, STATE_OF_CHARGE, Measure, Sensors
 from ..sources.wavering import Wavering
 from ..text import kind_text, refusal, shown_temperature
@@ -365,8 +365,8 @@ class DeviceRunner[DeviceT: Device[Any]](DataUpdateCoordinator[DeviceView], ABC)
             if Cause.CAME_BACK in causes or not self._live:
                 self._catch_up(now)
 
-    def _witness_power(self, _now: datetime, state: State | None) -> None:
-        self.supervisor.read_power(device_kw(state))
+    def _witness_power(self, _now: datetime, _state: State | None) -> None:
+        self.supervisor.read_power(self.device.power_kw)  # with the kind's own sign
 
     def _may_act(self) -> bool:
         entry = dr.async_get(self.hass).async_get(self.device_id)

@@ -1,5 +1,7 @@
 """Steers the setpoint that does a thermostat's heating, or its cooling."""
 
+from homeassistant.const import STATE_ON
+
 from ..controls import Control
 from ..controls.setpoint import Setpoint, steered_field
 from ..engine.devices.thermostatic import Thermostat
@@ -25,6 +27,7 @@ class SetpointDriver:
         owes = control.claim or owners != shown.value
         return Thermostat(
             on=None if on and setpoint is None else on,
+            away=shown.state.attributes.get("away_mode") == STATE_ON,
             setpoint=setpoint,
             owed=self._steered(owners) if owes and isinstance(owners, dict) else None,
             working=is_working(shown.state, cools=self._cools),

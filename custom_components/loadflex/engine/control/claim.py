@@ -32,6 +32,9 @@ class Report(Protocol):
     def answers(self, sent: Value, seconds_later: float) -> bool:
         """Return whether it may be what the device made of a value that was sent."""
 
+    def is_far_from(self, claim: Claim, *, echoed: bool) -> bool:
+        """Return whether it is too odd for a timetable or a person to have set it."""
+
     def differs(self, other: Self) -> bool:
         """Return whether the value was set between another report and this one."""
 

@@ -20,6 +20,11 @@ class InFlight:
         """When the last one was sent."""
         return self._sent[-1][1] if self._sent else -inf
 
+    @property
+    def values(self) -> list[Value]:
+        """What they ask for."""
+        return [value for value, _ in self._sent]
+
     def add(self, now: float, value: Value) -> None:
         """Note a command. A repeat has no report of its own."""
         if self._sent and self._sent[-1][0] == value:

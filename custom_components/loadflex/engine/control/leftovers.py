@@ -51,6 +51,10 @@ class Leftovers:
         """Note commands that never showed. A sleeping valve may yet get them."""
         self._all.append(Leftover(values=values, until=now + IN_TIMETABLE))
 
+    def drop_queued(self, value: Value) -> None:
+        """Stop waiting for a command, since it has arrived."""
+        self._all = [x for x in self._all if x.original or value not in x.values]
+
     def take(
         self, now: float, report: Report, *, by_person: bool, with_preset: bool
     ) -> Leftover | None:

@@ -28,6 +28,8 @@ AT_ONCE: Final = 10.0
 """A change this soon after a command is the device's reply. Z-Wave checks after 5 s."""
 SOON: Final = 120.0
 """How long the reports of one change may take to arrive."""
+SHORTEST_DOUBT: Final = 660.0
+"""Some clouds are polled every ten minutes."""
 STRIKES: Final = 3
 
 
@@ -80,11 +82,12 @@ class Ownership:
         """How long the last command took to show."""
         self._adapter = adapter
         self._wait = wait
-        """How long a report may be late, and so how long a doubt lasts."""
+        """How long a report may be late."""
+        self._doubt_lasts = max(wait, SHORTEST_DOUBT)
         self._since = self._answered_at = self._programme_at = -inf
         self._answer: Value | None = None
         """What the entity made of the goal."""
-        self._doubted: Cause | None = None
+        self._after_outage = False
         self._witness = PowerWitness()
 
     def take(
@@ -98,8 +101,7 @@ class Ownership:
         if came_back or before is None:
             cause = Cause.PERSON if by_person else Cause.CAME_BACK
         if before and self._is_back_on_programme(now, before, report, cause):
-            self.forget(now)
-            return Cause.PRESET if changed else None
+            return self._take_programme(now, report, cause, changed=changed)
         if cause is Cause.HAND and now - self._programme_at <= SOON:
             cause = Cause.PRESET
         if not changed:
@@ -110,7 +112,9 @@ class Ownership:
             self.strikes = 0
             self._settle(now)
             return Cause.STALE
-        elif cause is Cause.HAND and self._is_refusal(now, report):
+        elif (not by_person and self._left_programme_again(report)) or (
+            cause is Cause.HAND and self._is_refusal(now, report)
+        ):
             self._give_back_again(now)
         elif left := self._leftover(now, before, report, cause):
             self._undo_leftover(now, left)
@@ -151,6 +155,13 @@ class Ownership:
             self.confirm(now)
         return True
 
+    def take_order(self, now: float, value: Value) -> Cause | None:
+        """Take a value that a user asks for, which brings no report if it is shown."""
+        if not (self.claim and self.report and self.report.shows(value)):
+            return None
+        self._let_go(now, overwritten=True)
+        return Cause.PERSON
+
     def read_power(self, now: float, power_kw: float | None) -> Cause | None:
         """Take the power behind a switch, which can settle a doubt."""
         was = self.phase
@@ -169,11 +180,11 @@ class Ownership:
         elif self.phase is Phase.GIVEN_BACK:
             self.forget(now)
         elif self._witness.saw_no_move(now):
-            self.strikes, given_back = 0, self.claim.target is None
-            self._enter(now, Phase.SENT if given_back else Phase.DISBELIEVED)
+            self.strikes = 0
+            self._enter(now, Phase.DISBELIEVED)
             return Cause.STALE
-        elif now >= self._since + self._wait:
-            self._end_doubt(now, self.claim)
+        elif now >= self._since + self._doubt_lasts:
+            return self._end_doubt(now, self.claim)
         return None
 
     def confirm(self, now: float) -> None:
@@ -212,7 +223,7 @@ class Ownership:
     def wake_at(self) -> float | None:
         """When `advance` must next be called."""
         if self.phase is Phase.DOUBTED:
-            return min(self._since + self._wait, self._witness.due or inf)
+            return min(self._since + self._doubt_lasts, self._witness.due or inf)
         if self.phase is Phase.GIVEN_BACK:
             return self._since + self._wait
         if self.phase is Phase.HELD and self.in_flight:
@@ -257,9 +268,43 @@ class Ownership:
         restoring = claim.target is None and self.phase is Phase.SENT
         if left and (restoring or report.programme == claim.programme):
             return True
-        if not left or cause is Cause.PERSON:
+        ours = self._left_programme_again(report)
+        if cause is Cause.PERSON or not (left or ours):
             claim.programme = report.programme
         return False
+
+    def _take_programme(
+        self, now: float, report: Report, cause: Cause, *, changed: bool
+    ) -> Cause | None:
+        """Let a thermostat that is back on its programme choose its own setpoint."""
+        if (claim := self.claim) is None:
+            return None
+        ours, given_back = self._shows_ours(report), claim.target is None
+        claim.programme = report.programme
+        if given_back:
+            self.in_flight.drop()
+            if changed:
+                claim.original = report.value
+            self._enter(now, Phase.GIVEN_BACK)
+            return Cause.PRESET if changed else None
+        if cause is Cause.HAND and now - self._answered_at <= AT_ONCE:
+            self.strikes, self.struck_at = self.strikes + 1, now
+        if ours:
+            self._give_back_again(now)
+        else:
+            self._yield(now, report, cause)
+        return cause
+
+    def _left_programme_again(self, report: Report) -> bool:
+        """Return whether the return to a timetable was only an echo."""
+        claim = self.claim
+        return bool(
+            claim
+            and self.phase is Phase.GIVEN_BACK
+            and not claim.undoes_leftover
+            and report.programme != claim.programme
+            and any(map(report.shows, claim.sent_earlier))
+        )
 
     def _may_answer(self, now: float, before: Report, report: Report) -> bool:
         """Return whether the value is one that a command could have left it at."""
@@ -277,6 +322,8 @@ class Ownership:
             return False
         sure = cause is Cause.PERSON
         if (sent := self.in_flight.answered(now, report, exactly=sure)) is not None:
+            if self.leftovers:
+                self.leftovers.drop_queued(sent)
             if sent != claim.goal:
                 self._enter(now, Phase.SENT)
                 return True
@@ -297,13 +344,17 @@ class Ownership:
         claim, last = self._watched, max(self._answered_at, self.in_flight.last_at)
         if claim is None or now - last > AT_ONCE:
             return False
-        far_off = not claim.knows(report)
+        # A timetable steps on the quarter hour too, just when commands are sent.
+        answered = self.phase is not Phase.SENT
+        far_off = not claim.knows(report) and (
+            self.strikes > 0 or report.is_far_from(claim, echoed=answered)
+        )
         self.strikes = max(self.strikes + 1, STRIKES if far_off else 0)
         self.struck_at = now
         if claim.target is not None:
             return far_off
         # Not for ever, as this may be a quick person.
-        return self.strikes <= (2 * STRIKES if far_off else 1)
+        return self.strikes <= (2 * STRIKES if far_off else int(claim.knows(report)))
 
     def _leftover(
         self, now: float, before: Report | None, report: Report, cause: Cause
@@ -353,29 +404,63 @@ class Ownership:
         ):
             self._let_go(now)
         else:
-            self._witness.question(now, report.value)
+            self._witness.question(
+                now, report.value, weighs_silence=claim.target is not None
+            )
             self.in_flight.drop()
-            self._doubted = cause if self._answer is not None else None
+            self._after_outage = cause is Cause.CAME_BACK and self._answer is not None
             self._enter(now, Phase.DOUBTED)
 
-    def _end_doubt(self, now: float, claim: Claim) -> None:
-        # A bridge that restarts can replay a state for good. To send what it shows
-        # makes that true, and crosses no person.
-        replayed = (
-            self._doubted is Cause.CAME_BACK
-            and self.leftovers is None
+    def _end_doubt(self, now: float, claim: Claim) -> Cause | None:
+        if claim.target is None and self._was_only_echoed(claim):
+            claim.undoes_leftover = True
+            self._give_back_again(now)
+            return Cause.STALE
+        # Giving back what is shown already crosses no person. It returns a valve to
+        # its timetable, and makes true what a restarted bridge has replayed for good.
+        report = self.report
+        undone = (
+            report
             and claim.target not in (None, claim.original)
-            and self.report is not None
-            and self.report.shows(claim.original)
+            and report.shows(claim.original)
         )
-        if replayed or self._replays_ours:
+        if self.leftovers:
+            still_owed = (
+                report
+                and report.programme != claim.programme
+                and self._programme_at < self._since - SOON
+            )
+        else:
+            still_owed = self._after_outage or isinstance(claim.original, str)
+        if (undone and still_owed) or self._replays_ours:
             claim.undoes_leftover = True
             self._give_back_again(now)
         else:
             self._let_go(now)
+        return None
+
+    def _was_only_echoed(self, claim: Claim) -> bool:
+        """Return whether the next poll took back what was given back."""
+        report, witness = self.report, self._witness
+        if (
+            not report
+            or claim.undoes_leftover
+            or self._since - self._answered_at > SOON
+        ):
+            return False
+        if not any(map(report.shows, claim.sent_earlier)):
+            return False
+        if witness.has_meter:
+            return not (
+                isinstance(report.value, bool)
+                and witness.moved_at >= self._answered_at - AT_ONCE
+            )
+        # With no proof, nothing is switched on that a person may have switched off.
+        return bool(report.value)
 
     def _give_back_again(self, now: float) -> None:
         if self.claim:
+            self.claim.undoes_leftover |= self.phase is Phase.GIVEN_BACK
             self.claim.remember(self.claim.goal)
             self.claim.target = None
         self.in_flight.drop()
@@ -401,6 +486,8 @@ class Ownership:
         if not self.in_flight.would_change(report):
             self.forget(now)
             return
+        if self.leftovers:
+            self.leftovers.keep_queued(now, self.in_flight.values)  # for a restart
         # A command that lands now must not replace what the person chose.
         self.claim = Claim(
             adapter=self._adapter, original=report.value, programme=report.programme

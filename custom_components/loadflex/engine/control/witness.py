@@ -22,18 +22,28 @@ class PowerWitness:
         self._power_kw: float | None = None
         self._shown_on: bool | None = None
         self._fresh = False
-        self._moved_at = -inf
+        self.moved_at = -inf
+
+    @property
+    def has_meter(self) -> bool:
+        """Whether the power is known."""
+        return self._power_kw is not None
 
     def bears_out(self, now: float, shown: Value | None) -> bool:
         """Return whether the power has just moved as a switch says that it did."""
         draws = (self._power_kw or 0.0) > IDLE_KW
-        return shown is draws and now - self._moved_at <= _TOGETHER
+        return shown is draws and now - self.moved_at <= _TOGETHER
 
-    def question(self, now: float, shown: Value | None) -> None:
-        """Begin to watch whether a switch is really as it is shown."""
+    def question(
+        self, now: float, shown: Value | None, *, weighs_silence: bool
+    ) -> None:
+        """Begin to watch whether a switch is really as it is shown.
+
+        Silence is a power that does not move.
+        """
         self.dismiss()
         if isinstance(shown, bool) and self._power_kw is not None:
-            self._shown_on, self.due = shown, now + HEARING
+            self._shown_on, self.due = shown, now + HEARING if weighs_silence else None
 
     def dismiss(self) -> None:
         """Stop watching."""
@@ -47,7 +57,7 @@ class PowerWitness:
         self._fresh |= power_kw != before
         if (before > IDLE_KW) == (power_kw > IDLE_KW):
             return False
-        self._moved_at = now
+        self.moved_at = now
         return self.bears_out(now, self._shown_on)
 
     def saw_no_move(self, now: float) -> bool:

@@ -157,7 +157,7 @@ class RemoteAppliance(Appliance):
     def _run_timers(self, now: datetime) -> None:
         super()._run_timers(now)
         if loaded_at := self.state.next_load_at:
-            job, blind = self.state.job, self._power_kw is None
+            job, blind = self.state.job, self.power_kw is None
             overdue = job and not job.parts and now - job.since >= self.profile.longest
             if job and overdue and blind:
                 self._write_off(now, job)
@@ -208,8 +208,9 @@ class RemoteAppliance(Appliance):
     @override
     def lose_control(self, now: datetime, reason: Reason) -> None:
         super().lose_control(now, reason)
-        # The start was given while LoadFlex was away, and must not be given twice.
+        # The start may have been given before a crash, so first wait for the power.
         if (job := self.state.job) and job.awaits_power:
+            self._in_doubt = job if reason is Reason.CONTROL_LOST else self._in_doubt
             self._on_powered(now, job)
 
     @override

@@ -74,6 +74,8 @@ class Device[StateT: DeviceState](ABC):
         self.zone = zone
         self.state = state
         self.enabled = True
+        self.power_kw: float | None = None
+        """The last power reading, if the power is known."""
         self.cheapest_because = Reason.CHEAPEST_TIME
         """What the planner says of its next run."""
         self.unit = Unit()

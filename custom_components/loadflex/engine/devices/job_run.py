@@ -49,7 +49,6 @@ class RunDevice[StateT: JobState](Device[StateT]):
         super().__init__(device_id, zone, state)
         self.machine = machine
         self._detector = RunDetector(machine, state.detector)
-        self._power_kw: float | None = None
         self._control_on: bool | None = None
         self._blind_since: datetime | None = None
         self._sighted_at: datetime | None = None
@@ -68,13 +67,8 @@ class RunDevice[StateT: JobState](Device[StateT]):
         """Let a waiting run go, since its times mean nothing any more."""
 
     @property
-    def power_kw(self) -> float | None:
-        """The last power reading, if the power is known."""
-        return self._power_kw
-
-    @property
     def _drawing(self) -> bool:
-        return self._power_kw is not None and self._power_kw > STANDBY_KW
+        return self.power_kw is not None and self.power_kw > STANDBY_KW
 
     @property
     def reporting_gap(self) -> timedelta:
@@ -186,7 +180,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
             job.unseen |= (
                 job.phase is Phase.RELEASED and now - job.powered_at > STANDBY_WAIT
             )
-        self._power_kw = power_kw
+        self.power_kw = power_kw
         if power_kw is None:
             self._blind_since = self._blind_since or now
         elif self._blind_since:
@@ -223,7 +217,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
             self._detector = RunDetector(self.machine, detector)
             if self._detector.running:
                 self._open_job(now, Phase.RUNNING, Reason.ALREADY_RUNNING)
-            self.read_power(now, self._power_kw)
+            self.read_power(now, self.power_kw)
 
     def _mind_clock(self, now: datetime) -> None:
         """Act on a clock that was set back, until which the detector stands still."""
@@ -247,7 +241,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
         self.state.detector.reporting = before.reporting.without_times()
         self.state.detector.doubt(now + self.profile.longest)
         self._detector = RunDetector(self.machine, self.state.detector)
-        self._detector.update(now, self._power_kw)
+        self._detector.update(now, self.power_kw)
         self.state.pass_until = self._sighted_at = self._drew_until = None
         if job:
             job.since, job.held_at = now, None
@@ -263,7 +257,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
     def _idle_reason(self) -> Reason:
         if self._control_on is None:
             return Reason.CONTROL_UNAVAILABLE
-        return Reason.SENSOR_UNAVAILABLE if self._power_kw is None else Reason.READY
+        return Reason.SENSOR_UNAVAILABLE if self.power_kw is None else Reason.READY
 
     def _open_job(self, now: datetime, phase: Phase, reason: Reason) -> Job:
         self.state.job = Job(phase=phase, since=now, reason=reason)
@@ -344,7 +338,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
         return timers
 
     def _silence_timer(self, job: Job, powered_at: datetime) -> Timer:
-        power = self._power_kw
+        power = self.power_kw
         if job.unseen or power is None or self._drawing:
             wait = max(self.profile.longest, STANDBY_WAIT)
             return powered_at + wait, self._write_off
@@ -370,7 +364,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
         self._detector.abandon(now)
         self._detector.lose_sight(job.powered_at or now)
         self._finish(None)
-        self._handle(now, self._detector.update(now, self._power_kw))
+        self._handle(now, self._detector.update(now, self.power_kw))
 
     def _warn_if_late(self, now: datetime, job: Job) -> None:
         offer = self.state.offer

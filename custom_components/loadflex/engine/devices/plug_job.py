@@ -147,7 +147,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         )
         job.enter(Phase.TRIAL if on_trial else Phase.HELD, now)
         job.held_at, job.powered_at, job.was_cut = now, None, False
-        job.cut_kw, job.carried_on = self._power_kw if self._drawing else None, False
+        job.cut_kw, job.carried_on = self.power_kw if self._drawing else None, False
         self._detector.pause(now)
 
     @override
@@ -197,7 +197,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
 
     def _may_be_counting_down(self, job: Job) -> bool:
         """Return whether it was cut unheated, and draws more than at rest."""
-        added_kw = (self._power_kw or 0.0) - self.state.detector.idle_kw
+        added_kw = (self.power_kw or 0.0) - self.state.detector.idle_kw
         return job.cut_kw is not None and job.cut_kw < HEAT_KW and added_kw > AWAKE_KW
 
     @override

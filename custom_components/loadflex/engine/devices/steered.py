@@ -51,8 +51,6 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
 
     def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
         super().__init__(device_id, zone, state)
-        self.power_kw: float | None = None
-        """The last power reading, if the power is known."""
         self.nudged: Nudge | None = None
         self._decision = Decision(None, Status.IDLE, Reason.READY)
         self._stopped = False

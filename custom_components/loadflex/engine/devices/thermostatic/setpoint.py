@@ -31,6 +31,8 @@ class Thermostat:
 
     on: bool | None
     """Whether it is in a mode that does the device's job, if that is known."""
+    away: bool = False
+    """Whether it is off because nobody is at home."""
     setpoint: float | None = None
     working: bool | None = None
     owed: float | None = None
@@ -86,7 +88,7 @@ class SetpointThermostatic(Thermostatic):
                     self._pause(now)
                 self._take_wish(shown.setpoint, shown.owed, cause)
             self.owner_on = shown.on
-            self.backstop.read(on=shown.on)
+            self.backstop.read(on=shown.away or shown.on)
             self.learner.readings.working = shown.working
 
     def _is_own_doing(self, now: datetime, setpoint: float) -> bool:
