@@ -16,10 +16,10 @@ import sys
 from time import process_time
 from zoneinfo import ZoneInfo
 
-from custom_components.loadflex.engine.bill import Bill
-from custom_components.loadflex.engine.daily import next_occurrence
-from custom_components.loadflex.engine.grid import DAY, MINUTE, SLICE
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.daily import next_occurrence
+from custom_components.loadflex.engine.model.series import Interval, Series
+from custom_components.loadflex.engine.model.slices import DAY, MINUTE, SLICE
+from custom_components.loadflex.engine.money.bill import Bill
 from loadflex_cli.backtest.habits import Trip
 from loadflex_cli.backtest.outcome import Comparison, Control, Outcome
 from loadflex_cli.backtest.price_file import read_prices

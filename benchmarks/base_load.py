@@ -18,11 +18,11 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from custom_components.loadflex.engine.grid import HOUR, SLICE
 from custom_components.loadflex.engine.learning.balance import without_outages
 from custom_components.loadflex.engine.learning.base_load import HISTORY, forecast
 from custom_components.loadflex.engine.learning.statistic import SLICES_A_DAY, Powers
-from custom_components.loadflex.engine.meter import Meter
+from custom_components.loadflex.engine.model.meter import Meter
+from custom_components.loadflex.engine.model.slices import HOUR, SLICE
 
 
 class Household(NamedTuple):

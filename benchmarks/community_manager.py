@@ -14,8 +14,6 @@ import sys
 from time import process_time
 from typing import Final
 
-from custom_components.loadflex.engine.community.config import Config
-from custom_components.loadflex.engine.community.manager import Manager
 from custom_components.loadflex.engine.community.messages import (
     Activation,
     FirmMatrix,
@@ -26,10 +24,12 @@ from custom_components.loadflex.engine.community.messages import (
     State,
 )
 from custom_components.loadflex.engine.community.topics import Kind, Topics
-from custom_components.loadflex.engine.flexibility.resource import Direction
-from custom_components.loadflex.engine.grid import HOUR, SLICE
-from custom_components.loadflex.engine.offer import Offer, OfferSlice
-from custom_components.loadflex.engine.schedule import Schedule, energy_steps
+from custom_components.loadflex.engine.devices.resource import Direction
+from custom_components.loadflex.engine.model.offer import Offer, OfferSlice
+from custom_components.loadflex.engine.model.schedule import Schedule, energy_steps
+from custom_components.loadflex.engine.model.slices import HOUR, SLICE
+from loadflex_cli.community.manager.config import Config
+from loadflex_cli.community.manager.manager import Manager
 
 NOON: Final = datetime(2026, 6, 15, 12, tzinfo=UTC)
 TOPICS: Final = Topics("town")

@@ -5,12 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from custom_components.loadflex.engine.community.planning import (
-    plan_apart,
-    plan_community,
-)
-from custom_components.loadflex.engine.formats.case import community_from_case
 from loadflex_cli.chart import Panel, chart
+from loadflex_cli.community.planning import plan_apart, plan_community
+from loadflex_cli.community.planning.case import community_from_case
 
 from .community_cases import SLICES, START_HOUR, Case, Series, bill, unplanned
 

@@ -27,11 +27,11 @@ from benchmarks.traces import (
     every,
     on_change,
 )
-from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.learning.detector import (
     DetectorState,
     RunDetector,
 )
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 
 type Machines = list[tuple[ApplianceType, list[Day]]]
 

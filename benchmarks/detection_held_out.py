@@ -8,8 +8,8 @@ from unittest.mock import patch
 
 from benchmarks.scoring import Score, score
 from benchmarks.traces import Day, every, on_change
-from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.learning import proof
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 
 type Machine = tuple[ApplianceType, list[Day]]
 type Scores = dict[int, Score]

@@ -8,21 +8,21 @@ from random import Random
 from statistics import fmean, pvariance
 from typing import Final
 
-from custom_components.loadflex.engine.commands import Switch
 from custom_components.loadflex.engine.devices.thermostatic import (
     CyclingThermostatic,
     Hardware,
     ThermostaticLimits,
     ThermostaticState,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalPrior,
     ThermostaticType,
 )
+from custom_components.loadflex.engine.model.commands import Switch
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
+from custom_components.loadflex.engine.model.status import Mode
 from custom_components.loadflex.engine.smartcode.profiles import CostProfile, CostStep
 from custom_components.loadflex.engine.smartcode.unit import Unit
-from custom_components.loadflex.engine.status import Mode
 from loadflex_cli.simulation.thermal import Fridge
 
 from .fridge_twins import DutyCycle, door_openings, twin_of

@@ -8,7 +8,7 @@ from random import Random
 from statistics import fmean, median, quantiles
 from typing import Final, NamedTuple, override
 
-from custom_components.loadflex.engine.grid import MINUTE
+from custom_components.loadflex.engine.model.slices import MINUTE
 from loadflex_cli.simulation.thermal import Fridge
 
 from .traces import read

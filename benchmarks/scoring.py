@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from benchmarks.traces import Day, Plug, Readings, as_recorded
-from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.learning.detector import (
     DetectorState,
     RunDetector,
 )
 from custom_components.loadflex.engine.learning.run import RunFinished, RunStarted
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 
 IN_TIME = 180
 TOO_LATE = 300

@@ -18,9 +18,9 @@ from rich.box import MARKDOWN
 from rich.console import Console
 from rich.table import Table
 
-from custom_components.loadflex.engine.forecasts import slices_ahead
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
 from custom_components.loadflex.engine.learning.solar import SolarLearner, SolarMemory
+from custom_components.loadflex.engine.model.forecasts import slices_ahead
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE
 
 DATA = (
     Path(__file__).resolve().parents[2]

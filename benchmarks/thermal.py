@@ -24,7 +24,6 @@ from rich.console import Console
 from rich.table import Table
 
 from benchmarks.thermal_homes import START, Home, night_setback, while_at_home
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalMemory,
     ThermalModel,
@@ -34,6 +33,7 @@ from custom_components.loadflex.engine.learning.thermal import (
 )
 from custom_components.loadflex.engine.learning.thermal.trust import rms
 from custom_components.loadflex.engine.learning.thermal.windows import LENGTH
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE
 from loadflex_cli.simulation.thermal import Fridge, Room, Tank
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data/home/thermal"

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from math import cos, pi, sin
 from random import Random
 
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE, SLICE_HOURS
 from custom_components.loadflex.engine.learning.thermal import ThermalSample
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE, SLICE_HOURS
 from loadflex_cli.simulation.thermal import Room, Tank, Thermostatic
 
 START = datetime(2026, 1, 5, tzinfo=UTC)

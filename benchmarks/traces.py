@@ -11,7 +11,7 @@ import json
 from pathlib import Path
 from random import Random
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 
 type Readings = list[tuple[float, float]]
 """Seconds and watts. Each value holds until the next."""

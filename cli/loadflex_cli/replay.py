@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.grid import DAY
 from custom_components.loadflex.engine.learning.detector import (
     DetectorState,
     RunDetector,
@@ -16,6 +14,8 @@ from custom_components.loadflex.engine.learning.run import (
     RunFinished,
     RunStarted,
 )
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.slices import DAY
 
 _STANDBY_KW: Final = 0.025
 

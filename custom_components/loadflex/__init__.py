@@ -17,12 +17,12 @@ from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .feeds import FEEDS
 from .issues import async_clear_issues
 from .links import LINK_TYPES, async_link_class
-from .migrations import async_migrate_settings
 from .notifications.record import async_clear_phones
 from .services import async_setup_services
 from .source_entities import async_follow_source_entities
 from .sources.thermostat import note_new_unit
-from .storage import async_remove_stores
+from .storage.migrations import async_migrate_settings
+from .storage.store import async_remove_stores
 from .websocket import async_setup_websocket
 
 CONFIG_SCHEMA: Final = cv.config_entry_only_config_schema(DOMAIN)

@@ -14,7 +14,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexConfigEntry
-from .engine.agenda import Appointment, Doing
+from .engine.model.agenda import Appointment, Doing
 from .entity import LoadFlexHomeEntity
 from .text import reason_text, translated
 

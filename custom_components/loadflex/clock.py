@@ -9,7 +9,7 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from .const import LOGGER
-from .engine.grid import EPOCH, MINUTE
+from .engine.model.slices import EPOCH, MINUTE
 
 CHECKED_EVERY: Final = 5 * MINUTE
 _LEAST_STEP: Final = MINUTE.total_seconds()

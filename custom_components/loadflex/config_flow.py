@@ -41,10 +41,10 @@ from .flows.home.forms import (
 )
 from .flows.home.prefill import async_suggest_settings
 from .flows.reauth import ReauthSteps
-from .migrations import ENTRY_STEPS
 from .notifications.phones import async_phones
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
+from .storage.migrations import ENTRY_STEPS
 
 GO_BACK: Final = "go_back"
 DEVICES: Final = "devices"

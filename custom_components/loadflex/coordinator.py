@@ -21,12 +21,11 @@ from homeassistant.util import dt as dt_util
 from .clock import Clock
 from .const import DOMAIN, LOGGER, SIGNAL_PLANNED
 from .controls import Controls
-from .damage import DAMAGE
-from .engine.agenda import Appointment
-from .engine.connection import PowerLimit
 from .engine.home import Home
-from .engine.series import Series
-from .engine.status import Status
+from .engine.model.agenda import Appointment
+from .engine.model.connection import PowerLimit
+from .engine.model.series import Series
+from .engine.model.status import Status
 from .feeds import FEEDS, Feed
 from .links import LINK_TYPES, Link, async_link_class
 from .links.leftovers import async_drop_leftovers
@@ -34,7 +33,8 @@ from .meter_signs import BATTERIES, signed_sensors
 from .planning import Planning
 from .runners import RUNNERS, DeviceRunner
 from .settings import WEATHER_ENTITY
-from .storage import HomeRecord, device_store, home_store
+from .storage.damage import DAMAGE
+from .storage.store import HomeRecord, device_store, home_store
 
 type LoadFlexConfigEntry = ConfigEntry[LoadFlexCoordinator]
 

@@ -8,7 +8,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexConfigEntry
-from .engine.status import ActivityType
+from .engine.model.status import ActivityType
 from .entity import LoadFlexDeviceEntity, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from . import settings as keys
 from .const import CONF_POWER_ENTITY
-from .engine.signs import Signed
+from .engine.readings.signs import Signed
 from .runners.battery import CONF_POWER_INVERTED
 
 type _Settings = Mapping[str, Any]

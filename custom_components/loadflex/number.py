@@ -15,7 +15,7 @@ from homeassistant.util.unit_conversion import TemperatureDeltaConverter
 
 from .coordinator import LoadFlexConfigEntry
 from .descriptions import LoadFlexNumberDescription, Measure
-from .engine.grid import MINUTE
+from .engine.model.slices import MINUTE
 from .entity import LoadFlexLimitEntity, async_add_device_entities
 from .text import refusal
 

@@ -10,7 +10,7 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
 from .engine.home import Home
-from .engine.stepwise import Steps
+from .engine.model.stepwise import Steps
 from .issues import async_clear_issue, async_raise_issue
 from .runners import DeviceRunner, DeviceView
 from .solver_thread import SolverThread

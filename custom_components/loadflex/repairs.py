@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 import probatio
 
 from .const import DOMAIN
-from .engine.devices.job_state import Resumption
+from .engine.devices.appliance.job_state import Resumption
 from .feeds.meter import MeterFeed
 from .meter_signs import async_turn_round
 from .runners import DeviceRunner

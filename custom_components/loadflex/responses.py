@@ -7,16 +7,16 @@ from typing import Any
 from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexCoordinator
-from .engine.agenda import Appointment
+from .engine.devices.resource import Direction
+from .engine.devices.snapshot import snapshot
 from .engine.flexibility.activation import Activation
-from .engine.flexibility.resource import Direction
-from .engine.flexibility.snapshot import snapshot
 from .engine.flexibility.survey import Matrix
 from .engine.formats.native import local_time, native_offer, native_schedule
-from .engine.grid import MINUTE, SLICE
 from .engine.home import PLAN_SLICES
-from .engine.prospects import Forecast
-from .engine.schedule import Schedule
+from .engine.home_forecast import Forecast
+from .engine.model.agenda import Appointment
+from .engine.model.schedule import Schedule
+from .engine.model.slices import MINUTE, SLICE
 from .rights import DEVICE, Rights
 from .runners import DeviceRunner
 from .text import shown_temperature

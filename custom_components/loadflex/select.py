@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
-from .engine.status import Mode
+from .engine.model.status import Mode
 from .entity import LoadFlexLimitEntity, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0

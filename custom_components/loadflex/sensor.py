@@ -17,7 +17,7 @@ from homeassistant.helpers.typing import StateType
 
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .descriptions import LoadFlexSensorDescription
-from .engine.status import Status
+from .engine.model.status import Status
 from .entity import (
     LoadFlexDeviceEntity,
     LoadFlexHomeEntity,

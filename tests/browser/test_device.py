@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 import pytest
 import pytest_socket
 
-from custom_components.loadflex.engine.agenda import Doing
-from custom_components.loadflex.engine.status import Mode, Reason, Status
+from custom_components.loadflex.engine.model.agenda import Doing
+from custom_components.loadflex.engine.model.status import Mode, Reason, Status
 
 from .made_up_device import at, decision, device, entities_of, mount, unmount
 

@@ -8,18 +8,18 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from custom_components.loadflex.engine.bill import Bill
-from custom_components.loadflex.engine.commands import Switch
-from custom_components.loadflex.engine.devices.appliance import PlugAppliance
+from custom_components.loadflex.engine.devices.appliance.device import PlugAppliance
 from custom_components.loadflex.engine.devices.charger import Charge, Charger
-from custom_components.loadflex.engine.devices.runtime import RuntimeDevice
+from custom_components.loadflex.engine.devices.loads.runtime import RuntimeDevice
 from custom_components.loadflex.engine.devices.thermostatic import (
     HoldTemperature,
     SetpointThermostatic,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE_HOURS
 from custom_components.loadflex.engine.home import Home, HomeState
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.commands import Switch
+from custom_components.loadflex.engine.model.series import Interval, Series
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE_HOURS
+from custom_components.loadflex.engine.money.bill import Bill
 from loadflex_cli.backtest.habits import Trip
 from loadflex_cli.backtest.knowledge import Forecasts, Foresight
 from loadflex_cli.backtest.outcome import Comparison, Control

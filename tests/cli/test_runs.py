@@ -7,12 +7,12 @@ import json
 
 import pytest
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.learning.detector import (
     DetectorState,
     RunDetector,
 )
 from custom_components.loadflex.engine.learning.run import RunFinished
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 from loadflex_cli.main import main
 from tests.shared import shared_path
 

@@ -4,7 +4,7 @@ import csv
 import json
 
 from custom_components.loadflex.engine.community.topics import Topics
-from custom_components.loadflex.engine.grid import HOUR
+from custom_components.loadflex.engine.model.slices import HOUR
 from loadflex_cli.main import main
 
 from .mosquitto import COMMUNITY, LOOPBACK, free_port

@@ -21,10 +21,19 @@ from custom_components.loadflex.engine.community.messages import (
     State,
 )
 from custom_components.loadflex.engine.community.topics import Kind
-from custom_components.loadflex.engine.grid import HOUR, SLICE, SLICE_HOURS, slice_start
-from custom_components.loadflex.engine.offer import Offer, OfferSlice
-from custom_components.loadflex.engine.schedule import Schedule, Source, energy_steps
-from custom_components.loadflex.engine.validation import validated
+from custom_components.loadflex.engine.model.offer import Offer, OfferSlice
+from custom_components.loadflex.engine.model.schedule import (
+    Schedule,
+    Source,
+    energy_steps,
+)
+from custom_components.loadflex.engine.model.slices import (
+    HOUR,
+    SLICE,
+    SLICE_HOURS,
+    slice_start,
+)
+from custom_components.loadflex.engine.model.validation import validated
 
 from .command import TOPICS
 

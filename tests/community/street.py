@@ -13,7 +13,7 @@ from pytest_homeassistant_custom_component.common import (
     async_test_home_assistant,
 )
 
-from custom_components.loadflex.engine.bill import Bill
+from custom_components.loadflex.engine.money.bill import Bill
 
 # Imported before the clock is frozen, as mashumaro does not know its datetime.
 import custom_components.loadflex.links.community  # noqa: F401

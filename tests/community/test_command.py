@@ -7,14 +7,14 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from custom_components.loadflex.engine.bill import Bill
-from custom_components.loadflex.engine.community.settlement import Record, Settlement
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE, slice_start
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE, slice_start
+from custom_components.loadflex.engine.money.bill import Bill
 from loadflex_cli.community.actions.ordering import start_of
 from loadflex_cli.community.certificate import self_signed
 from loadflex_cli.community.folder import Folder
 from loadflex_cli.community.inputs import PriceFile
 from loadflex_cli.community.journal import open_journal
+from loadflex_cli.community.manager.settlement import Record, Settlement
 from loadflex_cli.files.power import Selection
 from loadflex_cli.files.times import Spelling
 

@@ -15,7 +15,7 @@ import pytest
 
 from custom_components.loadflex.engine.community.messages import Target
 from custom_components.loadflex.engine.community.topics import Kind
-from custom_components.loadflex.engine.grid import HOUR, slice_start
+from custom_components.loadflex.engine.model.slices import HOUR, slice_start
 
 from .command import TOPICS
 

@@ -13,7 +13,7 @@ from custom_components.loadflex.engine.community.messages import (
     Target,
 )
 from custom_components.loadflex.engine.community.topics import Kind
-from custom_components.loadflex.engine.grid import HOUR, SLICE, slice_start
+from custom_components.loadflex.engine.model.slices import HOUR, SLICE, slice_start
 
 from .command import TOPICS
 

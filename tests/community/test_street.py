@@ -6,7 +6,7 @@ import json
 
 import pytest
 
-from custom_components.loadflex.engine.community.config import Config
+from loadflex_cli.community.manager.config import Config
 from tests.integration.community import join
 from tests.integration.hardware import add_machine
 from tests.integration.house import HOUR, MINUTE, SECOND, SLICE, at

@@ -5,14 +5,20 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from custom_components.loadflex.engine.devices.appliance import (
+from custom_components.loadflex.engine.devices.appliance.device import (
     ApplianceState,
     PlugAppliance,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE, slice_start
 from custom_components.loadflex.engine.home import Home as Planner, HomeState
-from custom_components.loadflex.engine.series import series_of
-from custom_components.loadflex.engine.status import Status
+from custom_components.loadflex.engine.model.series import series_of
+from custom_components.loadflex.engine.model.slices import (
+    DAY,
+    HOUR,
+    MINUTE,
+    SLICE,
+    slice_start,
+)
+from custom_components.loadflex.engine.model.status import Status
 from loadflex_cli.demo import story
 
 from .running_demo import LATE_EVENING, zone_where_it_is

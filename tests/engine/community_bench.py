@@ -5,8 +5,6 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from custom_components.loadflex.engine.community.config import Config
-from custom_components.loadflex.engine.community.manager import Manager
 from custom_components.loadflex.engine.community.messages import (
     MOST_BYTES,
     Activation,
@@ -23,10 +21,12 @@ from custom_components.loadflex.engine.community.messages import (
     State,
 )
 from custom_components.loadflex.engine.community.topics import Kind, Topics
-from custom_components.loadflex.engine.flexibility.resource import Direction
-from custom_components.loadflex.engine.grid import SLICE, SLICE_HOURS
-from custom_components.loadflex.engine.offer import Offer, OfferSlice
-from custom_components.loadflex.engine.schedule import Schedule, energy_steps
+from custom_components.loadflex.engine.devices.resource import Direction
+from custom_components.loadflex.engine.model.offer import Offer, OfferSlice
+from custom_components.loadflex.engine.model.schedule import Schedule, energy_steps
+from custom_components.loadflex.engine.model.slices import SLICE, SLICE_HOURS
+from loadflex_cli.community.manager.config import Config
+from loadflex_cli.community.manager.manager import Manager
 
 TOPICS = Topics("street")
 NOON = datetime(2026, 6, 15, 12, tzinfo=UTC)

@@ -3,8 +3,8 @@
 from datetime import UTC, datetime
 from math import inf
 
-from custom_components.loadflex.engine.connection import Connection
-from custom_components.loadflex.engine.grid import MINUTE
+from custom_components.loadflex.engine.model.connection import Connection
+from custom_components.loadflex.engine.model.slices import MINUTE
 from custom_components.loadflex.engine.planning.needs import (
     ChargeNeed,
     GeneratorNeed,

@@ -11,45 +11,47 @@ from jsonschema import Draft202012Validator
 from referencing import Registry, Resource
 from s2python.s2_parser import S2Parser
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.commands import RemoteStart, Switch
 from custom_components.loadflex.engine.devices import battery, charger, thermostatic
-from custom_components.loadflex.engine.devices.appliance import (
+from custom_components.loadflex.engine.devices.appliance.device import (
     ApplianceLimits,
     ApplianceState,
     PlugAppliance,
+)
+from custom_components.loadflex.engine.devices.appliance.job_state import Resumption
+from custom_components.loadflex.engine.devices.appliance.sequence import (
+    SequenceAppliance,
 )
 from custom_components.loadflex.engine.devices.battery.model import (
     BatteryLimits,
     PowerRange,
 )
-from custom_components.loadflex.engine.devices.curtailable import (
+from custom_components.loadflex.engine.devices.loads.curtailable import (
     Curtailable,
     CurtailableLimits,
     CurtailableState,
     Scale,
 )
-from custom_components.loadflex.engine.devices.generator import (
+from custom_components.loadflex.engine.devices.loads.generator import (
     Generator,
     GeneratorLimits,
     GeneratorState,
 )
-from custom_components.loadflex.engine.devices.job_state import Resumption
-from custom_components.loadflex.engine.devices.runtime import (
+from custom_components.loadflex.engine.devices.loads.runtime import (
     RuntimeDevice,
     RuntimeLimits,
     RuntimeState,
 )
-from custom_components.loadflex.engine.devices.sequence import SequenceAppliance
 from custom_components.loadflex.engine.formats.s2 import ResourceManager
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalPrior,
     ThermostaticType,
 )
 from custom_components.loadflex.engine.learning.thermal.memory import ModelState
-from custom_components.loadflex.engine.offer import OfferPart, OfferSlice
-from custom_components.loadflex.engine.status import Mode
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.commands import RemoteStart, Switch
+from custom_components.loadflex.engine.model.offer import OfferPart, OfferSlice
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode
 from loadflex_cli.simulation import programmes
 from loadflex_cli.simulation.appliance import Appliance, Phase
 from loadflex_cli.simulation.battery import Battery, BatteryMode

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from benchmarks.base_load import HOUSEHOLDS, read, score
-from custom_components.loadflex.engine.grid import SLICE
 from custom_components.loadflex.engine.learning.balance import (
     Balance,
     Term,
@@ -15,6 +14,7 @@ from custom_components.loadflex.engine.learning.balance import (
 )
 from custom_components.loadflex.engine.learning.base_load import forecast
 from custom_components.loadflex.engine.learning.statistic import Rows, Statistic
+from custom_components.loadflex.engine.model.slices import SLICE
 from tests.shared import shared_path
 
 ZONE = ZoneInfo("Europe/Berlin")

@@ -15,14 +15,18 @@ from custom_components.loadflex.engine.devices.battery import (
     Hardware,
     PowerRange,
 )
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
-from custom_components.loadflex.engine.leeway import Nudge
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.schedule import (
+    Schedule,
+    Step,
+    energy_steps,
+)
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode, Reason
+from custom_components.loadflex.engine.model.validation import validated
 from custom_components.loadflex.engine.planning.needs import Allocation
 from custom_components.loadflex.engine.planning.outlook import Outlook
-from custom_components.loadflex.engine.schedule import Schedule, Step, energy_steps
-from custom_components.loadflex.engine.status import Mode, Reason
-from custom_components.loadflex.engine.validation import validated
 
 START = datetime(2026, 6, 15, 10, 3, tzinfo=UTC)
 STEPLESS = PowerRange(0.01, 4.0)

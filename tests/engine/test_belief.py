@@ -4,8 +4,14 @@ from datetime import UTC, datetime
 
 import pytest
 
-from custom_components.loadflex.engine.belief import ANY, CHARGE, ROOM, WATER, Belief
-from custom_components.loadflex.engine.grid import MINUTE
+from custom_components.loadflex.engine.model.slices import MINUTE
+from custom_components.loadflex.engine.readings.belief import (
+    ANY,
+    CHARGE,
+    ROOM,
+    WATER,
+    Belief,
+)
 
 START = datetime(2026, 6, 15, tzinfo=UTC)
 

@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.bill import Bill
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
-from custom_components.loadflex.engine.prices import PriceBook
-from custom_components.loadflex.engine.tariff import Tariff, TariffPeriod
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
+from custom_components.loadflex.engine.money.bill import Bill
+from custom_components.loadflex.engine.money.prices import PriceBook
+from custom_components.loadflex.engine.money.tariff import Tariff, TariffPeriod
 
 from .test_prices import MONDAY, steps
 

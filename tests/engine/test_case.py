@@ -10,12 +10,12 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 import numpy as np
 import pytest
 
-from custom_components.loadflex.engine.connection import Connection
 from custom_components.loadflex.engine.formats.case import (
     CaseError,
     case_from_problem,
     problem_from_case,
 )
+from custom_components.loadflex.engine.model.connection import Connection
 from custom_components.loadflex.engine.planning import needs
 from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.problem import Problem

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from custom_components.loadflex.engine.devices.charger import Charge
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
-from custom_components.loadflex.engine.leeway import Nudge
-from custom_components.loadflex.engine.schedule import Schedule, energy_steps
-from custom_components.loadflex.engine.status import Reason
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.schedule import Schedule, energy_steps
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Reason
 
 from .test_charger_properties import AMPS, SWITCH, Garage
 

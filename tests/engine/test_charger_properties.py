@@ -7,7 +7,6 @@ from random import Random
 from hypothesis import given, seed, settings, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.daily import DailyWindow, next_occurrence
 from custom_components.loadflex.engine.devices.charger import (
     Charger,
     ChargerLimits,
@@ -16,14 +15,24 @@ from custom_components.loadflex.engine.devices.charger import (
 )
 from custom_components.loadflex.engine.devices.charger.curve import Demand
 from custom_components.loadflex.engine.devices.charger.terms import Terms
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.grid import HOUR, MINUTE, SLICE, next_boundary
-from custom_components.loadflex.engine.leeway import Nudge
+from custom_components.loadflex.engine.model.daily import DailyWindow, next_occurrence
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.schedule import (
+    Schedule,
+    Step,
+    energy_steps,
+)
+from custom_components.loadflex.engine.model.slices import (
+    HOUR,
+    MINUTE,
+    SLICE,
+    next_boundary,
+)
+from custom_components.loadflex.engine.model.status import Mode, Reason
+from custom_components.loadflex.engine.model.validation import validated
 from custom_components.loadflex.engine.planning.needs import Allocation, RunNeed
 from custom_components.loadflex.engine.planning.outlook import Outlook
-from custom_components.loadflex.engine.schedule import Schedule, Step, energy_steps
-from custom_components.loadflex.engine.status import Mode, Reason
-from custom_components.loadflex.engine.validation import validated
 
 START = datetime(2026, 6, 15, 22, 7, tzinfo=UTC)
 WHOLE_KWH = 30 / 0.95

@@ -5,11 +5,11 @@ from dataclasses import astuple
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.community.activations import fair_shares
 from custom_components.loadflex.engine.community.messages import Bid, Presence
 from custom_components.loadflex.engine.community.topics import Kind
-from custom_components.loadflex.engine.flexibility.resource import Direction
-from custom_components.loadflex.engine.grid import DAY, MINUTE
+from custom_components.loadflex.engine.devices.resource import Direction
+from custom_components.loadflex.engine.model.slices import DAY, MINUTE
+from loadflex_cli.community.manager.activations import fair_shares
 
 from .community_bench import Bench, at, day, matrix
 

@@ -4,15 +4,15 @@ from hypothesis import given, settings, strategies as st
 import numpy as np
 import pytest
 
-from custom_components.loadflex.engine.community.aggregation import (
+from custom_components.loadflex.engine.model.schedule import Schedule, energy_steps
+from custom_components.loadflex.engine.model.validation import validated
+from loadflex_cli.community.manager.aggregation import (
     Aggregate,
     Placement,
     Shape,
     grouped,
 )
-from custom_components.loadflex.engine.community.slices import Slices
-from custom_components.loadflex.engine.schedule import Schedule, energy_steps
-from custom_components.loadflex.engine.validation import validated
+from loadflex_cli.community.manager.slices import Slices
 
 from .community_bench import NOON, at, charge, offer, wash
 

@@ -18,10 +18,10 @@ from custom_components.loadflex.engine.community.messages import (
     Schedules,
     State,
 )
-from custom_components.loadflex.engine.community.round import Answers
 from custom_components.loadflex.engine.community.topics import Kind, ProtocolError
-from custom_components.loadflex.engine.daily import Period
-from custom_components.loadflex.engine.grid import DAY, MINUTE
+from custom_components.loadflex.engine.model.daily import Period
+from custom_components.loadflex.engine.model.slices import DAY, MINUTE
+from loadflex_cli.community.manager.round import Answers
 
 from .community_bench import (
     CHEAP,

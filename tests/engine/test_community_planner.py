@@ -9,25 +9,23 @@ import pytest
 
 from benchmarks.community import overloaded_homes
 from benchmarks.community_cases import bill, community_case, unplanned
-from custom_components.loadflex.engine.community.planning import (
+from custom_components.loadflex.engine.formats.case import problem_from_case
+from custom_components.loadflex.engine.planning.check import faults
+from custom_components.loadflex.engine.planning.needs import ChargeNeed, StoreNeed
+from custom_components.loadflex.engine.planning.problem import Problem
+from loadflex_cli.community.planning import (
     CommunityProblem,
     Household,
     OfferNeed,
     plan_apart,
     plan_community,
 )
-from custom_components.loadflex.engine.community.planning.fleets.thermal_grid import (
+from loadflex_cli.community.planning.case import community_from_case
+from loadflex_cli.community.planning.fleets.thermal_grid import (
     Store,
     cheapest_way,
     least_cost as least_heating_cost,
 )
-from custom_components.loadflex.engine.formats.case import (
-    community_from_case,
-    problem_from_case,
-)
-from custom_components.loadflex.engine.planning.check import faults
-from custom_components.loadflex.engine.planning.needs import ChargeNeed, StoreNeed
-from custom_components.loadflex.engine.planning.problem import Problem
 from tests.shared import shared_path
 
 from .community_exact import least_cost, small_case

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from custom_components.loadflex.engine.community.topics import Kind
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
 
 from .community_bench import TOPICS, Bench, at, day, matrix, wash
 

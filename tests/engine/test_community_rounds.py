@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from custom_components.loadflex.engine.community import round as rounds
 from custom_components.loadflex.engine.community.messages import (
     Presence,
     Prices,
@@ -13,8 +12,9 @@ from custom_components.loadflex.engine.community.messages import (
     Target,
 )
 from custom_components.loadflex.engine.community.topics import Kind
-from custom_components.loadflex.engine.daily import Period
-from custom_components.loadflex.engine.grid import MINUTE
+from custom_components.loadflex.engine.model.daily import Period
+from custom_components.loadflex.engine.model.slices import MINUTE
+from loadflex_cli.community.manager import round as rounds
 
 from .community_bench import (
     CHEAP,

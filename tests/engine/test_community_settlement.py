@@ -4,14 +4,14 @@ from hypothesis import given, settings, strategies as st
 import pytest
 
 from custom_components.loadflex.engine.community.messages import Earnings, Replies
-from custom_components.loadflex.engine.community.settlement import (
+from custom_components.loadflex.engine.community.topics import Kind
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from loadflex_cli.community.manager.settlement import (
     COMMUNITY,
     Part,
     settle_activation,
     settle_energy,
 )
-from custom_components.loadflex.engine.community.topics import Kind
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
 
 from .community_bench import CHEAP, DEAR, EXPORT, Bench, at, day, wash
 

@@ -7,7 +7,6 @@ from random import Random
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
 from custom_components.loadflex.engine.learning.detector import (
     DetectorState,
     RunDetector,
@@ -17,6 +16,7 @@ from custom_components.loadflex.engine.learning.run import (
     RunResumed,
     RunStarted,
 )
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 
 T0 = datetime(2026, 3, 2, 12, tzinfo=UTC)
 MIN, HOUR = 60, 3600

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.scoring import energy_kwh, fixed_rule, score
 from benchmarks.traces import altered, every, labelled_machines, on_change
-from custom_components.loadflex.engine.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 from tests.shared import shared_path
 
 

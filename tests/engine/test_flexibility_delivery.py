@@ -10,26 +10,26 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from custom_components.loadflex.engine.bill import Bill
-from custom_components.loadflex.engine.connection import Connection
-from custom_components.loadflex.engine.daily import Period
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.flexibility.activation import (
-    Activations,
-    ActivationsState,
-)
-from custom_components.loadflex.engine.flexibility.heat import Heat
-from custom_components.loadflex.engine.flexibility.resource import (
+from custom_components.loadflex.engine.devices.resource import (
     Direction,
     Event,
     Minutes,
     steady,
 )
-from custom_components.loadflex.engine.flexibility.snapshot import allows, snapshot
+from custom_components.loadflex.engine.devices.snapshot import allows, snapshot
+from custom_components.loadflex.engine.devices.thermostatic.flexibility import Heat
+from custom_components.loadflex.engine.flexibility.activation import (
+    Activations,
+    ActivationsState,
+)
 from custom_components.loadflex.engine.flexibility.survey import Survey
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
-from custom_components.loadflex.engine.schedule import Schedule
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.connection import Connection
+from custom_components.loadflex.engine.model.daily import Period
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.schedule import Schedule
+from custom_components.loadflex.engine.model.series import Interval, Series
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
+from custom_components.loadflex.engine.money.bill import Bill
 from loadflex_cli.backtest.outcome import Control
 from loadflex_cli.backtest.replay import _Replay
 from loadflex_cli.backtest.scenario import HomeKind, Scenario

@@ -7,15 +7,19 @@ from random import Random
 
 import pytest
 
-from custom_components.loadflex.engine.daily import Period
-from custom_components.loadflex.engine.errors import RefusedError
 from custom_components.loadflex.engine.formats.flexoffer import (
     Dialect,
     read_message,
     write_offer,
 )
-from custom_components.loadflex.engine.offer import Offer, OfferSlice
-from custom_components.loadflex.engine.schedule import Schedule, Source, energy_steps
+from custom_components.loadflex.engine.model.daily import Period
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.offer import Offer, OfferSlice
+from custom_components.loadflex.engine.model.schedule import (
+    Schedule,
+    Source,
+    energy_steps,
+)
 from tests.shared import shared_path
 
 GOFLEX, SPEC = Dialect

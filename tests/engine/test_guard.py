@@ -6,18 +6,18 @@ import random
 
 import pytest
 
-from custom_components.loadflex.engine.connection import Connection, PowerLimit
-from custom_components.loadflex.engine.devices.runtime import (
+from custom_components.loadflex.engine.devices.loads.runtime import (
     RuntimeLimits,
     RuntimeState,
 )
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
-from custom_components.loadflex.engine.guard import FROZEN_AFTER, Guard
-from custom_components.loadflex.engine.guard_shedding import DWELL
+from custom_components.loadflex.engine.guard.guard import FROZEN_AFTER, Guard
+from custom_components.loadflex.engine.guard.shedding import DWELL
 from custom_components.loadflex.engine.home import Home, HomeState
-from custom_components.loadflex.engine.leeway import Harm, Leeway
-from custom_components.loadflex.engine.meter import Meter
-from custom_components.loadflex.engine.status import Mode, Reason
+from custom_components.loadflex.engine.model.connection import Connection, PowerLimit
+from custom_components.loadflex.engine.model.leeway import Harm, Leeway
+from custom_components.loadflex.engine.model.meter import Meter
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode, Reason
 
 NOON = datetime(2026, 6, 15, 12, tzinfo=UTC)
 TICK = timedelta(seconds=10)

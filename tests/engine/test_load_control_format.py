@@ -5,10 +5,13 @@ from datetime import UTC, datetime, timedelta
 
 from hypothesis import given, strategies as st
 
-from custom_components.loadflex.engine.errors import RefusedError
 from custom_components.loadflex.engine.formats.load_control import from_bytes
 from custom_components.loadflex.engine.formats.pasted import from_hex
-from custom_components.loadflex.engine.load_control import EventBook, LoadControlEvent
+from custom_components.loadflex.engine.load_control.events import (
+    EventBook,
+    LoadControlEvent,
+)
+from custom_components.loadflex.engine.model.errors import RefusedError
 
 NOW = datetime(2026, 1, 1, tzinfo=UTC)
 WHOLE = from_hex("04030201 0504 07 8075e830 a005 09 0f 14 f8f8 3a07 ec 32 02")

@@ -2,23 +2,23 @@
 
 from datetime import UTC, datetime
 
-from custom_components.loadflex.engine.devices.curtailable import (
+from custom_components.loadflex.engine.devices.loads.curtailable import (
     Curtail,
     Curtailable,
     CurtailableState,
 )
-from custom_components.loadflex.engine.devices.generator import (
+from custom_components.loadflex.engine.devices.loads.generator import (
     Generator,
     GeneratorState,
 )
-from custom_components.loadflex.engine.devices.runtime import (
+from custom_components.loadflex.engine.devices.loads.runtime import (
     RuntimeDevice,
     RuntimeState,
 )
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
-from custom_components.loadflex.engine.leeway import Nudge
-from custom_components.loadflex.engine.schedule import Schedule, energy_steps
-from custom_components.loadflex.engine.status import Reason
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.schedule import Schedule, energy_steps
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Reason
 
 NOON = datetime(2026, 6, 15, 12, tzinfo=UTC)
 SHED, SOAK = Nudge(0.0, Reason.POWER_LIMIT), Nudge(1.0, Reason.SOLAR_SURPLUS)

@@ -8,29 +8,33 @@ from zoneinfo import ZoneInfo
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.daily import Period
-from custom_components.loadflex.engine.devices.curtailable import (
+from custom_components.loadflex.engine.devices.loads.curtailable import (
     Curtailable,
     CurtailableLimits,
     CurtailableState,
 )
-from custom_components.loadflex.engine.devices.generator import (
+from custom_components.loadflex.engine.devices.loads.generator import (
     Generator,
     GeneratorLimits,
     GeneratorState,
 )
-from custom_components.loadflex.engine.devices.runtime import (
+from custom_components.loadflex.engine.devices.loads.runtime import (
     RuntimeDevice,
     RuntimeLimits,
     RuntimeState,
 )
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE
-from custom_components.loadflex.engine.leeway import Nudge
+from custom_components.loadflex.engine.model.daily import Period
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.schedule import (
+    Schedule,
+    Step,
+    energy_steps,
+)
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode, Reason
 from custom_components.loadflex.engine.planning.needs import Allocation
 from custom_components.loadflex.engine.planning.outlook import Outlook
-from custom_components.loadflex.engine.schedule import Schedule, Step, energy_steps
-from custom_components.loadflex.engine.status import Mode, Reason
 
 ZONE = ZoneInfo("Europe/Berlin")
 SLACK = timedelta(seconds=30)

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
-from custom_components.loadflex.engine.meter import Meter, MeterState
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.meter import Meter, MeterState
+from custom_components.loadflex.engine.model.series import Interval, Series
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
 
 ZONE = ZoneInfo("Europe/Berlin")
 NOON = datetime(2026, 6, 15, 12, tzinfo=UTC)

@@ -6,14 +6,23 @@ from zoneinfo import ZoneInfo
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.daily import DailyWindow, local_instant
 from custom_components.loadflex.engine.devices.job_offer import JobTerms, job_offer
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.grid import HOUR, MINUTE, SLICE, next_boundary
-from custom_components.loadflex.engine.offer import Offer, OfferSlice
-from custom_components.loadflex.engine.profile import Profile
-from custom_components.loadflex.engine.schedule import Schedule, Step, energy_steps
-from custom_components.loadflex.engine.validation import validated
+from custom_components.loadflex.engine.model.daily import DailyWindow, local_instant
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.offer import Offer, OfferSlice
+from custom_components.loadflex.engine.model.profile import Profile
+from custom_components.loadflex.engine.model.schedule import (
+    Schedule,
+    Step,
+    energy_steps,
+)
+from custom_components.loadflex.engine.model.slices import (
+    HOUR,
+    MINUTE,
+    SLICE,
+    next_boundary,
+)
+from custom_components.loadflex.engine.model.validation import validated
 
 BERLIN = ZoneInfo("Europe/Berlin")
 NOON = datetime(2026, 6, 15, 12, tzinfo=UTC)

@@ -9,9 +9,9 @@ from statistics import fmean
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
-from custom_components.loadflex.engine.prices import MAX_INTERVALS, PriceBook
-from custom_components.loadflex.engine.series import Interval, Series, series_of
+from custom_components.loadflex.engine.model.series import Interval, Series, series_of
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
+from custom_components.loadflex.engine.money.prices import MAX_INTERVALS, PriceBook
 from tests.shared import shared_path
 
 MONDAY = datetime(2026, 6, 1, tzinfo=UTC)

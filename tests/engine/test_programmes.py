@@ -7,10 +7,10 @@ import json
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.grid import HOUR, MINUTE, slices_in
 from custom_components.loadflex.engine.learning.programmes import Programmes
 from custom_components.loadflex.engine.learning.run import Run
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE, slices_in
 
 START = datetime(2026, 3, 14, 12, 11, tzinfo=UTC)
 DISHWASHER = ApplianceType.DISHWASHER

@@ -6,10 +6,10 @@ import pytest
 from s2python.s2_parser import S2Parser
 
 from custom_components.loadflex.engine.formats.s2 import InvalidContentError
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
 from custom_components.loadflex.engine.learning.thermal.memory import ModelState
-from custom_components.loadflex.engine.schedule import Schedule, Step
-from custom_components.loadflex.engine.status import Mode
+from custom_components.loadflex.engine.model.schedule import Schedule, Step
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode
 
 from .s2_bench import (
     FRBC,

@@ -8,8 +8,8 @@ import re
 import pytest
 
 from custom_components.loadflex.engine.formats.s2 import InvalidContentError
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
-from custom_components.loadflex.engine.status import Mode
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode
 
 from .s2_bench import (
     FRBC,

@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from custom_components.loadflex.engine.grid import DAY, SLICE
-from custom_components.loadflex.engine.savings import Books, Shift
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.series import Interval, Series
+from custom_components.loadflex.engine.model.slices import DAY, SLICE
+from custom_components.loadflex.engine.money.savings import Books, Shift
 
 DEAR = datetime(2026, 6, 15, 12, tzinfo=UTC)
 CHEAP = DEAR + SLICE

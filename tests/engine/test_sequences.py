@@ -7,19 +7,24 @@ from random import Random
 
 import pytest
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.commands import RemoteStart
-from custom_components.loadflex.engine.devices.appliance import ApplianceState
-from custom_components.loadflex.engine.devices.sequence import SequenceAppliance
-from custom_components.loadflex.engine.devices.sequence_run import REARM, SETTLE
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.grid import HOUR, MINUTE, slices_in
-from custom_components.loadflex.engine.offer import OfferPart, OfferSlice
+from custom_components.loadflex.engine.devices.appliance.device import ApplianceState
+from custom_components.loadflex.engine.devices.appliance.sequence import (
+    SequenceAppliance,
+)
+from custom_components.loadflex.engine.devices.appliance.sequence_run import (
+    REARM,
+    SETTLE,
+)
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.commands import RemoteStart
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.offer import OfferPart, OfferSlice
+from custom_components.loadflex.engine.model.schedule import Schedule
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE, slices_in
+from custom_components.loadflex.engine.model.status import Mode
 from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.problem import Problem
 from custom_components.loadflex.engine.planning.simple import Market, plan_need
-from custom_components.loadflex.engine.schedule import Schedule
-from custom_components.loadflex.engine.status import Mode
 
 KIND = ApplianceType.WASHER_DRYER
 BEGIN = datetime(2026, 6, 15, 10, 11, 7, tzinfo=UTC)

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 from hypothesis import example, given, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.grid import (
+from custom_components.loadflex.engine.model.series import Interval, Series, series_of
+from custom_components.loadflex.engine.model.slices import (
     MINUTE,
     SLICE,
     boundaries,
@@ -16,7 +17,6 @@ from custom_components.loadflex.engine.grid import (
     slice_start,
     slices_in,
 )
-from custom_components.loadflex.engine.series import Interval, Series, series_of
 
 ORIGIN = datetime(2026, 10, 25, tzinfo=UTC)
 

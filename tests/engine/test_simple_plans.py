@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 import numpy as np
 import pytest
 
-from custom_components.loadflex.engine.grid import MINUTE
+from custom_components.loadflex.engine.model.slices import MINUTE
 from custom_components.loadflex.engine.planning.needs import (
     ChargeNeed,
     GeneratorNeed,

@@ -6,14 +6,14 @@ from itertools import groupby
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.errors import RefusedError
 from custom_components.loadflex.engine.formats.smartcode import (
     TICK,
     CostMessage,
     LoadMessage,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
-from custom_components.loadflex.engine.schedule import Schedule, Step
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.schedule import Schedule, Step
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.smartcode.profiles import (
     CostProfile,
     CostStep,

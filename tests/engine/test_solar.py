@@ -6,14 +6,14 @@ import json
 import pytest
 
 from benchmarks.solar import read, replay
-from custom_components.loadflex.engine.forecasts import slices_ahead
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.learning.solar import (
     ProductionMeter,
     SolarLearner,
     SolarMemory,
     may_be_curtailed,
 )
+from custom_components.loadflex.engine.model.forecasts import slices_ahead
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
 from tests.shared import shared_path
 
 START = datetime(2026, 6, 1, tzinfo=UTC)

@@ -13,7 +13,6 @@ import pytest
 
 from benchmarks.thermal import HEATING, HOT_WATER, taught
 from benchmarks.thermal_homes import START, Home, night_setback
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.learning.thermal import (
     ModelState,
     ThermalMemory,
@@ -25,6 +24,7 @@ from custom_components.loadflex.engine.learning.thermal import (
 from custom_components.loadflex.engine.learning.thermal.least_squares import (
     solve_bounded,
 )
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
 from loadflex_cli.simulation.thermal import Room, Tank
 
 BERLIN = ZoneInfo("Europe/Berlin")

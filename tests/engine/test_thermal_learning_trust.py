@@ -17,13 +17,13 @@ from benchmarks.thermal import (
     taught,
 )
 from benchmarks.thermal_homes import START, Home, night_setback
-from custom_components.loadflex.engine.grid import DAY, SLICE
 from custom_components.loadflex.engine.learning.thermal import (
     ModelState,
     ThermalMemory,
     ThermalModel,
     ThermalSample,
 )
+from custom_components.loadflex.engine.model.slices import DAY, SLICE
 from loadflex_cli.simulation.thermal import Room, Tank
 from tests.shared import shared_path
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from custom_components.loadflex.engine.grid import HOUR, SLICE
+from custom_components.loadflex.engine.model.slices import HOUR, SLICE
 from loadflex_cli.simulation.thermal import Fridge, Room, Tank
 from loadflex_cli.simulation.twin import Twin
 

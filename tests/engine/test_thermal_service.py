@@ -9,19 +9,20 @@ import pytest
 
 from benchmarks.fridge_fleet import START, Member, flat_profile, varying_profile
 from benchmarks.fridge_twins import DutyCycle
-from custom_components.loadflex.engine.commands import Switch
 from custom_components.loadflex.engine.devices.thermostatic import (
     CyclingThermostatic,
     Hardware,
     ThermostaticLimits,
     ThermostaticState,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalPrior,
     ThermostaticType,
 )
-from custom_components.loadflex.engine.leeway import Nudge
+from custom_components.loadflex.engine.model.commands import Switch
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode, Reason, Status
 from custom_components.loadflex.engine.smartcode.profiles import CostProfile, CostStep
 from custom_components.loadflex.engine.smartcode.thermal import Bounds, CycleMemory
 from custom_components.loadflex.engine.smartcode.thermal.controller import (
@@ -32,7 +33,6 @@ from custom_components.loadflex.engine.smartcode.thermal.controller import (
 )
 from custom_components.loadflex.engine.smartcode.thermal.cycles import Cycle
 from custom_components.loadflex.engine.smartcode.unit import Unit
-from custom_components.loadflex.engine.status import Mode, Reason, Status
 from loadflex_cli.simulation.thermal import Room
 
 USUAL = Cycle(off=40, on=20, upper=5, lower=4, peak=5.1, trough=3.8, rise=0.025)

@@ -15,16 +15,16 @@ from custom_components.loadflex.engine.devices.thermostatic import (
     ThermostaticLimits,
     ThermostaticState,
 )
-from custom_components.loadflex.engine.errors import RefusedError
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalPrior,
     ThermostaticType,
 )
-from custom_components.loadflex.engine.leeway import Nudge
+from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.schedule import Schedule, Step
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
+from custom_components.loadflex.engine.model.status import Mode, Reason
 from custom_components.loadflex.engine.planning.needs import Allocation
-from custom_components.loadflex.engine.schedule import Schedule, Step
-from custom_components.loadflex.engine.status import Mode, Reason
 
 from .test_thermostatic_store import outlook
 

@@ -14,20 +14,20 @@ from custom_components.loadflex.engine.devices.thermostatic import (
     ThermostaticLimits,
     ThermostaticState,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalPrior,
     ThermostaticType,
 )
-from custom_components.loadflex.engine.leeway import Nudge
+from custom_components.loadflex.engine.model.leeway import Nudge
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
+from custom_components.loadflex.engine.model.status import Reason
+from custom_components.loadflex.engine.model.weather import Weather
 from custom_components.loadflex.engine.planning.needs import (
     InterruptionNeed,
     ThermalNeed,
 )
 from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.simple import plan_alone
-from custom_components.loadflex.engine.status import Reason
-from custom_components.loadflex.engine.weather import Weather
 from loadflex_cli.simulation.thermal import Room, Tank
 
 START = datetime(2026, 1, 5, tzinfo=UTC)

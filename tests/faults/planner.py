@@ -5,8 +5,7 @@ from contextlib import ExitStack, contextmanager
 from math import inf
 from unittest.mock import patch
 
-from custom_components.loadflex.engine import planning_round
-from custom_components.loadflex.engine.planning import planner
+from custom_components.loadflex.engine.planning import planner, round as planning_round
 from custom_components.loadflex.engine.planning.optimizer import SolverError
 from custom_components.loadflex.planning import Planning
 

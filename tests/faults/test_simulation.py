@@ -11,8 +11,8 @@ from custom_components.loadflex.controls.callers import Callers
 from custom_components.loadflex.controls.control import Control
 from custom_components.loadflex.controls.ledger import Controls
 from custom_components.loadflex.controls.sender import async_call
-from custom_components.loadflex.engine.devices import plug_job
-from custom_components.loadflex.engine.devices.appliance import Appliance
+from custom_components.loadflex.engine.devices.appliance import plug_job
+from custom_components.loadflex.engine.devices.appliance.device import Appliance
 from custom_components.loadflex.engine.devices.thermostatic.band import Band
 from custom_components.loadflex.engine.devices.thermostatic.device import Thermostatic
 from custom_components.loadflex.engine.learning import detector, detector_state

@@ -24,8 +24,8 @@ from custom_components.loadflex.engine.community.messages import (
     State,
 )
 from custom_components.loadflex.engine.community.topics import Kind, Topics
-from custom_components.loadflex.engine.flexibility.resource import Direction
-from custom_components.loadflex.engine.grid import slice_start
+from custom_components.loadflex.engine.devices.resource import Direction
+from custom_components.loadflex.engine.model.slices import slice_start
 
 # Imported before the clock is frozen, whose datetime class mashumaro does not know.
 import custom_components.loadflex.links.community  # noqa: F401

@@ -4,7 +4,7 @@ from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.exceptions import ServiceValidationError
 import pytest
 
-from custom_components.loadflex.engine.status import Reason
+from custom_components.loadflex.engine.model.status import Reason
 
 from .hardware import install_machine
 from .house import HOUR, MINUTE, at

@@ -9,7 +9,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
     async_wait_recording_done,
 )
 
-from custom_components.loadflex.engine.grid import next_boundary
+from custom_components.loadflex.engine.model.slices import next_boundary
 from custom_components.loadflex.sources.energy import (
     EnergyDashboard,
     async_energy_dashboard,

@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.loadflex.storage import RecordStore
+from custom_components.loadflex.storage.store import RecordStore
 
 from .hardware import Machine, Plug, install_machine
 from .house import HOUR, MINUTE, SECOND, at

@@ -3,7 +3,7 @@
 from homeassistant.exceptions import ServiceValidationError
 import pytest
 
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.series import Interval, Series
 
 from .charger_hardware import add_wallbox
 from .hardware import Plug, install_machine

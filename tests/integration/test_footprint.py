@@ -14,8 +14,8 @@ from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from custom_components.loadflex import PLATFORMS, solver_thread
-from custom_components.loadflex.engine.devices.appliance import PlugAppliance
-from custom_components.loadflex.engine.planning_round import Round
+from custom_components.loadflex.engine.devices.appliance.device import PlugAppliance
+from custom_components.loadflex.engine.planning.round import Round
 from custom_components.loadflex.sources.wavering import Wavering
 
 from .hardware import Plug, add_machine

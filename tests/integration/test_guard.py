@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.series import Interval, Series
 
 from .battery_hardware import inverter_with
 from .hardware import add_machine

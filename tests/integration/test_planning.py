@@ -10,7 +10,7 @@ from homeassistant.helpers.json import json_dumps
 import pytest
 
 from custom_components.loadflex.diagnostics import async_get_config_entry_diagnostics
-from custom_components.loadflex.engine import planning_round
+from custom_components.loadflex.engine.planning import round as planning_round
 from loadflex_cli.main import main
 
 from .hardware import Plug, add_machine, install_machine

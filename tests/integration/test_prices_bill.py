@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from custom_components.loadflex.engine.connection import Connection
+from custom_components.loadflex.engine.model.connection import Connection
 from custom_components.loadflex.sources.prices import async_prices_now
 
 from .house import HOUR, MINUTE, SLICE, at

@@ -5,13 +5,13 @@ from datetime import datetime
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 import pytest
 
-from custom_components.loadflex.engine.daily import Period
 from custom_components.loadflex.engine.devices.thermostatic.rebound import (
     shares_of,
     with_interruptions,
 )
 from custom_components.loadflex.engine.home import Home
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.daily import Period
+from custom_components.loadflex.engine.model.series import Interval, Series
 from loadflex_cli.simulation.thermal import Room
 
 from .battery_hardware import inverter_with

@@ -7,7 +7,12 @@ import re
 import yaml
 
 from custom_components import loadflex
-from custom_components.loadflex.engine.status import ActivityType, Mode, Reason, Status
+from custom_components.loadflex.engine.model.status import (
+    ActivityType,
+    Mode,
+    Reason,
+    Status,
+)
 from custom_components.loadflex.text import markdown_text
 
 ROOT = Path(loadflex.__file__).parent

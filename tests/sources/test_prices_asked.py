@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.loadflex.engine.grid import HOUR, SLICE
+from custom_components.loadflex.engine.model.slices import HOUR, SLICE
 from custom_components.loadflex.sources.prices import (
     UnreadablePrices,
     async_read_prices,

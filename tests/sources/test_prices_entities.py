@@ -7,8 +7,8 @@ from homeassistant.helpers import entity_registry as er
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
-from custom_components.loadflex.engine.series import Interval
+from custom_components.loadflex.engine.model.series import Interval
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE
 from custom_components.loadflex.sources.prices import (
     UnreadablePrices,
     price_entities,

@@ -6,7 +6,7 @@ import json
 from homeassistant.util import dt as dt_util
 import pytest
 
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
 from custom_components.loadflex.sources.prices import (
     UnreadablePrices,
     read_entity_prices,

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.loadflex.engine.grid import HOUR, MINUTE, SLICE
-from custom_components.loadflex.engine.series import Interval
+from custom_components.loadflex.engine.model.series import Interval
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE, SLICE
 from custom_components.loadflex.sources.prices import UnreadablePrices, prices_from_rows
 
 BERLIN = ZoneInfo("Europe/Berlin")

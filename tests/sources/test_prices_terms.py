@@ -4,7 +4,7 @@ from datetime import time
 
 import pytest
 
-from custom_components.loadflex.engine.tariff import TariffPeriod
+from custom_components.loadflex.engine.money.tariff import TariffPeriod
 from custom_components.loadflex.sources.prices import UnreadablePrices, periods_from
 
 

@@ -16,10 +16,10 @@ from homeassistant.setup import async_setup_component
 import pytest
 
 from custom_components.loadflex.const import DOMAIN
-from custom_components.loadflex.engine.community.config import Config
 from custom_components.loadflex.engine.community.messages import Earnings
 from custom_components.loadflex.engine.community.topics import Kind
 from custom_components.loadflex.source_entities import named_entities
+from loadflex_cli.community.manager.config import Config
 from loadflex_cli.simulation.thermal import Fridge, Room
 from tests.community.homes import Crowd, SimulatedHome
 from tests.community.mosquitto import COMMUNITY

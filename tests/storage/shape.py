@@ -10,11 +10,10 @@ from typing import TypeAliasType, get_args, get_origin, get_type_hints
 import custom_components.loadflex
 from custom_components.loadflex.controls.adapters import ADAPTERS
 from custom_components.loadflex.engine.community.member.member import MemberState
-from custom_components.loadflex.engine.community.settlement import Settlement
 from custom_components.loadflex.engine.control.claim import Claim, Leftover
 from custom_components.loadflex.engine.flexibility.activation import ActivationsState
 from custom_components.loadflex.engine.flexibility.rewards import LedgerState
-from custom_components.loadflex.engine.load_control import EventBook
+from custom_components.loadflex.engine.load_control.events import EventBook
 from custom_components.loadflex.engine.smartcode.unit import UnitState
 from custom_components.loadflex.feeds.base_load import BaseLoadRecord
 from custom_components.loadflex.feeds.meter import MeterRecord
@@ -22,7 +21,8 @@ from custom_components.loadflex.feeds.solar import SolarRecord
 from custom_components.loadflex.links.flexoffer_manager.link import Record
 from custom_components.loadflex.notifications.record import NotificationRecord
 from custom_components.loadflex.runners import RUNNERS
-from custom_components.loadflex.storage import DeviceRecord, HomeRecord
+from custom_components.loadflex.storage.store import DeviceRecord, HomeRecord
+from loadflex_cli.community.manager.settlement import Settlement
 
 SOURCE = Path(custom_components.loadflex.__file__).parent
 RECORDS = {

@@ -10,8 +10,12 @@ from unittest.mock import patch
 from homeassistant.config_entries import ConfigEntryState
 import pytest
 
-from custom_components.loadflex.engine.devices.appliance import PlugAppliance
-from custom_components.loadflex.storage import HomeRecord, device_store, home_store
+from custom_components.loadflex.engine.devices.appliance.device import PlugAppliance
+from custom_components.loadflex.storage.store import (
+    HomeRecord,
+    device_store,
+    home_store,
+)
 from tests.integration.hardware import install_machine
 from tests.integration.house import MINUTE, SECOND
 

@@ -8,10 +8,10 @@ import sqlite3
 
 import pytest
 
-from custom_components.loadflex import migrations
 from custom_components.loadflex.config_flow import LoadFlexConfigFlow
 from custom_components.loadflex.flows import FLOWS
-from custom_components.loadflex.storage import RecordStore
+from custom_components.loadflex.storage import migrations
+from custom_components.loadflex.storage.store import RecordStore
 from loadflex_cli.community import journal
 from loadflex_cli.community.folder import Folder
 from loadflex_cli.community.snapshot import Snapshot

@@ -8,7 +8,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 import pytest
 
-from custom_components.loadflex.storage import device_store, home_store
+from custom_components.loadflex.storage.store import device_store, home_store
 from tests.integration.hardware import install_machine
 from tests.test_translations import texts
 

@@ -5,8 +5,8 @@ from datetime import UTC, date, datetime, time, tzinfo
 from random import Random
 from typing import Final, NamedTuple
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE
 
 _SATURDAY: Final = 5
 _BEDTIME: Final = 22.0

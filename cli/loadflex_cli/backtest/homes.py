@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
 
 from .rigs.appliance import ApplianceRig
 from .rigs.base import Rig, Site

@@ -6,14 +6,18 @@ from typing import Final, override
 
 import numpy as np
 
-from custom_components.loadflex.engine.daily import local_instant
-from custom_components.loadflex.engine.forecasts import REACH, by_slice, outdoor_ahead
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE, slice_start
 from custom_components.loadflex.engine.home import Home
 from custom_components.loadflex.engine.learning import base_load
 from custom_components.loadflex.engine.learning.solar import SolarLearner, SolarMemory
-from custom_components.loadflex.engine.prices import HISTORY
-from custom_components.loadflex.engine.series import Series
+from custom_components.loadflex.engine.model.daily import local_instant
+from custom_components.loadflex.engine.model.forecasts import (
+    REACH,
+    by_slice,
+    outdoor_ahead,
+)
+from custom_components.loadflex.engine.model.series import Series
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE, slice_start
+from custom_components.loadflex.engine.money.prices import HISTORY
 
 from .scenario import HomeKind, Scenario
 

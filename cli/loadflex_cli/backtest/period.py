@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Final
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from custom_components.loadflex.engine.daily import local_instant
-from custom_components.loadflex.engine.grid import DAY
-from custom_components.loadflex.engine.series import Series
+from custom_components.loadflex.engine.model.daily import local_instant
+from custom_components.loadflex.engine.model.series import Series
+from custom_components.loadflex.engine.model.slices import DAY
 
 from ..errors import CommandError
 from .scenario import Scenario

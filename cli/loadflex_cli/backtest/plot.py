@@ -5,7 +5,7 @@ from itertools import accumulate
 from math import ceil
 from typing import Final
 
-from custom_components.loadflex.engine.grid import DAY, SLICE
+from custom_components.loadflex.engine.model.slices import DAY, SLICE
 
 from ..chart import Panel, chart
 from .outcome import Comparison, Control

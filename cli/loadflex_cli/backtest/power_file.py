@@ -5,8 +5,8 @@ from itertools import pairwise
 import re
 from typing import Final
 
-from custom_components.loadflex.engine.grid import HOUR
-from custom_components.loadflex.engine.series import Interval, Series
+from custom_components.loadflex.engine.model.series import Interval, Series
+from custom_components.loadflex.engine.model.slices import HOUR
 
 from ..errors import CommandError
 from ..files.power import Selection, read_power

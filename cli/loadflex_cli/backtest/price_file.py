@@ -4,7 +4,7 @@ from functools import partial
 from statistics import median
 from typing import Final
 
-from custom_components.loadflex.engine.series import Series
+from custom_components.loadflex.engine.model.series import Series
 
 from ..errors import CommandError
 from ..files.column import Column, quoted

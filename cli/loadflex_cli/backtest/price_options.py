@@ -5,7 +5,7 @@ from datetime import tzinfo
 from math import isfinite
 from typing import Final
 
-from custom_components.loadflex.engine.bill import Bill
+from custom_components.loadflex.engine.money.bill import Bill
 
 from ..files.options import add_spelling_arguments
 from ..files.power import Selection

@@ -5,11 +5,11 @@ from datetime import datetime, time
 from statistics import fmean
 from typing import Final
 
-from custom_components.loadflex.engine.daily import local_instant
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE, SLICE_HOURS
-from custom_components.loadflex.engine.guard import Guard
+from custom_components.loadflex.engine.guard.guard import Guard
 from custom_components.loadflex.engine.home import Home, HomeState
-from custom_components.loadflex.engine.meter import Meter
+from custom_components.loadflex.engine.model.daily import local_instant
+from custom_components.loadflex.engine.model.meter import Meter
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE, SLICE_HOURS
 
 from .homes import rigs_of
 from .knowledge import PUBLISHED_AT, Forecasts, Foresight

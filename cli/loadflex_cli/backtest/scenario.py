@@ -7,11 +7,11 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Final, NamedTuple
 
-from custom_components.loadflex.engine.bill import Bill
-from custom_components.loadflex.engine.daily import local_instant
-from custom_components.loadflex.engine.forecasts import REACH
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
-from custom_components.loadflex.engine.series import Series
+from custom_components.loadflex.engine.model.daily import local_instant
+from custom_components.loadflex.engine.model.forecasts import REACH
+from custom_components.loadflex.engine.model.series import Series
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE
+from custom_components.loadflex.engine.money.bill import Bill
 
 from ..simulation.unmanaged import BaseLoad, Panels
 from ..simulation.weather import Conditions, Weather

@@ -11,8 +11,8 @@ import sys
 from rich.console import Console
 from rich.progress import Progress
 
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, SLICE
-from custom_components.loadflex.engine.series import Series
+from custom_components.loadflex.engine.model.series import Series
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, MINUTE, SLICE
 
 from ..backtest.outcome import Comparison, Control
 from ..backtest.period import local_zone, missing_time, period_of, require_prices

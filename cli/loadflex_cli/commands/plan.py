@@ -15,17 +15,7 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from custom_components.loadflex.engine.community.planning import (
-    CommunityProblem,
-    MemberNeed,
-    plan_community,
-)
-from custom_components.loadflex.engine.formats.case import (
-    CaseError,
-    community_from_case,
-    is_community,
-    problem_from_case,
-)
+from custom_components.loadflex.engine.formats.case import CaseError, problem_from_case
 from custom_components.loadflex.engine.planning.needs import (
     Allocation,
     RuntimeNeed,
@@ -34,6 +24,8 @@ from custom_components.loadflex.engine.planning.needs import (
 from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.planner import solve
 from custom_components.loadflex.engine.planning.problem import Method, Plan
+from loadflex_cli.community.planning import CommunityProblem, MemberNeed, plan_community
+from loadflex_cli.community.planning.case import community_from_case, is_community
 
 from ..errors import CommandError, one_line, warn
 from ..files.case import read_case

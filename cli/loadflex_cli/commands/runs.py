@@ -9,8 +9,8 @@ import sys
 from rich.console import Console
 from rich.table import Table
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.grid import MINUTE
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.slices import MINUTE
 
 from ..errors import CommandError, warn
 from ..files.look_alikes import COUNTER, counts_up, hourly_stretch

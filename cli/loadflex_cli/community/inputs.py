@@ -6,14 +6,19 @@ from itertools import groupby
 from pathlib import Path
 from typing import Final
 
-from custom_components.loadflex.engine.bill import Bill
 from custom_components.loadflex.engine.community.messages import (
     MOST_SLICES,
     Prices,
     Target,
 )
-from custom_components.loadflex.engine.grid import DAY, SLICE, boundaries, slice_start
-from custom_components.loadflex.engine.series import Series
+from custom_components.loadflex.engine.model.series import Series
+from custom_components.loadflex.engine.model.slices import (
+    DAY,
+    SLICE,
+    boundaries,
+    slice_start,
+)
+from custom_components.loadflex.engine.money.bill import Bill
 
 from ..backtest.price_file import read_prices
 from ..errors import CommandError, warn

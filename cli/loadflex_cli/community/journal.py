@@ -9,7 +9,7 @@ import sqlite3
 from tempfile import TemporaryDirectory
 from typing import Final
 
-from custom_components.loadflex.engine.community.settlement import Settlement
+from loadflex_cli.community.manager.settlement import Settlement
 
 from ..errors import CommandError
 from . import disk

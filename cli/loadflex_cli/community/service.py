@@ -7,12 +7,12 @@ import sqlite3
 import sys
 from typing import Final
 
-from custom_components.loadflex.engine.community.config import Config
-from custom_components.loadflex.engine.community.manager import Manager
 from custom_components.loadflex.engine.community.messages import Activation, Target
-from custom_components.loadflex.engine.community.round import Round
 from custom_components.loadflex.engine.community.topics import Kind, ProtocolError
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE
+from loadflex_cli.community.manager.config import Config
+from loadflex_cli.community.manager.manager import Manager
+from loadflex_cli.community.manager.round import Round
 
 from ..errors import CommandError, first_error, warn
 from .folder import Folder

@@ -8,7 +8,7 @@ from decimal import Decimal
 import re
 from typing import Final, TextIO
 
-from custom_components.loadflex.engine.community.settlement import Record, Settlement
+from loadflex_cli.community.manager.settlement import Record, Settlement
 
 from .names import in_order
 

@@ -8,7 +8,6 @@ from typing import Final, Self
 
 from mashumaro import DataClassDictMixin
 
-from custom_components.loadflex.engine.community.config import Config
 from custom_components.loadflex.engine.community.messages import (
     Activation,
     Bid,
@@ -16,7 +15,8 @@ from custom_components.loadflex.engine.community.messages import (
     Outcome,
     Target,
 )
-from custom_components.loadflex.engine.community.status import MemberStatus, Status
+from loadflex_cli.community.manager.config import Config
+from loadflex_cli.community.manager.status import MemberStatus, Status
 
 from ..errors import CommandError
 from . import disk

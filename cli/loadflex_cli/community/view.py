@@ -12,7 +12,12 @@ from custom_components.loadflex.engine.community.messages import (
     Outcome,
     Target,
 )
-from custom_components.loadflex.engine.grid import HOUR, MINUTE, SLICE, slice_start
+from custom_components.loadflex.engine.model.slices import (
+    HOUR,
+    MINUTE,
+    SLICE,
+    slice_start,
+)
 
 from .names import in_order
 from .snapshot import Snapshot

@@ -8,14 +8,19 @@ from datetime import datetime, timedelta, tzinfo
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.devices.appliance import (
+from custom_components.loadflex.engine.devices.appliance.device import (
     ApplianceState,
     PlugAppliance,
 )
-from custom_components.loadflex.engine.grid import DAY, HOUR, MINUTE, slice_start
 from custom_components.loadflex.engine.home import Home as Planner, HomeState
-from custom_components.loadflex.engine.series import series_of
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.series import series_of
+from custom_components.loadflex.engine.model.slices import (
+    DAY,
+    HOUR,
+    MINUTE,
+    slice_start,
+)
 
 from ..simulation import programmes
 from ..simulation.appliance import Appliance

@@ -7,8 +7,8 @@ import random
 
 from mashumaro import DataClassDictMixin
 
-from custom_components.loadflex.engine.grid import DAY, HOUR, SLICE, boundaries
-from custom_components.loadflex.engine.series import Interval
+from custom_components.loadflex.engine.model.series import Interval
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, SLICE, boundaries
 
 EXPORT_PRICE = 0.08
 """A fixed feed-in tariff."""

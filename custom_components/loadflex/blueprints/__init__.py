@@ -11,7 +11,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.file import write_utf8_file
 
 from ..const import DOMAIN, LOGGER
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 
 STORE_NAME: Final = "blueprints"
 _AUTOMATION: Final = "automation"

@@ -23,7 +23,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..engine.control.claim import Claim, Leftover
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from .adapter import Call
 from .adapters import ADAPTERS
 from .callers import Callers

@@ -8,7 +8,7 @@ from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
 from ..engine.control.claim import Claim, Value
-from ..engine.grid import EPOCH
+from ..engine.model.slices import EPOCH
 from .adapter import Adapter, Call
 
 PRESSED_DOMAINS: Final = ("button", "input_button", "script")

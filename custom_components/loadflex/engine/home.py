@@ -10,13 +10,17 @@ from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
-from .agenda import Appointment, continued
-from .connection import Connection, PowerLimit
+from .cost_profiles.members import Members
 from .devices.base import Device
-from .errors import RefusedError
-from .flexibility.standstill import Standstill
-from .grid import SLICE, slice_start
-from .meter import Meter
+from .model.agenda import Appointment, continued
+from .model.connection import Connection, PowerLimit
+from .model.errors import RefusedError
+from .model.meter import Meter
+from .model.series import Series
+from .model.slices import SLICE, slice_start
+from .model.stepwise import Clock, Steps, at_once
+from .money.prices import PriceBook
+from .money.savings import Books
 from .planning.needs import (
     GeneratorNeed,
     InterruptionNeed,
@@ -26,12 +30,8 @@ from .planning.needs import (
 )
 from .planning.outlook import Outlook
 from .planning.problem import Problem
-from .planning_round import Answers, Round
-from .prices import PriceBook
-from .savings import Books
-from .series import Series
-from .smartcode.members import Members
-from .stepwise import Clock, Steps, at_once
+from .planning.round import Answers, Round
+from .standstill import Standstill
 
 PLAN_SLICES: Final = 192
 

@@ -10,8 +10,8 @@ from homeassistant.util import dt as dt_util
 
 from ..clock import Clock
 from ..const import DOMAIN, LOGGER
-from ..engine.grid import MINUTE
 from ..engine.home import Home
+from ..engine.model.slices import MINUTE
 from ..issues import async_clear_issue, async_raise_issue
 from ..runners import DeviceRunner
 

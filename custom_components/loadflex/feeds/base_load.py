@@ -14,16 +14,16 @@ import numpy as np
 from ..const import CONF_POWER_ENTITY
 from ..engine.devices.base import Device
 from ..engine.devices.battery import Battery
-from ..engine.devices.load import Load
-from ..engine.grid import DAY, HOUR, SLICE, SLICE_HOURS, slice_start
+from ..engine.devices.loads.load import Load
 from ..engine.learning.balance import Balance
 from ..engine.learning.base_load import HISTORY, forecast
 from ..engine.learning.statistic import SLICES_A_DAY, Diary, Statistic, as_series
-from ..engine.meter import Meter
-from ..engine.series import Series
+from ..engine.model.meter import Meter
+from ..engine.model.series import Series
+from ..engine.model.slices import DAY, HOUR, SLICE, SLICE_HOURS, slice_start
 from ..sources.energy import async_energy_dashboard
 from ..sources.statistics import async_statistics
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 from .home_balance import home_balance
 

@@ -8,11 +8,11 @@ from homeassistant.core import CALLBACK_TYPE, HassJob, callback
 from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
-from ..engine.errors import RefusedError
+from ..engine.model.errors import RefusedError
+from ..engine.model.status import Mode
 from ..engine.smartcode.profiles import CostProfile, LoadPlan
 from ..engine.smartcode.unit import UnitState
-from ..engine.status import Mode
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from ..text import refusal
 from .base import Feed, FeedHost
 

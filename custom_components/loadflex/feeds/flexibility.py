@@ -11,18 +11,18 @@ from homeassistant.core import CALLBACK_TYPE, HassJob, callback
 from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
-from ..engine.errors import RefusedError
+from ..engine.devices.resource import NOTHING_KW, Direction, Event
+from ..engine.devices.snapshot import snapshot
 from ..engine.flexibility.activation import (
     Activation,
     Activations,
     ActivationsState,
     Order,
 )
-from ..engine.flexibility.resource import NOTHING_KW, Direction, Event
-from ..engine.flexibility.snapshot import snapshot
 from ..engine.flexibility.survey import Matrix, Survey
-from ..engine.grid import SLICE, next_boundary
-from ..storage import RecordStore
+from ..engine.model.errors import RefusedError
+from ..engine.model.slices import SLICE, next_boundary
+from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 from .rewards import RewardFeed
 

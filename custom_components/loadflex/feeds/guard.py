@@ -8,7 +8,7 @@ from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
-from ..engine.guard import Guard
+from ..engine.guard.guard import Guard
 from ..meter_signs import BATTERIES, signed_sensors
 from ..sources.readings import power_kw
 from .base import Feed, FeedHost

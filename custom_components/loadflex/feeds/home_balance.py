@@ -5,7 +5,7 @@ from typing import Any
 
 from ..const import CONF_POWER_ENTITY
 from ..engine.devices.battery import Battery
-from ..engine.devices.generator import Generator
+from ..engine.devices.loads.generator import Generator
 from ..engine.learning.balance import Balance, Flow, Term
 from ..meter_signs import BATTERIES, GRID, battery_sensor, signed_sensors
 from ..runners import DeviceRunner

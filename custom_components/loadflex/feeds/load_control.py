@@ -12,17 +12,16 @@ from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_CONTROL_ENTITY
-from ..engine.flexibility.resource import is_offered
+from ..engine.devices.resource import is_offered
 from ..engine.formats.load_control import Message
-from ..engine.grid import MINUTE
-from ..engine.load_control import (
+from ..engine.load_control.events import (
     Cancellation,
     EventBook,
     EventStatus,
     Report,
     is_for_group,
 )
-from ..engine.load_control_devices import (
+from ..engine.load_control.steering import (
     Demand,
     classes_of,
     moves_whole,
@@ -30,8 +29,9 @@ from ..engine.load_control_devices import (
     steer,
     was_taken_back,
 )
+from ..engine.model.slices import MINUTE
 from ..settings import ENROLMENT_GROUP
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 
 

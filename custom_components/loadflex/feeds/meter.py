@@ -9,20 +9,20 @@ from homeassistant.core import State, callback
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
-from ..engine.grid import DAY, EPOCH, HOUR, SLICE, slice_start
-from ..engine.guard import FROZEN_AFTER
+from ..engine.guard.guard import FROZEN_AFTER
 from ..engine.learning.balance import Flow, Term, flow_power
 from ..engine.learning.statistic import Statistic, as_series
-from ..engine.meter import KEPT, Meter, MeterState, month_start
-from ..engine.series import Series
-from ..engine.signs import Signed
+from ..engine.model.meter import KEPT, Meter, MeterState, month_start
+from ..engine.model.series import Series
+from ..engine.model.slices import DAY, EPOCH, HOUR, SLICE, slice_start
+from ..engine.readings.signs import Signed
 from ..meter_signs import BATTERIES, GRID, signed_sensors
 from ..sources.energy import async_energy_dashboard
 from ..sources.readings import power_kw
 from ..sources.sensors import HOME_POWER, Sensors, last_sign_of_life
 from ..sources.statistics import async_statistics
 from ..sources.wavering import Wavering
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 from .home_balance import grid_flow
 from .signs import SignWatch

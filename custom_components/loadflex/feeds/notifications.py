@@ -20,7 +20,7 @@ from ..notifications.phones import EVENT_ACTION, Phone, async_phones
 from ..notifications.record import STORE_NAME, NotificationRecord, Told
 from ..notifications.wording import NOT_ALLOWED, worded
 from ..settings import PHONES
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from ..text import translated
 from .base import Feed, FeedHost
 

@@ -9,9 +9,9 @@ from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
-from ..engine.grid import EPOCH, HOUR
-from ..engine.prices import PriceBook
-from ..engine.series import Series
+from ..engine.model.series import Series
+from ..engine.model.slices import EPOCH, HOUR
+from ..engine.money.prices import PriceBook
 from ..settings import EXPORT_PRICE_ENTITY, PRICE_ENTITY
 from ..sources.prices import (
     Asker,

@@ -14,8 +14,8 @@ from ..const import CONF_POWER_ENTITY
 from ..engine.devices.base import Device
 from ..engine.flexibility.rewards import Ledger, LedgerState
 from ..engine.flexibility.rewards_contract import Contract, Rates
-from ..engine.status import Reason
-from ..storage import RecordStore
+from ..engine.model.status import Reason
+from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 
 

@@ -12,9 +12,9 @@ from homeassistant.util import dt as dt_util
 from .. import settings as keys
 from ..const import CONF_POWER_ENTITY, LOGGER
 from ..engine.devices.battery import Battery
-from ..engine.devices.generator import Generator
-from ..engine.grid import EPOCH
-from ..engine.signs import Sample, SignCheck, Signed
+from ..engine.devices.loads.generator import Generator
+from ..engine.model.slices import EPOCH
+from ..engine.readings.signs import Sample, SignCheck, Signed
 from ..issues import async_clear_issue, async_raise_issue
 from ..meter_signs import BATTERIES, GRID, battery_sensor, signed_sensors
 from ..sources.readings import device_kw, power_kw

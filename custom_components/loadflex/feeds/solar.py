@@ -20,21 +20,21 @@ from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
-from ..engine.forecasts import (
-    by_slice,
-    differs,
-    slices_ahead,
-    solar_ahead,
-    wind_ahead,
-)
-from ..engine.grid import DAY, HOUR, SLICE, slice_start
 from ..engine.learning.solar import (
     ProductionMeter,
     SolarLearner,
     SolarMemory,
     may_be_curtailed,
 )
-from ..engine.series import Series
+from ..engine.model.forecasts import (
+    by_slice,
+    differs,
+    slices_ahead,
+    solar_ahead,
+    wind_ahead,
+)
+from ..engine.model.series import Series
+from ..engine.model.slices import DAY, HOUR, SLICE, slice_start
 from ..settings import (
     EXPORT_LIMIT_KW,
     GENERATION_FORECAST_ENTITIES,
@@ -49,7 +49,7 @@ from ..sources.generation import (
 )
 from ..sources.readings import power_kw
 from ..sources.solar import async_hourly_power, async_read_entry
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 
 _STORE: Final = "solar"

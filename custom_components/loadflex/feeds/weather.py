@@ -7,15 +7,15 @@ from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import Event, EventStateChangedData, State, callback
 from homeassistant.helpers.event import async_track_state_change_event
 
-from ..engine.forecasts import (
+from ..engine.model.forecasts import (
     by_slice,
     differs,
     interpolated,
     outdoor_ahead,
     slices_ahead,
 )
-from ..engine.grid import DAY, EPOCH, HOUR, SLICE, slice_start
-from ..engine.series import Series
+from ..engine.model.series import Series
+from ..engine.model.slices import DAY, EPOCH, HOUR, SLICE, slice_start
 from ..settings import WEATHER_ENTITY
 from ..sources.history import async_replay
 from ..sources.weather import (

@@ -14,7 +14,7 @@ from ..const import (
     CONF_SKIP_TRIAL,
 )
 from ..controls.on_off import PRESSED_DOMAINS
-from ..engine.appliance_type import ApplianceType
+from ..engine.model.appliance_type import ApplianceType
 from ..runners.appliance import is_pressed, starts_remotely
 from .base import DeviceFlow, Fields, Problem
 from .roles import RELAY_DOMAINS

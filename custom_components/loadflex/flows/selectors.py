@@ -18,7 +18,7 @@ from homeassistant.helpers.selector import (
 )
 import probatio
 
-from ..fields import MAX_TEXT
+from ..services.fields import MAX_TEXT
 
 MAX_LONG_TEXT: Final = 65_536
 """For addresses, tokens and certificates."""

@@ -16,11 +16,11 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_DEVICES, CONF_SUBENTRY_ID, DOMAIN, LOGGER
-from ..engine.grid import MINUTE
+from ..engine.model.slices import MINUTE
 from ..feeds.base import GRACE, FeedHost
 from ..issues import async_clear_issue, async_raise_issue
 from ..runners import DeviceRunner
-from ..storage import device_store
+from ..storage.store import device_store
 from ..text import kind_text
 from .errors import LinkError, Trouble, without_text
 

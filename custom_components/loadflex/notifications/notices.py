@@ -5,15 +5,15 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any, Final
 
-from ..engine.daily import next_occurrence
-from ..engine.devices.appliance import Appliance
+from ..engine.devices.appliance.device import Appliance
+from ..engine.devices.appliance.job_state import Job, Phase
 from ..engine.devices.base import Device
 from ..engine.devices.charger import Charger
-from ..engine.devices.job_state import Job, Phase
-from ..engine.devices.runtime import RuntimeDevice
+from ..engine.devices.loads.runtime import RuntimeDevice
 from ..engine.devices.thermostatic import Thermostatic
-from ..engine.grid import MINUTE, SLICE
-from ..engine.status import Reason, Status
+from ..engine.model.daily import next_occurrence
+from ..engine.model.slices import MINUTE, SLICE
+from ..engine.model.status import Reason, Status
 
 _HOLDING: Final = (Status.WAITING, Status.SCHEDULED)
 _PATIENCE: Final = 5 * MINUTE

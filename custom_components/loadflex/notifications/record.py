@@ -7,7 +7,7 @@ from typing import Final
 from homeassistant.core import HomeAssistant
 from mashumaro import DataClassDictMixin
 
-from ..storage import RecordStore
+from ..storage.store import RecordStore
 from .notices import Notice
 from .phones import async_phones
 

@@ -19,17 +19,17 @@ from ..const import (
 )
 from ..controls.on_off import PRESSED_DOMAINS
 from ..descriptions import amount, flag, minutes, time_of_day
-from ..engine.appliance_type import ApplianceType
-from ..engine.commands import Command, RemoteStart, Switch
-from ..engine.devices.appliance import (
+from ..engine.devices.appliance.device import (
     Appliance,
     ApplianceState,
     PlugAppliance,
     RemoteAppliance,
 )
-from ..engine.devices.sequence import SequenceAppliance
-from ..engine.errors import RefusedError
-from ..engine.offer import OfferState
+from ..engine.devices.appliance.sequence import SequenceAppliance
+from ..engine.model.appliance_type import ApplianceType
+from ..engine.model.commands import Command, RemoteStart, Switch
+from ..engine.model.errors import RefusedError
+from ..engine.model.offer import OfferState
 from .job import JobRunner
 
 

@@ -18,14 +18,14 @@ from homeassistant.util import dt as dt_util
 from ..clock import Alarm, Clock
 from ..const import CONF_POWER_ENTITY, DOMAIN, LOGGER
 from ..controls import Control, Controls
-from ..engine.commands import Command
 from ..engine.control.ownership import Cause
 from ..engine.devices.base import Device, DeviceState, Limits
-from ..engine.errors import Celsius, RefusedError
-from ..engine.grid import MINUTE, SLICE
-from ..engine.offer import Offer
-from ..engine.schedule import Schedule
-from ..engine.status import Activity, Reason, Status
+from ..engine.model.commands import Command
+from ..engine.model.errors import Celsius, RefusedError
+from ..engine.model.offer import Offer
+from ..engine.model.schedule import Schedule
+from ..engine.model.slices import MINUTE, SLICE
+from ..engine.model.status import Activity, Reason, Status
 from ..sources.readings import power_kw
 from ..sources.sensors import DEVICE_POWER, ON_OFF, STATE_OF_CHARGE, Measure, Sensors
 from ..sources.wavering import Wavering

@@ -9,8 +9,8 @@ from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
 from ..descriptions import flag, percent, price
-from ..engine.commands import Command
 from ..engine.devices.battery import Battery, BatteryState, Force, Hardware
+from ..engine.model.commands import Command
 from ..sources.readings import charge_share, device_kw
 from .base import POLLED, DeviceRunner
 from .battery_controls import CONF_STILL_AT_ZERO, BatteryControls

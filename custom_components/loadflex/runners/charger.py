@@ -9,9 +9,9 @@ from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY, LOGGER
 from ..descriptions import flag, minutes, percent, time_of_day
-from ..engine.commands import Command
 from ..engine.devices.charger import Charge, Charger, ChargerLimits, ChargerState
 from ..engine.devices.charger.past import PastCharges
+from ..engine.model.commands import Command
 from ..sources.history import async_replay
 from ..sources.readings import charge_share, device_kw
 from .base import POLLED, DeviceRunner

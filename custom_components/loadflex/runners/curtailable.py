@@ -11,9 +11,14 @@ from ..controls import Control
 from ..controls.amount import NUMBER_DOMAINS, number_range, settable
 from ..controls.dimmer import DIMMER_DOMAINS, full_level
 from ..descriptions import minutes, percent, price
-from ..engine.commands import Command
 from ..engine.control.claim import Value
-from ..engine.devices.curtailable import Curtail, Curtailable, CurtailableState, Scale
+from ..engine.devices.loads.curtailable import (
+    Curtail,
+    Curtailable,
+    CurtailableState,
+    Scale,
+)
+from ..engine.model.commands import Command
 from .load import LoadRunner
 
 CONF_DIM: Final = "dim"

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import override
 
 from ..descriptions import minutes, price
-from ..engine.devices.generator import Generator, GeneratorState
+from ..engine.devices.loads.generator import Generator, GeneratorState
 from .load import LoadRunner
 
 

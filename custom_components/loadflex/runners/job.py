@@ -9,10 +9,10 @@ from homeassistant.util import dt as dt_util
 
 from ..clock import Alarm
 from ..const import CONF_POWER_ENTITY
-from ..engine.devices.job import JobDevice
-from ..engine.devices.job_state import Resumption
+from ..engine.devices.appliance.job import JobDevice
+from ..engine.devices.appliance.job_state import Resumption
 from ..engine.learning.past_runs import PastRuns
-from ..engine.status import Reason
+from ..engine.model.status import Reason
 from ..issues import async_clear_issue, async_raise_issue
 from ..sources.history import async_replay
 from ..sources.readings import device_kw

@@ -8,8 +8,8 @@ from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
 from ..controls.switcher import Switcher, switcher_for
-from ..engine.commands import Command, Switch
-from ..engine.devices.load import Load
+from ..engine.devices.loads.load import Load
+from ..engine.model.commands import Command, Switch
 from ..sources.readings import device_kw
 from .base import DeviceRunner
 

@@ -11,9 +11,9 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
+from ..engine.devices.appliance.job_state import WAITING
 from ..engine.devices.base import DeviceState
-from ..engine.devices.job_state import WAITING
-from ..storage import DeviceRecord, device_store
+from ..storage.store import DeviceRecord, device_store
 
 _OWNERS: Final = ("limits", "savings", "offers_made")
 """The fields of a state that outlive any change to the device."""

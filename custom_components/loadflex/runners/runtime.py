@@ -6,7 +6,7 @@ from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
 from homeassistant.const import UnitOfTime
 
 from ..descriptions import LoadFlexSensorDescription, minutes
-from ..engine.devices.runtime import RuntimeDevice, RuntimeState
+from ..engine.devices.loads.runtime import RuntimeDevice, RuntimeState
 from .load import LoadRunner
 
 

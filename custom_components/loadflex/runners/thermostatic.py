@@ -22,8 +22,6 @@ from ..descriptions import (
     flag,
     minutes,
 )
-from ..engine.belief import FOOD, ROOM, WATER
-from ..engine.commands import Command, Switch
 from ..engine.devices.thermostatic import (
     CyclingThermostatic,
     HoldTemperature,
@@ -33,9 +31,11 @@ from ..engine.devices.thermostatic import (
     ThermostaticLimits,
     ThermostaticState,
 )
-from ..engine.grid import HOUR
 from ..engine.learning.thermal import ModelState, ThermostaticType
-from ..engine.status import Mode
+from ..engine.model.commands import Command, Switch
+from ..engine.model.slices import HOUR
+from ..engine.model.status import Mode
+from ..engine.readings.belief import FOOD, ROOM, WATER
 from ..issues import async_clear_issue, async_raise_issue
 from ..sources.readings import device_kw
 from ..sources.sensors import Measure

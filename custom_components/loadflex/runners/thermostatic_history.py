@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 
 from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
 from ..engine.devices.thermostatic import Learned, Learner
-from ..engine.grid import HOUR, next_boundary
+from ..engine.model.slices import HOUR, next_boundary
 from ..sources.history import async_replay
 from ..sources.readings import device_kw
 from ..sources.thermostat import is_working, measured

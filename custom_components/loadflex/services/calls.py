@@ -11,13 +11,13 @@ from homeassistant.exceptions import UnknownUser
 from homeassistant.util import dt as dt_util
 import probatio
 
-from .. import fields
 from ..const import DOMAIN
 from ..coordinator import LoadFlexCoordinator
 from ..rights import Rights, async_entities
 from ..runners import DeviceRunner
 from ..sources.times import parse_instant
 from ..text import refusal
+from . import fields
 
 ATTR_DURATION: Final = "duration"
 ATTR_FORMAT: Final = "format"

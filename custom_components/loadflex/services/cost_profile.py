@@ -14,19 +14,19 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio
 
-from .. import fields
-from ..engine.errors import RefusedError
 from ..engine.formats.native import local_time
 from ..engine.formats.smartcode import CLASSES_OF_KIND, LoadMessage
-from ..engine.grid import MINUTE
+from ..engine.model.errors import RefusedError
+from ..engine.model.slices import MINUTE
+from ..engine.model.status import Mode
 from ..engine.smartcode.profiles import CostProfile, CostStep, LoadPlan
 from ..engine.smartcode.unit import FURTHEST, MOST_STEPS
-from ..engine.status import Mode
 from ..feeds.cost_profile import CostProfileFeed
 from ..rights import DEVICE, PLAN
 from ..runners import DeviceRunner
 from ..settings import ENROLMENT_GROUP
 from ..text import refusal
+from . import fields
 from .calls import ATTR_FORMAT, ATTR_START, Action, async_rights_of, home_of, runner_of
 
 ATTR_COMMIT: Final = "commit"

@@ -10,13 +10,13 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.json import JsonObjectType
 
 from ..coordinator import LoadFlexCoordinator
+from ..engine.devices.appliance.job import JobDevice
+from ..engine.devices.appliance.sequence import SequenceAppliance
 from ..engine.devices.charger import Charger
-from ..engine.devices.job import JobDevice
-from ..engine.devices.sequence import SequenceAppliance
 from ..engine.formats import efi_xml, time_shifter
 from ..engine.formats.time_shifter import Instruction, InstructionStatus
-from ..engine.offer import Offer, OfferState
-from ..engine.schedule import Schedule
+from ..engine.model.offer import Offer, OfferState
+from ..engine.model.schedule import Schedule
 from ..runners import DeviceRunner
 from ..text import refusal
 from .calls import start_of

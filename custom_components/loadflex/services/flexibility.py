@@ -6,15 +6,15 @@ from typing import Any, Final, cast
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.util import dt as dt_util
 
-from .. import fields
-from ..engine.errors import RefusedError
-from ..engine.flexibility.resource import Direction, Event
+from ..engine.devices.resource import Direction, Event
 from ..engine.flexibility.survey import MOST_ENTRIES, MOST_SLICES
 from ..engine.formats.native import local_time
-from ..engine.grid import HOUR, MINUTE
+from ..engine.model.errors import RefusedError
+from ..engine.model.slices import HOUR, MINUTE
 from ..feeds.flexibility import DURATIONS, STARTS, FlexibilityFeed
 from ..responses import activation_response, matrix_response
 from ..text import refusal
+from . import fields
 from .calls import ATTR_DURATION, ATTR_START, Action, home_of
 
 ATTR_DIRECTION: Final = "direction"

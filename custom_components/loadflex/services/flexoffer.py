@@ -6,7 +6,6 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
 
 from ..coordinator import LoadFlexCoordinator
-from ..engine.errors import RefusedError
 from ..engine.formats.flexoffer import (
     Answer,
     Dialect,
@@ -18,8 +17,9 @@ from ..engine.formats.flexoffer import (
 )
 from ..engine.formats.flexoffer.shapes import fitted
 from ..engine.formats.native import native_offer
-from ..rendered import parse_rendered
+from ..engine.model.errors import RefusedError
 from ..text import refusal
+from .rendered import parse_rendered
 
 
 async def async_receive(

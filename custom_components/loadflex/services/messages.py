@@ -11,21 +11,20 @@ from homeassistant.helpers.json import json_bytes
 from homeassistant.util import dt as dt_util
 from homeassistant.util.json import JsonObjectType
 
-from .. import fields
 from ..coordinator import LoadFlexCoordinator
-from ..engine.errors import RefusedError
 from ..engine.formats import load_control
 from ..engine.formats.flexoffer import Dialect
 from ..engine.formats.native import local_time
 from ..engine.formats.pasted import from_hex
 from ..engine.formats.smartcode import CLASSES_OF_KIND, ApplianceClass, CostMessage
-from ..engine.status import Mode
+from ..engine.model.errors import RefusedError
+from ..engine.model.status import Mode
 from ..feeds.cost_profile import CostProfileFeed
 from ..feeds.load_control import LoadControlFeed
-from ..rendered import parse_rendered
 from ..text import refusal
-from . import efi, flexoffer
+from . import efi, fields, flexoffer
 from .calls import ATTR_FORMAT, Action, home_of, start_of
+from .rendered import parse_rendered
 
 ATTR_MESSAGE: Final = "message"
 MAX_BYTES: Final = 256 * 1024

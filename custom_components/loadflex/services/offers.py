@@ -10,18 +10,17 @@ from typing import Any, Final
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_TEMPERATURE
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 
-from .. import fields
-from ..engine.devices.sequence import SequenceAppliance
+from ..engine.devices.appliance.sequence import SequenceAppliance
 from ..engine.formats.flexoffer import Dialect, write_offer
-from ..engine.grid import SLICE
-from ..engine.offer import Offer, OfferPart
-from ..engine.schedule import Schedule, Step, energy_steps
+from ..engine.model.offer import Offer, OfferPart
+from ..engine.model.schedule import Schedule, Step, energy_steps
+from ..engine.model.slices import SLICE
 from ..responses import offer_response, schedule_response
 from ..rights import DEVICE
 from ..runners import DeviceRunner
 from ..sources.readings import celsius
 from ..text import refusal
-from . import efi
+from . import efi, fields
 from .calls import (
     ATTR_FORMAT,
     ATTR_OFFER_ID,

@@ -5,12 +5,12 @@ from typing import Any, Final
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.util import dt as dt_util
 
-from .. import fields
-from ..engine.connection import PowerLimit
-from ..engine.series import Series
+from ..engine.model.connection import PowerLimit
+from ..engine.model.series import Series
 from ..responses import async_plan_response
 from ..sources.prices import UnreadablePrices, prices_from_rows
 from ..text import refusal
+from . import fields
 from .calls import ATTR_DURATION, ATTR_START, Action, async_rights_of, home_of
 
 ATTR_EXPORT_PRICES: Final = "export_prices"

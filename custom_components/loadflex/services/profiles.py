@@ -6,11 +6,11 @@ from datetime import timedelta
 from reprlib import repr as brief
 from typing import Final
 
-from ..engine.grid import DAY, HOUR, MINUTE, SLICE, slices_in
 from ..engine.learning.detector import MAX_POWER_KW
-from ..engine.offer import OfferPart, OfferSlice
-from ..fields import as_text, finite, items, period, structure
+from ..engine.model.offer import OfferPart, OfferSlice
+from ..engine.model.slices import DAY, HOUR, MINUTE, SLICE, slices_in
 from ..text import refusal
+from .fields import as_text, finite, items, period, structure
 
 MAX_PROFILES: Final = 8
 _FIELDS: Final = "name", "duration", "energy_kwh", "spread_kwh", "max_gap"

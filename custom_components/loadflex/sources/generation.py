@@ -12,9 +12,9 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
-from ..engine.forecasts import period_ends
-from ..engine.grid import HOUR
-from ..engine.series import Interval, Series, series_of
+from ..engine.model.forecasts import period_ends
+from ..engine.model.series import Interval, Series, series_of
+from ..engine.model.slices import HOUR
 from .times import parse_instant
 
 # Solcast's and Open-Meteo's, the finest first. Each holds the whole forecast.

@@ -9,7 +9,7 @@ from homeassistant.components.recorder import history
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers.recorder import get_instance
 
-from ..engine.grid import HOUR
+from ..engine.model.slices import HOUR
 
 # A plug that reports every second fills this much with some 20,000 rows.
 _CHUNK = 6 * HOUR

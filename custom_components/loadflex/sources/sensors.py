@@ -18,8 +18,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_track_state_change_event
 
 from ..clock import Alarm, Clock
-from ..engine.belief import ANY, CHARGE, Belief, Quantity
-from ..engine.grid import EPOCH
+from ..engine.model.slices import EPOCH
+from ..engine.readings.belief import ANY, CHARGE, Belief, Quantity
 from .readings import charge_share, device_kw, power_kw
 
 _NOT_KNOWN: Final = STATE_UNAVAILABLE, STATE_UNKNOWN

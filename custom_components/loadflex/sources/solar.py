@@ -17,8 +17,8 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN, LOGGER
-from ..engine.grid import HOUR, slice_start
-from ..engine.series import Series
+from ..engine.model.series import Series
+from ..engine.model.slices import HOUR, slice_start
 from .generation import Row, UnreadableForecast, keyed_rows, power_series, read_entity
 
 _TIMEOUT: Final = 30

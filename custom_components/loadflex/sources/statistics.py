@@ -11,8 +11,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
-from ..engine.grid import DAY, HOUR, MINUTE
 from ..engine.learning.statistic import Rows, Statistic
+from ..engine.model.slices import DAY, HOUR, MINUTE
 
 # The recorder keeps five-minute statistics for this long, unless it is told otherwise.
 _FINE_FOR: Final = 10 * DAY

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Final
 
-from ..engine.grid import EPOCH, MINUTE
+from ..engine.model.slices import EPOCH, MINUTE
 
 _SHARE: Final = 0.01
 _LEAST_KW: Final = 0.0005

@@ -13,9 +13,9 @@ from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
-from ..engine.forecasts import Point
-from ..engine.grid import DAY, HOUR
-from ..engine.weather import Weather
+from ..engine.model.forecasts import Point
+from ..engine.model.slices import DAY, HOUR
+from ..engine.model.weather import Weather
 from .readings import celsius, temperature
 from .times import parse_instant
 

@@ -7,10 +7,11 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ..engine.agenda import Appointment
+from ..engine.devices.forecast import Charges, Temperatures
 from ..engine.formats.native import local_time
-from ..engine.offer import Offer
-from ..engine.prospects import Charges, Forecast, Temperatures
+from ..engine.home_forecast import Forecast
+from ..engine.model.agenda import Appointment
+from ..engine.model.offer import Offer
 from ..responses import decision_row, slice_row
 from ..text import shown_temperature
 

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Final, override
 
-from custom_components.loadflex.engine.appliance_type import ApplianceType
-from custom_components.loadflex.engine.commands import Switch
-from custom_components.loadflex.engine.devices.appliance import (
+from custom_components.loadflex.engine.devices.appliance.device import (
     ApplianceState,
     PlugAppliance,
 )
-from custom_components.loadflex.engine.grid import MINUTE, next_boundary
+from custom_components.loadflex.engine.model.appliance_type import ApplianceType
+from custom_components.loadflex.engine.model.commands import Switch
+from custom_components.loadflex.engine.model.slices import MINUTE, next_boundary
 
 from ...simulation import programmes
 from ...simulation.appliance import Appliance

@@ -11,7 +11,7 @@ from custom_components.loadflex.engine.devices.battery import (
     Hardware,
 )
 from custom_components.loadflex.engine.devices.battery.model import PowerRange
-from custom_components.loadflex.engine.grid import next_boundary
+from custom_components.loadflex.engine.model.slices import next_boundary
 
 from ...simulation.battery import Battery as BatteryTwin, BatteryMode
 from .base import Rig, Site

@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from math import floor
 from typing import Final, override
 
-from custom_components.loadflex.engine.daily import next_occurrence
 from custom_components.loadflex.engine.devices.charger import (
     Charge,
     Charger,
@@ -13,7 +12,8 @@ from custom_components.loadflex.engine.devices.charger import (
     ChargerState,
     Hardware,
 )
-from custom_components.loadflex.engine.grid import MINUTE
+from custom_components.loadflex.engine.model.daily import next_occurrence
+from custom_components.loadflex.engine.model.slices import MINUTE
 
 from ...simulation.car import Car
 from ..habits import commutes

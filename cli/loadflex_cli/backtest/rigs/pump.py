@@ -3,14 +3,14 @@
 from datetime import datetime, time, timedelta
 from typing import Final, override
 
-from custom_components.loadflex.engine.commands import Switch
-from custom_components.loadflex.engine.daily import next_occurrence
-from custom_components.loadflex.engine.devices.runtime import (
+from custom_components.loadflex.engine.devices.loads.runtime import (
     RuntimeDevice,
     RuntimeLimits,
     RuntimeState,
 )
-from custom_components.loadflex.engine.grid import HOUR, MINUTE
+from custom_components.loadflex.engine.model.commands import Switch
+from custom_components.loadflex.engine.model.daily import next_occurrence
+from custom_components.loadflex.engine.model.slices import HOUR, MINUTE
 
 from ...simulation.loads import Pump
 from .base import Rig, Site

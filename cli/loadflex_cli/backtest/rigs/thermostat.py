@@ -11,12 +11,12 @@ from custom_components.loadflex.engine.devices.thermostatic import (
     ThermostaticLimits,
     ThermostaticState,
 )
-from custom_components.loadflex.engine.grid import MINUTE
 from custom_components.loadflex.engine.learning.thermal import (
     ThermalPrior,
     ThermostaticType,
 )
-from custom_components.loadflex.engine.weather import Weather
+from custom_components.loadflex.engine.model.slices import MINUTE
+from custom_components.loadflex.engine.model.weather import Weather
 
 from ...simulation.thermal import Room, Tank, Thermostatic
 from .base import Rig, Site

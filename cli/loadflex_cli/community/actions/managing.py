@@ -6,7 +6,7 @@ from contextlib import suppress
 import re
 import signal
 
-from custom_components.loadflex.engine.community.config import Config
+from loadflex_cli.community.manager.config import Config
 
 from ...backtest.period import local_zone
 from ...backtest.price_options import add_price_arguments, bill_from, selection_from

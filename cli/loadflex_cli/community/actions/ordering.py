@@ -15,8 +15,8 @@ from custom_components.loadflex.engine.community.topics import (
     ProtocolError,
     checked_name,
 )
-from custom_components.loadflex.engine.flexibility.resource import Direction
-from custom_components.loadflex.engine.grid import (
+from custom_components.loadflex.engine.devices.resource import Direction
+from custom_components.loadflex.engine.model.slices import (
     DAY,
     HOUR,
     MINUTE,

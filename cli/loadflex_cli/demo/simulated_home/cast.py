@@ -25,7 +25,7 @@ from custom_components.loadflex.runners import (
 from custom_components.loadflex.runners.battery_modes import OPTION_KEYS
 from custom_components.loadflex.runners.curtailable import CONF_DIM
 from custom_components.loadflex.runners.load import CONF_RATED_POWER
-from custom_components.loadflex.storage import DeviceRecord
+from custom_components.loadflex.storage.store import DeviceRecord
 from loadflex_cli.demo import story
 from loadflex_cli.simulation.battery import Battery, BatteryMode
 from loadflex_cli.simulation.car import Car

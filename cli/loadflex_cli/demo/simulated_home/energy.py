@@ -5,7 +5,7 @@ from typing import Final
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from custom_components.loadflex.engine.grid import HOUR
+from custom_components.loadflex.engine.model.slices import HOUR
 
 from .const import DOMAIN
 from .coordinator import async_get_coordinator

@@ -17,7 +17,7 @@ from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from homeassistant.util import dt as dt_util
 
-from custom_components.loadflex.engine.grid import DAY, HOUR, slice_start
+from custom_components.loadflex.engine.model.slices import DAY, HOUR, slice_start
 from loadflex_cli.simulation.battery import Battery
 from loadflex_cli.simulation.car import Car
 from loadflex_cli.simulation.home import Home

@@ -26,7 +26,7 @@ from homeassistant.util.yaml import dump
 from custom_components.loadflex import settings
 from custom_components.loadflex.config_flow import LoadFlexConfigFlow
 from custom_components.loadflex.const import DOMAIN as LOADFLEX
-from custom_components.loadflex.storage import RecordStore, device_store
+from custom_components.loadflex.storage.store import RecordStore, device_store
 from loadflex_cli.demo import story
 from loadflex_cli.demo.dashboard import Column, HomeEntities, dashboard
 from loadflex_cli.demo.layout import DASHBOARD_FILE, READY_FILE

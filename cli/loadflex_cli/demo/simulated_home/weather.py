@@ -10,7 +10,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_track_utc_time_change
 
-from custom_components.loadflex.engine.grid import HOUR
+from custom_components.loadflex.engine.model.slices import HOUR
 from loadflex_cli.simulation.weather import Conditions
 
 from .coordinator import SimulatedHomeConfigEntry, SimulatedHomeCoordinator

@@ -1,1 +1,1 @@
-"""An energy community: its protocol, and the manager that plans and settles."""
+"""What a member of an energy community needs: its messages and its offers."""

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from math import inf
 from typing import Final, NamedTuple
 
-from ..grid import MINUTE
+from ..model.slices import MINUTE
 
 TAKES: Final = 12 * MINUTE
 """Longer than the slowest plugs take to report, and than a generator to warm up."""

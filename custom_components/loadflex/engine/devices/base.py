@@ -7,19 +7,19 @@ from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
-from ..agenda import Appointment, Doing, appointments_of
-from ..commands import Command, Switch
 from ..control.effect import NO_POWER, Expectation
-from ..daily import DailyWindow
-from ..errors import RefusedError
-from ..leeway import Leeway, Nudge
-from ..offer import Offer, OfferState, offer_id
+from ..model.agenda import Appointment, Doing, appointments_of
+from ..model.commands import Command, Switch
+from ..model.daily import DailyWindow
+from ..model.errors import RefusedError
+from ..model.leeway import Leeway, Nudge
+from ..model.offer import Offer, OfferState, offer_id
+from ..model.schedule import Schedule, Source
+from ..model.status import Activity, ActivityType, Mode, Reason, Status
+from ..money.savings import Shift
 from ..planning.needs import Allocation, Need
 from ..planning.outlook import Outlook
-from ..savings import Shift
-from ..schedule import Schedule, Source
 from ..smartcode.unit import Unit
-from ..status import Activity, ActivityType, Mode, Reason, Status
 from .job_need import MovableRun
 
 _BY_COST_PROFILE: Final = {

@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Final, NamedTuple
 
-from ..grid import SLICE, SLICE_HOURS, boundaries, slices_in
-from ..offer import Offer
+from ..model.offer import Offer
+from ..model.slices import SLICE, SLICE_HOURS, boundaries, slices_in
 from ..planning.needs import RunNeed, RunOption
 from ..planning.outlook import Outlook
 

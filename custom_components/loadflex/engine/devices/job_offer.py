@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from ..daily import DailyWindow, Period
-from ..grid import next_boundary
-from ..offer import Offer, OfferSlice
-from ..profile import Profile
-from ..schedule import Schedule, Source, energy_steps
+from ..model.daily import DailyWindow, Period
+from ..model.offer import Offer, OfferSlice
+from ..model.profile import Profile
+from ..model.schedule import Schedule, Source, energy_steps
+from ..model.slices import next_boundary
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from typing import Final, Self, override
 
-from ..commands import Command
-from ..daily import next_occurrence
-from ..errors import RefusedError
-from ..grid import DAY, MINUTE, SLICE, next_boundary, slices_in
-from ..leeway import Nudge
-from ..offer import OfferState
-from ..schedule import Schedule, Step
-from ..status import ActivityType, Mode, Reason, Status
-from ..validation import LATE_ARRIVAL, check_steps, validated
+from ..model.commands import Command
+from ..model.daily import next_occurrence
+from ..model.errors import RefusedError
+from ..model.leeway import Nudge
+from ..model.offer import OfferState
+from ..model.schedule import Schedule, Step
+from ..model.slices import DAY, MINUTE, SLICE, next_boundary, slices_in
+from ..model.status import ActivityType, Mode, Reason, Status
+from ..model.validation import LATE_ARRIVAL, check_steps, validated
 from .base import Device, DeviceState, Limits
 from .set_back import pulled_back
 

@@ -8,18 +8,18 @@ from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
-from ..daily import Period
+from ..devices.appliance.job_pause import PausingJobDevice
 from ..devices.base import Device
-from ..devices.job_pause import PausingJobDevice
+from ..devices.kinds import measured_kw
+from ..devices.resource import NOTHING_KW, Direction, Event, takes_part
 from ..devices.steered import SteeredDevice
-from ..errors import RefusedError
-from ..grid import DAY, EPOCH, HOUR, MINUTE, SLICE
 from ..home import Home
-from ..schedule import Schedule
-from ..status import Reason
-from ..validation import LATE_ARRIVAL
-from .holding import measured_kw
-from .resource import NOTHING_KW, Direction, Event, takes_part
+from ..model.daily import Period
+from ..model.errors import RefusedError
+from ..model.schedule import Schedule
+from ..model.slices import DAY, EPOCH, HOUR, MINUTE, SLICE
+from ..model.status import Reason
+from ..model.validation import LATE_ARRIVAL
 from .survey import LONGEST_TAIL, STAGGER, Choice
 
 KEPT: Final = 10

@@ -9,10 +9,10 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ..devices.base import Device
+from ..devices.kinds import measured_kw
 from ..devices.steered import SteeredDevice
-from ..offer import Offer
-from ..status import Mode, Reason, Status
-from .holding import measured_kw
+from ..model.offer import Offer
+from ..model.status import Mode, Reason, Status
 from .rewards_contract import Contract, Quantities, Rates
 from .rewards_watch import Watch
 

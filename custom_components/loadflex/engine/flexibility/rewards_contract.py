@@ -6,8 +6,8 @@ from typing import Self
 
 from mashumaro import DataClassDictMixin
 
-from ..grid import SLICE
-from ..offer import Offer
+from ..model.offer import Offer
+from ..model.slices import SLICE
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,11 +6,11 @@ from typing import Final, Self
 
 from mashumaro import DataClassDictMixin
 
-from ..grid import HOUR, SLICE, slices_in
-from ..offer import Offer
-from ..schedule import Schedule
-from ..sequence import back_to_back, schedule_of
-from ..validation import ENERGY_TOLERANCE_KWH
+from ..model.offer import Offer
+from ..model.schedule import Schedule
+from ..model.sequence import back_to_back, schedule_of
+from ..model.slices import HOUR, SLICE, slices_in
+from ..model.validation import ENERGY_TOLERANCE_KWH
 from .rewards_contract import Quantities
 
 LEAST_DEVIATION_KWH: Final = 0.001

@@ -6,8 +6,8 @@ from datetime import timedelta
 from math import inf
 from typing import Any, Final
 
-from .resource import NOTHING_KW, Event, Hold, Resource
-from .storage import Storage
+from ..devices.battery.flexibility import Storage
+from ..devices.resource import NOTHING_KW, Event, Hold, Resource
 
 type Holds = dict[Resource[Any], Hold]
 

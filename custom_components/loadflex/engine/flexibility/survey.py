@@ -11,11 +11,10 @@ import numpy as np
 
 from ..devices.base import Device
 from ..devices.battery import Battery
-from ..devices.curtailable import Curtailable
-from ..grid import DAY, HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary
-from ..home import Home
-from .holding import measured_kw, resource_of
-from .resource import (
+from ..devices.battery.flexibility import Storage
+from ..devices.kinds import measured_kw, resource_of
+from ..devices.loads.curtailable import Curtailable
+from ..devices.resource import (
     Course,
     Direction,
     Event,
@@ -25,8 +24,9 @@ from .resource import (
     Resource,
     takes_part,
 )
+from ..home import Home
+from ..model.slices import DAY, HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary
 from .selection import Holds, Selection, total
-from .storage import Storage
 
 MOST_SLICES: Final = DAY // SLICE
 MOST_ENTRIES: Final = 24 * MOST_SLICES

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from ..appliance_type import ApplianceType
-from ..errors import RefusedError
-from ..offer import Offer, OfferPart
+from ..model.appliance_type import ApplianceType
+from ..model.errors import RefusedError
+from ..model.offer import Offer, OfferPart
 from .native import local_time
 from .time_shifter import (
     Instruction,

@@ -8,9 +8,9 @@ from reprlib import repr as brief
 from struct import Struct
 from typing import Any, Final
 
-from ..errors import RefusedError
-from ..grid import MINUTE
-from ..load_control import Cancellation, DeviceClass, LoadControlEvent
+from ..load_control.events import Cancellation, DeviceClass, LoadControlEvent
+from ..model.errors import RefusedError
+from ..model.slices import MINUTE
 from .zigbee import EPOCH, instant_of, seconds_of, unpacked
 
 type Message = LoadControlEvent | Cancellation

@@ -3,10 +3,10 @@
 from datetime import datetime, tzinfo
 from typing import Any
 
-from ..daily import Period
-from ..grid import MINUTE
-from ..offer import Offer, OfferPart, OfferSlice
-from ..schedule import Schedule
+from ..model.daily import Period
+from ..model.offer import Offer, OfferPart, OfferSlice
+from ..model.schedule import Schedule
+from ..model.slices import MINUTE
 
 
 def local_time(instant: datetime, zone: tzinfo) -> str:

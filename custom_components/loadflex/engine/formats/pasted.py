@@ -4,7 +4,7 @@ import re
 from reprlib import repr as brief
 from typing import Final
 
-from ..errors import RefusedError
+from ..model.errors import RefusedError
 
 _SEPARATORS: Final = re.compile(r"(?:[\s:,;\-\[\]\"'\ufeff\u200b]|\\x)+")
 _GROUP: Final = re.compile(r"(?:0x)?((?:[0-9a-f]{2})+)|0x([0-9a-f])", re.IGNORECASE)

@@ -13,10 +13,10 @@ from math import ceil, gcd
 from struct import Struct
 from typing import Final, Self
 
-from ..errors import RefusedError
-from ..grid import HOUR
-from ..schedule import Schedule, Source, Step
-from ..series import Interval, Series
+from ..model.errors import RefusedError
+from ..model.schedule import Schedule, Source, Step
+from ..model.series import Interval, Series
+from ..model.slices import HOUR
 from ..smartcode.profiles import CostProfile, CostStep, LoadPlan
 from .zigbee import EPOCH, check_length, instant_of, seconds_of
 

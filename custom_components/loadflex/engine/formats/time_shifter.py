@@ -8,11 +8,11 @@ from reprlib import repr as brief
 from typing import Any, Final, NamedTuple
 from zlib import crc32
 
-from ..daily import Period
-from ..errors import RefusedError
-from ..grid import HOUR
-from ..offer import Offer, OfferPart
-from ..sequence import length_of
+from ..model.daily import Period
+from ..model.errors import RefusedError
+from ..model.offer import Offer, OfferPart
+from ..model.sequence import length_of
+from ..model.slices import HOUR
 from .native import local_time
 
 type ReadTime = Callable[[object], datetime]

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from struct import Struct
 from typing import Final
 
-from ..errors import RefusedError
+from ..model.errors import RefusedError
 
 EPOCH: Final = datetime(2000, 1, 1, tzinfo=UTC)
 _SECOND: Final = timedelta(seconds=1)

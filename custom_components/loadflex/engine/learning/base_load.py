@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ..grid import DAY, SLICE
+from ..model.slices import DAY, SLICE
 from .statistic import SLICES_A_DAY, SLICES_AN_HOUR, Powers
 
 HISTORY: Final = 56 * DAY

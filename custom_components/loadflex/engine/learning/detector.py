@@ -10,8 +10,8 @@ from datetime import datetime, timedelta
 from math import isfinite
 from typing import Final
 
-from ..appliance_type import ApplianceType
-from ..grid import HOUR, MINUTE
+from ..model.appliance_type import ApplianceType
+from ..model.slices import HOUR, MINUTE
 from .detector_state import MAX_IDLE_KW, DetectorState
 from .habits import HABITS
 from .meter import Meter

@@ -6,7 +6,7 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ..grid import HOUR, MINUTE
+from ..model.slices import HOUR, MINUTE
 from .habits import Habits
 from .lead_in import VALVE_KW, LeadIn
 from .open_run import BRIEF, GLITCH, Drying, OpenRun, Phase, is_pump_out

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Final
 
-from ..appliance_type import ApplianceType
-from ..grid import HOUR, MINUTE
+from ..model.appliance_type import ApplianceType
+from ..model.slices import HOUR, MINUTE
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -10,7 +10,7 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ..grid import MINUTE
+from ..model.slices import MINUTE
 from .reporting import QUICK
 
 VALVE_KW: Final = 0.007

@@ -7,7 +7,7 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ..grid import MINUTE
+from ..model.slices import MINUTE
 from .habits import Habits
 from .meter import MAX_MINUTES, Mark, Meter
 from .run import Run

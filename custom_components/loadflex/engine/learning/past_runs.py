@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from ..appliance_type import ApplianceType
+from ..model.appliance_type import ApplianceType
 from .detector import DetectorState, RunDetector
 from .programmes import Programmes
 from .run import RunFinished

@@ -10,9 +10,9 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ..appliance_type import ApplianceType
-from ..grid import DAY, MINUTE, SLICE, slices_in
-from ..profile import Profile
+from ..model.appliance_type import ApplianceType
+from ..model.profile import Profile
+from ..model.slices import DAY, MINUTE, SLICE, slices_in
 from .run import Run
 from .typical import TYPICAL, Typical
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Final
 
-from ..grid import MINUTE
+from ..model.slices import MINUTE
 from .habits import Habits
 from .spell import DRAIN_KW, Level, Spell
 

@@ -10,7 +10,7 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ..grid import HOUR
+from ..model.slices import HOUR
 
 KEPT: Final = 12
 ENOUGH: Final = 3

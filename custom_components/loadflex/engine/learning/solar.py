@@ -9,8 +9,8 @@ from typing import Final, NamedTuple
 
 from mashumaro import DataClassDictMixin
 
-from ..forecasts import slices_ahead
-from ..grid import DAY, EPOCH, HOUR, SLICE, next_boundary, slice_start
+from ..model.forecasts import slices_ahead
+from ..model.slices import DAY, EPOCH, HOUR, SLICE, next_boundary, slice_start
 
 _PER_DAY: Final = DAY // SLICE
 _DAYS_KEPT: Final = 21

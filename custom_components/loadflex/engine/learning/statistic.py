@@ -10,8 +10,8 @@ from mashumaro import DataClassDictMixin
 import numpy as np
 from numpy.typing import NDArray
 
-from ..grid import DAY, EPOCH, HOUR, SLICE
-from ..series import Interval, Series
+from ..model.series import Interval, Series
+from ..model.slices import DAY, EPOCH, HOUR, SLICE
 
 type Powers = NDArray[np.float64]
 """The mean kW of slices in a row. What is not known is NaN."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Final
 
-from ..appliance_type import ApplianceType
-from ..grid import HOUR, MINUTE, SLICE
-from ..profile import Profile
+from ..model.appliance_type import ApplianceType
+from ..model.profile import Profile
+from ..model.slices import HOUR, MINUTE, SLICE
 
 
 @dataclass(frozen=True, slots=True)

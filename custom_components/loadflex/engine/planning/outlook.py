@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
-from ..connection import Connection
-from ..daily import DailyWindow
-from ..grid import HOUR, SLICE, slice_start
-from ..schedule import Schedule, Source, Step
+from ..model.connection import Connection
+from ..model.daily import DailyWindow
+from ..model.schedule import Schedule, Source, Step
+from ..model.slices import HOUR, SLICE, slice_start
 
 
 @dataclass(frozen=True, kw_only=True)

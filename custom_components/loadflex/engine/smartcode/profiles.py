@@ -11,8 +11,8 @@ from typing import Self
 
 from mashumaro import DataClassDictMixin
 
-from ..grid import HOUR
-from ..schedule import Schedule
+from ..model.schedule import Schedule
+from ..model.slices import HOUR
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,10 +10,10 @@ from typing import Final
 from mashumaro import DataClassDictMixin
 import numpy as np
 
-from ..errors import RefusedError
-from ..grid import DAY, HOUR
+from ..model.errors import RefusedError
+from ..model.schedule import Schedule, Source, Step
+from ..model.slices import DAY, HOUR
 from ..planning.simple.market import Floats
-from ..schedule import Schedule, Source, Step
 from .curves import Curve, common_edges, summed
 from .profiles import CostProfile, CostStep, LoadPlan
 

@@ -16,7 +16,7 @@ from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ... import settings as keys
 from ...const import CONF_POWER_ENTITY, DOMAIN
-from ...engine.tariff import TariffPeriod
+from ...engine.money.tariff import TariffPeriod
 from ...meter_signs import BATTERIES, contradicts
 from ...source_entities import named_entities
 from ...sources.prices import UnreadablePrices, async_read_prices, periods_from

@@ -22,7 +22,7 @@ from yarl import URL
 from ...const import CONF_CERTIFICATE, CONF_COMMUNITY, LOGGER
 from ...engine.community.messages import MOST_BYTES, Presence
 from ...engine.community.topics import Kind, ProtocolError, Topics
-from ...engine.grid import DAY
+from ...engine.model.slices import DAY
 from ..errors import LinkError, Trouble, connection_error
 
 _TLS_PORT, _PLAIN_PORT = 8883, 1883

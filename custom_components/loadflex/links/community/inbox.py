@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Final
 
 from ...engine.community.topics import TO_MEMBER, Kind
-from ...engine.grid import EPOCH, MINUTE
+from ...engine.model.slices import EPOCH, MINUTE
 from ..errors import LinkError, Trouble
 
 BURST: Final = 200

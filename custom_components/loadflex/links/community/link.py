@@ -15,9 +15,9 @@ from ...engine.community.member import Member, MemberState
 from ...engine.community.member.calls import Progress
 from ...engine.community.messages import Presence
 from ...engine.community.topics import FROM_MEMBER, Kind, ProtocolError
-from ...engine.errors import RefusedError
 from ...engine.flexibility.rewards_contract import Rates
 from ...engine.flexibility.survey import Matrix
+from ...engine.model.errors import RefusedError
 from ...feeds.flexibility import FlexibilityFeed
 from ...feeds.rewards import RewardFeed
 from ..base import Link

@@ -16,7 +16,7 @@ from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.util import dt as dt_util
 from yarl import URL
 
-from ...engine.grid import MINUTE
+from ...engine.model.slices import MINUTE
 from ..errors import LinkError, Trouble, connection_error
 
 MOST_BYTES: Final = 64 * 1024

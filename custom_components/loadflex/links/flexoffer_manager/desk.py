@@ -9,15 +9,15 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
-from ...engine.errors import RefusedError
 from ...engine.formats.flexoffer import Dialect
 from ...engine.formats.flexoffer.shapes import fitted, is_same, renews_offers, shape_of
 from ...engine.formats.flexoffer.values import Part
 from ...engine.formats.native import local_time
-from ...engine.grid import SLICE
-from ...engine.offer import Offer, OfferState, offer_id
-from ...engine.schedule import Schedule
-from ...engine.status import Mode, Reason
+from ...engine.model.errors import RefusedError
+from ...engine.model.offer import Offer, OfferState, offer_id
+from ...engine.model.schedule import Schedule
+from ...engine.model.slices import SLICE
+from ...engine.model.status import Mode, Reason
 from ...runners import DeviceRunner
 
 

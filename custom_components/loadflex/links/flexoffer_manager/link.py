@@ -21,12 +21,12 @@ from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
 from ...const import CONF_POWER_ENTITY
-from ...engine.flexibility.holding import measured_kw
+from ...engine.devices.kinds import measured_kw
 from ...engine.flexibility.rewards_contract import Contract
 from ...engine.formats.flexoffer import Dialect, write_offer
 from ...engine.formats.flexoffer.account import read_bill, read_contract
-from ...engine.grid import HOUR, MINUTE
-from ...engine.offer import Offer
+from ...engine.model.offer import Offer
+from ...engine.model.slices import HOUR, MINUTE
 from ...feeds.rewards import RewardFeed
 from ..base import Link
 from ..errors import LinkError, Trouble

@@ -7,7 +7,7 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ...engine.formats.flexoffer import Dialect
-from ...engine.grid import DAY, HOUR, SLICE, slice_start
+from ...engine.model.slices import DAY, HOUR, SLICE, slice_start
 
 MOST_UNSENT: Final = 2 * DAY // SLICE
 

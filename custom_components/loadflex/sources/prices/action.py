@@ -5,7 +5,7 @@ from datetime import datetime, tzinfo
 from reprlib import repr as brief
 from typing import Final
 
-from ...engine.series import Series
+from ...engine.model.series import Series
 from ..times import parse_instant
 from .errors import UnreadablePrices
 from .rows import Row, parse_price, series_from

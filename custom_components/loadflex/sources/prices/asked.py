@@ -13,9 +13,9 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.util import dt as dt_util
 
-from ...engine.daily import local_instant
-from ...engine.grid import DAY
-from ...engine.series import Series
+from ...engine.model.daily import local_instant
+from ...engine.model.series import Series
+from ...engine.model.slices import DAY
 from .attributes import PriceList, rows_in
 from .entity import per_kwh
 from .errors import UnreadablePrices

@@ -4,9 +4,9 @@ from datetime import date, datetime, time
 from typing import Final, NamedTuple
 
 from ...const import LOGGER
-from ...engine.daily import local_instant
-from ...engine.grid import DAY, HOUR, SLICE, slice_start
-from ...engine.series import Series
+from ...engine.model.daily import local_instant
+from ...engine.model.series import Series
+from ...engine.model.slices import DAY, HOUR, SLICE, slice_start
 from .asked import MARKET_ZONE, AskedSource
 from .errors import UnreadablePrices
 

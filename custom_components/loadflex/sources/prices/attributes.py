@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 
 from homeassistant.core import State
 
-from ...engine.grid import HOUR
+from ...engine.model.slices import HOUR
 from ..times import parse_instant
 from .providers import END_KEYS, PRICE_KEYS, PROVIDERS, START_KEYS, Provider
 from .rows import Row, parse_price

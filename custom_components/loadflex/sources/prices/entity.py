@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
-from ...engine.series import Series
+from ...engine.model.series import Series
 from .attributes import LOOKED_FOR, PriceList, find_prices
 from .errors import UnreadablePrices
 from .rows import Row, series_from

@@ -7,9 +7,9 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ...engine.grid import HOUR
-from ...engine.prices import PriceBook
-from ...engine.series import Series
+from ...engine.model.series import Series
+from ...engine.model.slices import HOUR
+from ...engine.money.prices import PriceBook
 from ...settings import PRICE_ENTITY
 from .asked import asked_source
 from .asker import Asker

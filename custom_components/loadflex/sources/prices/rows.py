@@ -9,8 +9,8 @@ from reprlib import repr as brief
 from statistics import multimode
 from typing import Final, NamedTuple
 
-from ...engine.grid import HOUR
-from ...engine.series import Interval, Series, series_of
+from ...engine.model.series import Interval, Series, series_of
+from ...engine.model.slices import HOUR
 
 # Beyond any currency's price, and small enough that sums of costs stay finite.
 _LARGEST_PRICE: Final = 1e9

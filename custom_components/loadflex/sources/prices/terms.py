@@ -10,9 +10,9 @@ from homeassistant.const import WEEKDAYS
 from homeassistant.util import dt as dt_util
 
 from ... import settings as keys
-from ...engine.bill import Bill
-from ...engine.connection import Connection
-from ...engine.tariff import Tariff, TariffPeriod
+from ...engine.model.connection import Connection
+from ...engine.money.bill import Bill
+from ...engine.money.tariff import Tariff, TariffPeriod
 from .errors import UnreadablePrices
 from .rows import parse_price
 

@@ -8,8 +8,8 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
+from ...devices.resource import NOTHING_KW, Event
 from ...flexibility.activation import Activation, Order
-from ...flexibility.resource import NOTHING_KW, Event
 from ...flexibility.survey import rounded_down
 from ..messages import Call, CallReply
 

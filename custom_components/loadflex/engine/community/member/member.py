@@ -7,10 +7,10 @@ from enum import StrEnum
 
 from mashumaro import DataClassDictMixin
 
-from ...errors import RefusedError
 from ...flexibility.activation import Activation
 from ...flexibility.survey import Matrix
 from ...home import Home
+from ...model.errors import RefusedError
 from ...smartcode.unit import check_profile
 from ..messages import (
     Calls,

@@ -10,14 +10,14 @@ from mashumaro import DataClassDictMixin
 
 from ...devices.base import Device
 from ...devices.charger import Charger
-from ...devices.generator import Generator
-from ...errors import RefusedError
-from ...flexibility.standstill import Standstill
+from ...devices.loads.generator import Generator
 from ...formats.flexoffer.shapes import is_fixed
-from ...grid import boundaries, next_boundary
-from ...offer import Offer, OfferState
-from ...schedule import Schedule
-from ...status import Mode
+from ...model.errors import RefusedError
+from ...model.offer import Offer, OfferState
+from ...model.schedule import Schedule
+from ...model.slices import boundaries, next_boundary
+from ...model.status import Mode
+from ...standstill import Standstill
 from ..messages import Assignment, State
 from ..messages.from_member import MOST_OFFERS
 from ..topics import ProtocolError

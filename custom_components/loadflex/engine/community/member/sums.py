@@ -8,12 +8,12 @@ from typing import Final
 
 import numpy as np
 
-from ...flexibility.resource import Direction
+from ...devices.resource import Direction
 from ...flexibility.survey import Matrix
 from ...formats.flexoffer.shapes import renews_offers
-from ...grid import SLICE, SLICE_HOURS, boundaries, slice_start
 from ...home import Home
-from ...offer import Offer
+from ...model.offer import Offer
+from ...model.slices import SLICE, SLICE_HOURS, boundaries, slice_start
 from ..messages import MOST_SLICES, FirmMatrix, Report, State
 
 _NEWS_KW: Final = 0.05

@@ -9,14 +9,14 @@ from typing import Any, Final, Self, override
 import numpy as np
 from numpy.typing import NDArray
 
-from ...daily import Period
-from ...errors import RefusedError
-from ...flexibility.resource import Direction
+from ...devices.resource import Direction
 from ...formats.case.fields import AMOUNT, LIMIT, NUMBER, Fields, Number, anything, flag
-from ...grid import DAY, SLICE
-from ...offer import Offer, OfferSlice
-from ...schedule import Schedule, Source, energy_steps
-from ...validation import validated
+from ...model.daily import Period
+from ...model.errors import RefusedError
+from ...model.offer import Offer, OfferSlice
+from ...model.schedule import Schedule, Source, energy_steps
+from ...model.slices import DAY, SLICE
+from ...model.validation import validated
 from .wire import MOST_SLICES, Message, boundary, instant, name, numbers
 
 MOST_OFFERS: Final = 32

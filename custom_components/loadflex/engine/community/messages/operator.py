@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Final, Self, override
 
-from ...flexibility.resource import Direction
+from ...devices.resource import Direction
 from ...formats.case.fields import AMOUNT, COUNT, NUMBER, Fields, Number
-from ...grid import DAY, HOUR, SLICE
+from ...model.slices import DAY, HOUR, SLICE
 from .from_member import MOST_DURATIONS, MOST_STARTS
 from .wire import PRICE, Message, boundary, direction, numbers
 

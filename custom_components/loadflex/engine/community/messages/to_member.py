@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Self, override
 
-from ...flexibility.resource import Direction
+from ...devices.resource import Direction
 from ...formats.case.fields import AMOUNT, NUMBER, Fields, Number, flag, text
-from ...grid import SLICE
-from ...schedule import Schedule, energy_steps
+from ...model.schedule import Schedule, energy_steps
+from ...model.slices import SLICE
 from ...smartcode.profiles import CostProfile, CostStep
 from .from_member import MOST_REPLIES
 from .wire import Message, boundary, direction, instant, name, numbers

@@ -7,9 +7,9 @@ import json
 from math import inf
 from typing import Any, Final, Self
 
-from ...flexibility.resource import Direction
+from ...devices.resource import Direction
 from ...formats.case.fields import CaseError, Fields, Number, shown, text
-from ...grid import DAY, SLICE, slice_start
+from ...model.slices import DAY, SLICE, slice_start
 from ..topics import ProtocolError, checked_name
 
 MOST_BYTES: Final = 256 * 1024

@@ -5,7 +5,7 @@ from datetime import datetime
 from math import inf
 from typing import Final
 
-from ...grid import EPOCH, MINUTE, SLICE, slice_start
+from ...model.slices import EPOCH, MINUTE, SLICE, slice_start
 from ...planning.outlook import Outlook
 
 NOISE_KW: Final = 0.1

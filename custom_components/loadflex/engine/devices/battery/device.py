@@ -6,17 +6,17 @@ from datetime import datetime, tzinfo
 from math import copysign
 from typing import Final, override
 
-from ...agenda import Doing
 from ...control.effect import STANDBY_KW, Expectation
-from ...errors import RefusedError
-from ...grid import HOUR, SLICE, next_boundary
-from ...leeway import Leeway
-from ...offer import OfferState
+from ...model.agenda import Doing
+from ...model.errors import RefusedError
+from ...model.leeway import Leeway
+from ...model.offer import OfferState
+from ...model.schedule import Schedule, Step
+from ...model.slices import HOUR, SLICE, next_boundary
+from ...model.status import ActivityType, Reason, Status
+from ...model.validation import validated
 from ...planning.needs import Allocation, Need
 from ...planning.outlook import Outlook
-from ...schedule import Schedule, Step
-from ...status import ActivityType, Reason, Status
-from ...validation import validated
 from ..base import Limits
 from ..steered import Decision, SteeredDevice
 from .balance import NOISE_KW

@@ -7,10 +7,10 @@ from typing import NamedTuple, override
 
 from mashumaro import DataClassDictMixin
 
-from ...commands import Command
-from ...errors import RefusedError
-from ...grid import SLICE, slice_start
-from ...savings import Shift
+from ...model.commands import Command
+from ...model.errors import RefusedError
+from ...model.slices import SLICE, slice_start
+from ...money.savings import Shift
 from ..base import Limits
 from ..steered import SteeredState
 

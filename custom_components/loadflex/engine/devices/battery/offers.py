@@ -3,12 +3,19 @@
 from datetime import datetime
 from typing import Final
 
-from ...daily import DailyWindow
-from ...errors import RefusedError
-from ...grid import HOUR, SLICE, SLICE_HOURS, boundaries, next_boundary, slice_start
-from ...offer import Offer, OfferSlice
-from ...schedule import Schedule, Source, Step, energy_steps
-from ...validation import ENERGY_TOLERANCE_KWH
+from ...model.daily import DailyWindow
+from ...model.errors import RefusedError
+from ...model.offer import Offer, OfferSlice
+from ...model.schedule import Schedule, Source, Step, energy_steps
+from ...model.slices import (
+    HOUR,
+    SLICE,
+    SLICE_HOURS,
+    boundaries,
+    next_boundary,
+    slice_start,
+)
+from ...model.validation import ENERGY_TOLERANCE_KWH
 from .store import Store
 
 OFFER_SLICES: Final = 4

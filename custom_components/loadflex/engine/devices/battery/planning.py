@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Final, NamedTuple
 
-from ...connection import Connection
-from ...daily import DailyWindow
-from ...grid import HOUR, slice_start
+from ...model.connection import Connection
+from ...model.daily import DailyWindow
+from ...model.schedule import Schedule, Source, Step
+from ...model.slices import HOUR, slice_start
 from ...planning.needs import StoreNeed
 from ...planning.outlook import Outlook
-from ...schedule import Schedule, Source, Step
 from .balance import NOISE_KW
 from .model import Action, Course, Grip
 from .store import RELEASE, Store

@@ -3,8 +3,8 @@
 from datetime import datetime
 from typing import Final
 
-from ...grid import HOUR, slice_start
-from ...savings import Shift
+from ...model.slices import HOUR, slice_start
+from ...money.savings import Shift
 from .balance import NOISE_KW
 from .store import RELEASE, Store
 

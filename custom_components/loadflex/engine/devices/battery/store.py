@@ -4,8 +4,8 @@ from datetime import datetime
 from math import copysign, floor
 from typing import Final, NamedTuple
 
-from ...grid import HOUR, MINUTE
-from ...status import Reason
+from ...model.slices import HOUR, MINUTE
+from ...model.status import Reason
 from .balance import NOISE_KW, Balance
 from .model import BatteryState, Hardware
 

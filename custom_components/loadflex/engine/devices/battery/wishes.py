@@ -4,10 +4,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Final
 
-from ...grid import MINUTE, SLICE_HOURS
-from ...leeway import Harm, Leeway, Nudge
-from ...schedule import Source
-from ...status import Reason
+from ...model.leeway import Harm, Leeway, Nudge
+from ...model.schedule import Source
+from ...model.slices import MINUTE, SLICE_HOURS
+from ...model.status import Reason
 from .model import Action, Grip, Hardware
 from .store import Store, Wish
 

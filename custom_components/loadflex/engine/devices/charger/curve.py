@@ -5,7 +5,7 @@ from datetime import timedelta
 from math import exp, inf, log
 from typing import Final, Self
 
-from ...grid import DAY, HOUR, SLICE_HOURS
+from ...model.slices import DAY, HOUR, SLICE_HOURS
 
 TAPER_FROM: Final = 0.8
 FULL: Final = 0.995

@@ -7,15 +7,15 @@ from math import floor
 from typing import Final, Self, override
 
 from ...control.effect import NO_POWER, Expectation
-from ...daily import next_occurrence
-from ...errors import RefusedError
-from ...grid import HOUR, MINUTE, SLICE, next_boundary
-from ...leeway import Harm, Leeway
-from ...offer import OfferState
+from ...model.daily import next_occurrence
+from ...model.errors import RefusedError
+from ...model.leeway import Harm, Leeway
+from ...model.offer import OfferState
+from ...model.schedule import Schedule, Source, energy_steps
+from ...model.slices import HOUR, MINUTE, SLICE, next_boundary
+from ...model.status import ActivityType, Reason, Status
 from ...planning.needs import Allocation, Need, RunNeed
 from ...planning.outlook import Outlook
-from ...schedule import Schedule, Source, energy_steps
-from ...status import ActivityType, Reason, Status
 from ..base import Limits
 from ..steered import Decision
 from .curve import NOTHING_KWH, Demand

@@ -3,9 +3,9 @@
 from datetime import datetime, tzinfo
 from typing import Final, override
 
-from ...agenda import Doing
-from ...grid import DAY, HOUR, MINUTE, SLICE_HOURS, slice_start
-from ...status import ActivityType
+from ...model.agenda import Doing
+from ...model.slices import DAY, HOUR, MINUTE, SLICE_HOURS, slice_start
+from ...model.status import ActivityType
 from ..steered import SteeredDevice
 from .curve import EFFICIENCY, TAPER_FROM, Demand
 from .past import KEPT, Tally, needed_kwh, standby_kw

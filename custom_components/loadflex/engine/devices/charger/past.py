@@ -8,8 +8,8 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ...grid import MINUTE, SLICE
-from ...profile import Profile
+from ...model.profile import Profile
+from ...model.slices import MINUTE, SLICE
 
 KEPT: Final = 10
 QUIET: Final = 5 * MINUTE

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import Final
 
-from ...grid import SLICE, slice_start
-from ...savings import Shift
-from ...schedule import Schedule, energy_steps
+from ...model.schedule import Schedule, energy_steps
+from ...model.slices import SLICE, slice_start
+from ...money.savings import Shift
 from .curve import EFFICIENCY
 from .state import Visit
 

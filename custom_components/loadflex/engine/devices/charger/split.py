@@ -6,12 +6,12 @@ from itertools import groupby
 from math import ceil
 from typing import Final
 
-from ...grid import HOUR, MINUTE, SLICE, slice_start
-from ...offer import OfferState
+from ...model.offer import OfferState
+from ...model.schedule import Schedule, Source, Step
+from ...model.slices import HOUR, MINUTE, SLICE, slice_start
+from ...model.status import ActivityType, Reason, Status
 from ...planning.needs import Allocation, ChargeNeed, Need, StoreNeed
 from ...planning.outlook import Outlook
-from ...schedule import Schedule, Source, Step
-from ...status import ActivityType, Reason, Status
 from ..steered import Decision
 from .curve import EFFICIENCY, FULL, NOTHING_KWH, Demand
 from .meter import OFF, ON

@@ -5,9 +5,9 @@ from datetime import datetime, time, timedelta
 
 from mashumaro import DataClassDictMixin
 
-from ...commands import Command
-from ...grid import HOUR
-from ...status import Reason
+from ...model.commands import Command
+from ...model.slices import HOUR
+from ...model.status import Reason
 from ..base import Limits
 from ..steered import SteeredState
 from .gauge import Gauge

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Final
 
-from ...daily import DailyWindow
-from ...errors import RefusedError
-from ...grid import HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary
-from ...offer import Offer, OfferSlice
-from ...schedule import Schedule, Source, energy_steps
-from ...validation import ENERGY_TOLERANCE_KWH
+from ...model.daily import DailyWindow
+from ...model.errors import RefusedError
+from ...model.offer import Offer, OfferSlice
+from ...model.schedule import Schedule, Source, energy_steps
+from ...model.slices import HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary
+from ...model.validation import ENERGY_TOLERANCE_KWH
 from .curve import EFFICIENCY, Demand
 
 _DIGITS: Final = 4

@@ -3,11 +3,11 @@
 from datetime import datetime
 from typing import Final, override
 
-from ...daily import next_occurrence
-from ...grid import HOUR, MINUTE, SLICE
-from ...offer import OfferState
-from ...status import ActivityType, Reason
-from ..plug_job import LAST_SAFE_CUT
+from ...model.daily import next_occurrence
+from ...model.offer import OfferState
+from ...model.slices import HOUR, MINUTE, SLICE
+from ...model.status import ActivityType, Reason
+from ..appliance.plug_job import LAST_SAFE_CUT
 from .curve import FULL, NOTHING_KWH
 from .meter import MeteredCharger
 from .past import KEPT, QUIET

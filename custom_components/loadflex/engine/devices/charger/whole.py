@@ -4,15 +4,15 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Final, override
 
-from ...errors import RefusedError
-from ...grid import SLICE_HOURS, next_boundary
-from ...offer import Offer, OfferState
+from ...model.errors import RefusedError
+from ...model.offer import Offer, OfferState
+from ...model.profile import Profile
+from ...model.schedule import Schedule, Source
+from ...model.slices import SLICE_HOURS, next_boundary
+from ...model.status import ActivityType, Mode, Reason, Status
+from ...model.validation import validated
 from ...planning.needs import Allocation, Need
 from ...planning.outlook import Outlook
-from ...profile import Profile
-from ...schedule import Schedule, Source
-from ...status import ActivityType, Mode, Reason, Status
-from ...validation import validated
 from ..job_need import MovableRun, candidate_starts, run_need
 from ..job_offer import JobTerms, job_offer
 from ..steered import Decision

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Final
 
-from ...grid import MINUTE
+from ...model.slices import MINUTE
 from .band import Band
 from .limits import Traits
 

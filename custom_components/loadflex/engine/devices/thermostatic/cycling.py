@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import datetime, tzinfo
 from typing import Final, override
 
-from ...grid import MINUTE
-from ...leeway import Leeway
-from ...schedule import Schedule
+from ...model.leeway import Leeway
+from ...model.schedule import Schedule
+from ...model.slices import MINUTE
+from ...model.status import Reason, Status
 from ...smartcode.thermal import Bounds, CyclePlan, ThermalService
-from ...status import Reason, Status
 from ..steered import Decision
 from .band import Band
 from .limits import Hardware

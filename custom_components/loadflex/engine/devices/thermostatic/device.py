@@ -4,18 +4,25 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Final, override
 
-from ...agenda import Appointment
-from ...daily import Period
-from ...errors import Celsius, RefusedError
-from ...grid import DAY, SLICE, SLICE_HOURS, next_boundary, slice_start, slices_in
-from ...leeway import Harm, Leeway
-from ...offer import OfferState
+from ...model.agenda import Appointment
+from ...model.daily import Period
+from ...model.errors import Celsius, RefusedError
+from ...model.leeway import Harm, Leeway
+from ...model.offer import OfferState
+from ...model.schedule import Schedule, Source, energy_steps
+from ...model.slices import (
+    DAY,
+    SLICE,
+    SLICE_HOURS,
+    next_boundary,
+    slice_start,
+    slices_in,
+)
+from ...model.status import Reason, Status
+from ...model.validation import ENERGY_TOLERANCE_KWH
+from ...model.weather import Weather
 from ...planning.needs import Allocation, Need
 from ...planning.outlook import Outlook
-from ...schedule import Schedule, Source, energy_steps
-from ...status import Reason, Status
-from ...validation import ENERGY_TOLERANCE_KWH
-from ...weather import Weather
 from . import plans
 from .band import Band
 from .interruptions import InterruptionLog, check_interruptions, is_off, off_periods

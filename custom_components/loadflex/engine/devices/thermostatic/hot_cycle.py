@@ -6,8 +6,8 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ...daily import DailyWindow
-from ...grid import DAY, HOUR, MINUTE
+from ...model.daily import DailyWindow
+from ...model.slices import DAY, HOUR, MINUTE
 from ...planning.outlook import Outlook
 
 _EVERY: Final = 7 * DAY

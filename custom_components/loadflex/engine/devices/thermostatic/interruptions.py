@@ -7,11 +7,11 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ...daily import Period
-from ...errors import RefusedError
-from ...grid import MINUTE
-from ...schedule import Schedule, Step
-from ...status import Reason
+from ...model.daily import Period
+from ...model.errors import RefusedError
+from ...model.schedule import Schedule, Step
+from ...model.slices import MINUTE
+from ...model.status import Reason
 from .limits import ThermostaticLimits
 
 OFF_UP_TO_KWH: Final = 0.001

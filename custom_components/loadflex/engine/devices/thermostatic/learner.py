@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from typing import Final
 
-from ...grid import HOUR, SLICE, SLICE_HOURS, next_boundary, slice_start
 from ...learning.thermal import ThermalModel, ThermalSample, ThermostaticType
 from ...learning.thermal.dynamics import Dynamics
 from ...learning.thermal.prior import belief_of
+from ...model.slices import HOUR, SLICE, SLICE_HOURS, next_boundary, slice_start
 from ...planning.outlook import Outlook
 from .band import Band
 from .limits import Hardware

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Final, Self, override
 
-from ...errors import Celsius, RefusedError
-from ...grid import HOUR, MINUTE
 from ...learning.thermal import ThermalPrior, ThermostaticType
-from ...status import Mode
+from ...model.errors import Celsius, RefusedError
+from ...model.slices import HOUR, MINUTE
+from ...model.status import Mode
 from ..base import Limits
 
 

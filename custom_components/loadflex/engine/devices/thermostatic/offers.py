@@ -4,9 +4,9 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Final
 
-from ...grid import SLICE, SLICE_HOURS, next_boundary
-from ...offer import Offer, OfferSlice, OfferState
-from ...schedule import Schedule, Source, energy_steps
+from ...model.offer import Offer, OfferSlice, OfferState
+from ...model.schedule import Schedule, Source, energy_steps
+from ...model.slices import SLICE, SLICE_HOURS, next_boundary
 
 # Any less could not be told from off.
 _LEAST_KWH: Final = 0.002

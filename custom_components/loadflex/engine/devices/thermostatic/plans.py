@@ -6,12 +6,12 @@ from itertools import groupby, pairwise
 from statistics import fmean
 from typing import Final
 
-from ...agenda import Appointment, Doing, joined
-from ...daily import Period
-from ...grid import MINUTE, SLICE, slices_in
+from ...model.agenda import Appointment, Doing, joined
+from ...model.daily import Period
+from ...model.schedule import Schedule, Source, Step
+from ...model.slices import MINUTE, SLICE, slices_in
 from ...planning.needs import Allocation, InterruptionNeed, ThermalNeed
 from ...planning.outlook import Outlook
-from ...schedule import Schedule, Source, Step
 from .band import Band
 from .interruptions import LATE_TIMER, InterruptionLog, is_off
 from .learner import Learner

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Final, override
 
-from ...commands import Switch
-from ...daily import Period
-from ...errors import RefusedError
-from ...grid import MINUTE
-from ...status import Reason, Status
+from ...model.commands import Switch
+from ...model.daily import Period
+from ...model.errors import RefusedError
+from ...model.slices import MINUTE
+from ...model.status import Reason, Status
 from ..steered import Decision
 from .band import Band
 from .device import Thermostatic

@@ -6,8 +6,8 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Final
 
-from ...daily import Period
-from ...grid import HOUR, SLICE_HOURS
+from ...model.daily import Period
+from ...model.slices import HOUR, SLICE_HOURS
 
 REBOUND: Final = (0.4, 0.3, 0.2, 0.1)
 """The share of the missed energy that is made up in each slice, given the power."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from typing import Final, override
 
-from ...grid import HOUR, MINUTE
 from ...learning.thermal import ThermostaticType
-from ...status import ActivityType, Reason, Status
+from ...model.slices import HOUR, MINUTE
+from ...model.status import ActivityType, Reason, Status
 from ..steered import Decision, SteeredDevice
 from .backstop import Backstop
 from .band import Band

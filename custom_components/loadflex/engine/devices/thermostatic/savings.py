@@ -8,8 +8,8 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ...grid import SLICE_HOURS
-from ...savings import Shift
+from ...model.slices import SLICE_HOURS
+from ...money.savings import Shift
 from .rebound import REBOUND
 
 _LONGEST: Final = 96

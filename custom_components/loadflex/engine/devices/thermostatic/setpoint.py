@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Final, override
 
-from ...commands import Command
 from ...control.ownership import Cause
-from ...errors import RefusedError
 from ...learning.thermal import ThermostaticType
-from ...status import Reason, Status
+from ...model.commands import Command
+from ...model.errors import RefusedError
+from ...model.status import Reason, Status
 from ..steered import Decision
 from .band import Band
 from .device import Thermostatic

@@ -6,8 +6,8 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from ...daily import Period, next_occurrence
-from ...grid import DAY, HOUR, MINUTE
+from ...model.daily import Period, next_occurrence
+from ...model.slices import DAY, HOUR, MINUTE
 
 SAME_TIME: Final = 11 * MINUTE
 """A cloud that is polled every ten minutes can show a step that much later."""

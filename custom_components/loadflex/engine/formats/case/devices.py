@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import inf
 from typing import Final
 
-from ...grid import SLICE_HOURS
+from ...model.slices import SLICE_HOURS
 from ...planning.needs import (
     ChargeNeed,
     GeneratorNeed,

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from math import inf
 from typing import Final
 
-from ...connection import Connection
-from ...grid import MINUTE, SLICE
+from ...model.connection import Connection
+from ...model.slices import MINUTE, SLICE
 from ...planning.needs import Need
 from ...planning.outlook import Outlook
 from ...planning.problem import Problem

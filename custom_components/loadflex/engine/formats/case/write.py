@@ -5,7 +5,7 @@ from datetime import UTC
 from math import isfinite
 from typing import Any
 
-from ...grid import MINUTE, SLICE, SLICE_HOURS
+from ...model.slices import MINUTE, SLICE, SLICE_HOURS
 from ...planning.needs import (
     ChargeNeed,
     GeneratorNeed,

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Final
 
-from ...errors import RefusedError
 from ...flexibility.rewards_contract import Rates
+from ...model.errors import RefusedError
 from .values import as_number
 
 _RATES: Final = {

@@ -6,8 +6,8 @@ from datetime import tzinfo
 from enum import StrEnum
 from typing import Final
 
-from ...errors import RefusedError
-from ...schedule import Schedule
+from ...model.errors import RefusedError
+from ...model.schedule import Schedule
 from .offers import PROFILE, ForeignOffer, read_offer
 from .values import Dialect, Part
 

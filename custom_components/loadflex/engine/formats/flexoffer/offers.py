@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from itertools import combinations
 from typing import Final
 
-from ...errors import RefusedError
-from ...grid import SLICE
-from ...offer import Offer, OfferSlice
-from ...schedule import Schedule, Source, Step
-from ...validation import ENERGY_TOLERANCE_KWH, validated
+from ...model.errors import RefusedError
+from ...model.offer import Offer, OfferSlice
+from ...model.schedule import Schedule, Source, Step
+from ...model.slices import SLICE
+from ...model.validation import ENERGY_TOLERANCE_KWH, validated
 from .values import MOST_SLICES, Dialect, Part, as_number
 
 PROFILE: Final = "flexOfferProfileConstraints"

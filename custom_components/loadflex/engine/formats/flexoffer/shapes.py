@@ -12,10 +12,10 @@ from typing import Any, Final
 from ...devices.base import Device
 from ...devices.charger import Charger
 from ...devices.steered import SteeredDevice
-from ...grid import MINUTE, SLICE, next_boundary, slice_start
-from ...offer import Offer, OfferSlice
-from ...schedule import Schedule, Step, energy_steps
-from ...validation import ENERGY_TOLERANCE_KWH, validated
+from ...model.offer import Offer, OfferSlice
+from ...model.schedule import Schedule, Step, energy_steps
+from ...model.slices import MINUTE, SLICE, next_boundary, slice_start
+from ...model.validation import ENERGY_TOLERANCE_KWH, validated
 from .values import Dialect
 from .write import expressible
 

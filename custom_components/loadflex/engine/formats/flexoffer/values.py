@@ -8,9 +8,9 @@ from enum import StrEnum
 from reprlib import repr as brief
 from typing import Any, Final, Self
 
-from ...errors import RefusedError
-from ...grid import DAY, EPOCH, SLICE
-from ...schedule import Schedule, Step
+from ...model.errors import RefusedError
+from ...model.schedule import Schedule, Step
+from ...model.slices import DAY, EPOCH, SLICE
 
 MOST_SLICES: Final = 7 * DAY // SLICE
 _YEARS: Final = range(1970, 3000)

@@ -4,9 +4,9 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, Final
 
-from ...grid import EPOCH, SLICE, slice_start, slices_in
-from ...offer import Offer, OfferState
-from ...schedule import Schedule
+from ...model.offer import Offer, OfferState
+from ...model.schedule import Schedule
+from ...model.slices import EPOCH, SLICE, slice_start, slices_in
 from .answers import Verdict
 from .offers import DEPENDENCIES, PROFILE, TOTAL
 from .values import Dialect

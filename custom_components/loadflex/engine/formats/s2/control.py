@@ -13,8 +13,8 @@ from s2python.validate_values_mixin import S2MessageComponent
 
 from ...devices.base import Device
 from ...devices.steered import FURTHEST_END
-from ...errors import RefusedError
-from ...grid import MINUTE
+from ...model.errors import RefusedError
+from ...model.slices import MINUTE
 from .values import Fields, id_of, quantity_of
 
 MOST_QUEUED: Final = 200

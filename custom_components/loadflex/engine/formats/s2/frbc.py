@@ -16,7 +16,7 @@ from s2python.frbc import (
 )
 from s2python.message import S2Message
 
-from ...grid import SLICE, slice_start
+from ...model.slices import SLICE, slice_start
 from .control import InvalidContentError
 from .modes import Stay
 from .steering import Steering

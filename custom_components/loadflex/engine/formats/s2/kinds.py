@@ -9,9 +9,9 @@ from s2python.common import ControlType, RoleType
 from ...devices.base import Device
 from ...devices.battery import Battery
 from ...devices.charger import Charger
-from ...devices.curtailable import Curtailable
-from ...devices.generator import Generator
-from ...devices.load_runs import StartedLoad
+from ...devices.loads.curtailable import Curtailable
+from ...devices.loads.generator import Generator
+from ...devices.loads.load_runs import StartedLoad
 from ...devices.thermostatic import Thermostatic
 from .control import Control, Outbox
 from .frbc import FillControl

@@ -20,8 +20,8 @@ from s2python.ombc import OMBCSystemDescription
 
 from ...devices.base import Device
 from ...devices.battery import Battery
-from ...flexibility.holding import measured_kw
-from ...grid import DAY, SLICE, SLICE_HOURS, next_boundary, slice_start
+from ...devices.kinds import measured_kw
+from ...model.slices import DAY, SLICE, SLICE_HOURS, next_boundary, slice_start
 from .control import Control, InvalidContentError, Outbox, Request
 from .kinds import controls_of, roles_of
 from .ppbc import ProfileControl, ProfileStatus

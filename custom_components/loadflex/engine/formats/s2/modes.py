@@ -4,18 +4,18 @@ from abc import ABC, abstractmethod
 from datetime import datetime, timedelta
 from typing import Any, Final, NamedTuple, override
 
-from ...daily import next_occurrence
-from ...devices.curtailable import Curtailable
-from ...devices.generator import Generator
-from ...devices.load_runs import StartedLoad
+from ...devices.loads.curtailable import Curtailable
+from ...devices.loads.generator import Generator
+from ...devices.loads.load_runs import StartedLoad
+from ...devices.resource import steady
 from ...devices.steered import SteeredDevice
 from ...devices.thermostatic import PlugThermostatic, Thermostatic
 from ...devices.thermostatic.interruptions import OFF_UP_TO_KWH
 from ...devices.thermostatic.plug import COMPRESSOR_OFF, COMPRESSOR_ON
-from ...flexibility.resource import steady
-from ...grid import HOUR, MINUTE
-from ...schedule import Schedule, Step
-from ...status import Reason, Status
+from ...model.daily import next_occurrence
+from ...model.schedule import Schedule, Step
+from ...model.slices import HOUR, MINUTE
+from ...model.status import Reason, Status
 
 OFF: Final = "off"
 ON: Final = "on"

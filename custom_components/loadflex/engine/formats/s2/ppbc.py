@@ -17,15 +17,15 @@ from s2python.ppbc import (
     PPBCStartInterruptionInstruction,
 )
 
+from ...devices.appliance.job_pause import PausingJobDevice
+from ...devices.appliance.job_state import Resumption
 from ...devices.base import Device
-from ...devices.job_pause import PausingJobDevice
-from ...devices.job_state import Resumption
-from ...errors import RefusedError
-from ...grid import HOUR, MINUTE, SLICE
-from ...offer import Offer, OfferPart, OfferState
-from ...schedule import Schedule
-from ...sequence import length_of
-from ...status import Reason, Status
+from ...model.errors import RefusedError
+from ...model.offer import Offer, OfferPart, OfferState
+from ...model.schedule import Schedule
+from ...model.sequence import length_of
+from ...model.slices import HOUR, MINUTE, SLICE
+from ...model.status import Reason, Status
 from .control import Control, Instruction, InvalidContentError, longest
 from .runs import parts_of, run_of, soonest_start, starts_of
 from .values import Fields, forecast_value, id_of, milliseconds

@@ -4,16 +4,16 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from ...daily import Period
 from ...devices.base import Device
 from ...devices.charger import Charger
 from ...devices.charger.past import profile_of
 from ...devices.charger.split import reserve
 from ...devices.job_offer import JobTerms, job_offer
-from ...grid import DAY, SLICE
-from ...offer import Offer, OfferPart, OfferState
-from ...schedule import Schedule
-from ...status import Status
+from ...model.daily import Period
+from ...model.offer import Offer, OfferPart, OfferState
+from ...model.schedule import Schedule
+from ...model.slices import DAY, SLICE
+from ...model.status import Status
 
 
 def run_of(

@@ -9,10 +9,10 @@ from uuid import UUID
 from s2python.common import InstructionStatus
 
 from ...devices.steered import SteeredDevice
-from ...errors import RefusedError
-from ...grid import EPOCH, HOUR, MINUTE, slice_start
-from ...schedule import Schedule
-from ...status import Reason, Status
+from ...model.errors import RefusedError
+from ...model.schedule import Schedule
+from ...model.slices import EPOCH, HOUR, MINUTE, slice_start
+from ...model.status import Reason, Status
 from .control import Control, Instruction, InvalidContentError, Outbox, longest
 from .modes import Modes, Powers, Setting, Stay
 from .values import Fields, id_of, milliseconds, rounded, span, watts

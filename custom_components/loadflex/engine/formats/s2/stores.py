@@ -10,12 +10,12 @@ from ...devices.battery import Battery
 from ...devices.charger import Charge, Charger
 from ...devices.charger.curve import EFFICIENCY, FULL, TAPER_FROM
 from ...devices.charger.split import reserve
+from ...devices.resource import NOTHING_KW, steady
 from ...devices.steered import SteeredDevice
 from ...devices.thermostatic import Thermostatic
-from ...flexibility.resource import NOTHING_KW, steady
-from ...grid import DAY, HOUR, MINUTE, SLICE, slice_start
-from ...schedule import Schedule, Step
-from ...status import Status
+from ...model.schedule import Schedule, Step
+from ...model.slices import DAY, HOUR, MINUTE, SLICE, slice_start
+from ...model.status import Status
 from .modes import Modes, Powers, Setting, Stay, compressor_stays, fixed, normal_step
 
 IDLE: Final = "idle"

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import pairwise
 from math import exp, expm1
 
-from ...grid import EPOCH, HOUR, SLICE
+from ...model.slices import EPOCH, HOUR, SLICE
 from .history import slice_number
 from .rates import Rates
 

@@ -7,7 +7,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ...grid import DAY, EPOCH, HOUR, SLICE
+from ...model.slices import DAY, EPOCH, HOUR, SLICE
 from .rates import Floats
 
 PER_HOUR: Final = HOUR // SLICE

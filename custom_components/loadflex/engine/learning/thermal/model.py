@@ -7,7 +7,7 @@ from typing import Final
 
 import numpy as np
 
-from ...grid import EPOCH, SLICE
+from ...model.slices import EPOCH, SLICE
 from .dynamics import Dynamics, discretise
 from .fit import fit
 from .history import (

@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ...grid import SLICE_HOURS
+from ...model.slices import SLICE_HOURS
 from .history import PER_HOUR, History
 from .prior import INDOORS, Belief
 from .rates import BASE, DRAWS, GAIN, LOSS, MASS, NEIGHBOURS, PULLS, SUN, Floats

@@ -6,8 +6,8 @@ from datetime import datetime
 from math import ceil, floor
 from typing import Final, NamedTuple
 
-from ...grid import HOUR, MINUTE
-from ...schedule import Schedule, Source, Step
+from ...model.schedule import Schedule, Source, Step
+from ...model.slices import HOUR, MINUTE
 from ..profiles import LoadPlan
 from .cycles import CycleMemory
 

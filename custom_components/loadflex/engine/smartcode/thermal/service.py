@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
 
-from ...grid import MINUTE
+from ...model.slices import MINUTE
 from .controller import (
     FAIL_SAFE_DEGREES,
     Bounds,

@@ -1,0 +1,1 @@
+"""Lets devices plan for themselves, in turn, against SmartCoDe cost profiles."""

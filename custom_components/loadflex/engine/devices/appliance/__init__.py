@@ -1,0 +1,1 @@
+"""Washing machines, dishwashers and dryers."""

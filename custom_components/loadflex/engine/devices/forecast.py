@@ -1,0 +1,41 @@
+"""What is expected to come of a device's plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from ..money.savings import Shift
+
+
+@dataclass(frozen=True, kw_only=True)
+class Temperatures:
+    """A temperature, its band, and where it is at the start of each slice."""
+
+    current: float | None
+    lowest: float | None
+    highest: float | None
+    predicted: Sequence[float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Charges:
+    """States of charge from 0 to 1, predicted for the start of each slice."""
+
+    current: float | None
+    target: float
+    predicted: Sequence[float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prospect:
+    """Of the run, charge or steering that is under way, or else of the next."""
+
+    done_by: datetime | None = None
+    deadline: datetime | None = None
+    at_risk: bool = False
+    shifts: Sequence[Shift] = ()
+    """What the device will hand over for booking if all goes as expected."""
+    booked: float = 0.0
+    """What has been booked of it already."""
+    temperatures: Temperatures | None = None
+    charges: Charges | None = None

@@ -1,0 +1,1 @@
+"""Pumps, curtailable loads and generators: devices that only have a level."""

@@ -1,0 +1,77 @@
+"""Loads with two levels: pumps, generators and what can be curtailed."""
+
+from datetime import datetime
+from typing import Any, override
+
+import numpy as np
+
+from ...model.schedule import Schedule
+from ...model.slices import HOUR
+from ..resource import Direction, Event, Hold, Minutes, Powers, Resource, steady
+from .curtailable import Curtailable
+from .load import length, periods_of
+from .load_runs import StartedLoad
+from .runtime import PAUSE, RuntimeDevice
+
+
+class Started(Resource[StartedLoad[Any]]):
+    """A pump or a generator, which is stopped or started."""
+
+    def __init__(self, device: StartedLoad[Any], minutes: Minutes) -> None:
+        super().__init__(device, minutes)
+        self.harm = device.harm
+
+    @override
+    def expect_sun(self, spare_kw: Powers) -> None:
+        if isinstance(device := self.device, RuntimeDevice):
+            full_kw = device.full_kw
+            missing_kwh = full_kw * (device.remaining / HOUR)
+            self._may_run_early(
+                np.where(spare_kw >= full_kw, full_kw, 0.0), missing_kwh
+            )
+
+    @override
+    def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
+        device = self.device
+        runs = device.sign == event.direction.sign
+        level = device.sign * device.full_kw * runs
+        if level == self.course.usual[self.minutes.index(event.start)]:
+            return None
+        if runs:
+            until = max(until, event.start + device.shortest_run)
+        schedule = self._after_plan(event, steady(level, until - event.start), self.now)
+        if isinstance(device, RuntimeDevice) and not self._fits_day(device, schedule):
+            return None
+        return self._at(event, schedule, level)
+
+    def _fits_day(self, device: RuntimeDevice, schedule: Schedule) -> bool:
+        """Return whether the day's minutes would neither stop it nor start it."""
+        if (day := device.state.day) is None or schedule.end > day.end:
+            return not schedule.steps[-1].energy_kwh or not (
+                day and schedule.end - schedule.steps[-1].duration < day.end
+            )
+        left = device.remaining - length(periods_of(schedule))
+        if schedule.steps[-1].energy_kwh:
+            return left.total_seconds() >= 0
+        return (
+            left.total_seconds() <= 0 or schedule.end + left + PAUSE <= day.opening.end
+        )
+
+
+class Curtailed(Resource[Curtailable]):
+    """Is curtailed, or spared a curtailment."""
+
+    @override
+    def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:
+        device = self.device
+        if device.keep_on is not False or not device.owners_level:
+            return None
+        level = device.owners_level
+        if event.direction is Direction.UP:
+            level = min(device.floor, level)
+        power_kw = device.full_kw * level
+        return self._at(event, self._schedule(event, power_kw, until), power_kw)
+
+    def _schedule(self, event: Event, power_kw: float, until: datetime) -> Schedule:
+        step = steady(power_kw, until - event.start)
+        return Schedule(event.start, (step,), sender=event.sender)

@@ -1,0 +1,52 @@
+"""Looks at a device without changing it."""
+
+from copy import copy
+from dataclasses import fields, is_dataclass
+from datetime import datetime
+from typing import Any, Final, cast
+
+from ..learning.thermal import ThermalModel
+from ..model.errors import RefusedError
+from ..model.schedule import Schedule
+from ..model.validation import validated
+from ..smartcode.thermal import ThermalService
+from .appliance.job import JobDevice
+from .base import Device
+from .battery.balance import Balance
+from .battery.store import Store
+from .steered import SteeredDevice
+from .thermostatic import Learner
+
+_OWN_PARTS: Final = Device, Store, Balance, Learner, ThermalModel, ThermalService
+
+
+def allows(device: Device[Any], now: datetime, schedule: Schedule) -> bool:
+    """Return whether a device would accept a schedule."""
+    if isinstance(device, SteeredDevice):
+        return device.allows(now, schedule)
+    if not isinstance(device, JobDevice) or (offer := device.open_offer) is None:
+        return False
+    try:
+        validated(offer, schedule, now)
+    except RefusedError:
+        return False
+    return True
+
+
+def snapshot[T](value: T, copies: dict[int, Any] | None = None) -> T:
+    """Return a copy that another thread may read. What is frozen is shared."""
+    copies = {} if copies is None else copies
+    if id(value) in copies:
+        return cast("T", copies[id(value)])
+    if isinstance(value, list | dict):
+        return copy(value)
+    if isinstance(value, _OWN_PARTS):
+        names = list(vars(value))
+    elif is_dataclass(value) and type(value).__hash__ is None:
+        names = [each.name for each in fields(value)]
+    else:
+        return value
+    other = copies[id(value)] = copy(value)
+    for name in names:
+        setattr(other, name, snapshot(getattr(value, name), copies))
+    return other

@@ -1,0 +1,1 @@
+"""Follows the meter between plans, for power limits and spare sun."""

@@ -1,0 +1,1 @@
+"""Load Control Events, and the schedules that they give to devices."""

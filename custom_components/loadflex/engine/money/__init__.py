@@ -1,0 +1,1 @@
+"""Prices, tariffs, the bill, and what moving a load has saved."""

@@ -1,0 +1,1 @@
+"""The stored files: reading, writing, migrating and setting aside."""
