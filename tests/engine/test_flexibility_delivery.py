@@ -16,7 +16,7 @@ from custom_components.loadflex.engine.devices.resource import (
     Minutes,
     steady,
 )
-from custom_components.loadflex.engine.devices.snapshot import allows, snapshot
+from custom_components.loadflex.engine.devices.snapshot import snapshot
 from custom_components.loadflex.engine.devices.thermostatic.flexibility import Heat
 from custom_components.loadflex.engine.flexibility.activation import (
     Activations,
@@ -290,5 +290,5 @@ def test_counting_on_a_snapshot_leaves_the_device_alone():
     rest = Schedule(life.now + HOUR, (steady(0, SLICE),))
     for device in life.home.devices.values():
         before = deepcopy(device.state)
-        allows(snapshot(device), life.now + HOUR, rest)
+        snapshot(device).allows(life.now + HOUR, rest)
         assert device.state == before

@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+from custom_components.loadflex.engine.devices.base import Role
 from custom_components.loadflex.engine.devices.loads.runtime import (
     RuntimeLimits,
     RuntimeState,
@@ -26,7 +27,8 @@ TICK = timedelta(seconds=10)
 class Load:
     """Draws what it is planned or nudged to, one tick late."""
 
-    reads_grid = has_outside_schedule = False
+    role = Role.LOAD
+    follows_home = has_outside_schedule = False
     command = next_start = nudged = None
     state = RuntimeState(limits=RuntimeLimits(mode=Mode.OPTIMIZE))
 

@@ -11,7 +11,7 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from .cost_profiles.members import Members
-from .devices.base import Device
+from .devices.base import Device, Role
 from .model.agenda import Appointment, continued
 from .model.connection import Connection, PowerLimit
 from .model.errors import RefusedError
@@ -61,7 +61,7 @@ class Home:
         self.grid_kw: float | None = None
         """What the meter shows, if that is known."""
         self.meter: Meter | None = None
-        self.has_battery = any(each.reads_grid for each in devices.values())
+        self.has_battery = any(each.role is Role.STORAGE for each in devices.values())
         self.answers: Answers | None = None
         """The latest plan."""
         self.base_load = Series()
@@ -95,7 +95,9 @@ class Home:
         cap = self._cap(outlook)
         # The others only matter against a limit, and a battery has seen them already.
         limited = cap or self.connection.import_limit_kw < inf or self.solar
-        if limited and not (device.reads_grid and (self.base_load or self.solar)):
+        if limited and not (
+            device.role is Role.STORAGE and (self.base_load or self.solar)
+        ):
             others = (each for each in self.devices.values() if each is not device)
             given += (outlook.power_of(each.expected) for each in others)
         return Problem(
@@ -176,7 +178,9 @@ class Home:
         """Give one device at a time its part of a plan, unless it has changed."""
         self.answers = answers
         # A battery follows last, so that it sees the others' new plans.
-        for key, device in sorted(self.devices.items(), key=lambda x: x[1].reads_grid):
+        for key, device in sorted(
+            self.devices.items(), key=lambda x: x[1].role is Role.STORAGE
+        ):
             if allocation := answers.allocations.get(key):
                 outlook = yield from self._seen_by(device, answers.problem.outlook)
                 if not has_changed(key):
@@ -202,7 +206,7 @@ class Home:
 
     def _seen_by(self, device: Device[Any], outlook: Outlook) -> Steps[Outlook]:
         """Return an outlook. For a battery, the other devices are part of the load."""
-        if not device.reads_grid or not (self.base_load or self.solar):
+        if device.role is not Role.STORAGE or not (self.base_load or self.solar):
             return outlook
         loads = [outlook.base_load_kw]
         for each in self.devices.values():

@@ -28,11 +28,10 @@ class Standstill:
 
     def keeps(self, now: datetime, device: Device[Any]) -> bool:
         """Return whether a device is to go on with the plan that it has."""
-        state = device.state
         if all(each.end <= now for each in self.events):
             return False
-        plan = getattr(state, "course", None) or getattr(state, "plan", state.schedule)
-        return plan is not None and self.limits.get(device.id) == state.limits
+        unchanged = self.limits.get(device.id) == device.state.limits
+        return unchanged and device.plan_in_force is not None
 
     def capped(
         self, outlook: Outlook, devices: Iterable[Device[Any]], caps: list[float] | None

@@ -12,8 +12,7 @@ from mashumaro import DataClassDictMixin
 import numpy as np
 
 from ..const import CONF_POWER_ENTITY
-from ..engine.devices.base import Device
-from ..engine.devices.battery import Battery
+from ..engine.devices.base import Device, Role
 from ..engine.devices.loads.load import Load
 from ..engine.learning.balance import Balance
 from ..engine.learning.base_load import HISTORY, forecast
@@ -56,7 +55,7 @@ class BaseLoadFeed(Feed):
             key: Meter(self._zone)
             for key, each in host.runners.items()
             if not each.settings.get(CONF_POWER_ENTITY)
-            and not isinstance(each.device, Battery)
+            and each.device.role is not Role.STORAGE
         }
         self._diaries: dict[str, Diary] = {}
         self._statistics: dict[str, Statistic] = {}

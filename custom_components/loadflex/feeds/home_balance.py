@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..const import CONF_POWER_ENTITY
-from ..engine.devices.battery import Battery
-from ..engine.devices.loads.generator import Generator
+from ..engine.devices.base import Role
 from ..engine.learning.balance import Balance, Flow, Term
 from ..meter_signs import BATTERIES, GRID, battery_sensor, signed_sensors
 from ..runners import DeviceRunner
@@ -26,12 +25,12 @@ def home_balance(
     generators: list[Flow] = []
     loads: list[Flow] = []
     for key, runner in runners.items():
-        if isinstance(runner.device, Battery):
+        if runner.device.role is Role.STORAGE:
             batteries.append(runner.settings)
             continue
         sensor = runner.settings.get(CONF_POWER_ENTITY) or key
         flow = [[Term(sensor)], _terms([dashboard.device_by_power.get(sensor)])]
-        (generators if isinstance(runner.device, Generator) else loads).append(flow)
+        (generators if runner.device.role is Role.GENERATOR else loads).append(flow)
     return Balance(
         grid=grid_flow(settings, dashboard),
         solar=[

@@ -24,7 +24,6 @@ from ..engine.load_control.events import (
 from ..engine.load_control.steering import (
     Demand,
     classes_of,
-    moves_whole,
     own_schedule,
     steer,
     was_taken_back,
@@ -159,7 +158,7 @@ class LoadControlFeed(Feed):
         with runner.acting() as now:
             held_until = self._held_until.pop(key, now)
             booking = self._book.in_force(now, classes)
-            if booking is None and moves_whole(device):
+            if booking is None and device.moves_whole:
                 booking = self._book.next_shed(now, classes)
             if booking and is_offered(device) and key not in booking.opted_out:
                 # Limits change without notice, as a distance passes or a day begins.

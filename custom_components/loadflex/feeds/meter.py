@@ -9,6 +9,7 @@ from homeassistant.core import State, callback
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
+from ..engine.devices.base import Role
 from ..engine.guard.guard import FROZEN_AFTER
 from ..engine.learning.balance import Flow, Term, flow_power
 from ..engine.learning.statistic import Statistic, as_series
@@ -60,7 +61,7 @@ class MeterFeed(Feed):
             self._believed.add(each.sensor, HOME_POWER)
         self.signs = SignWatch(host, self._believed.state)
         self._readers = [
-            each for each in host.runners.values() if each.device.reads_grid
+            each for each in host.runners.values() if each.device.role is Role.STORAGE
         ]
         self._wavering = Wavering()
         self._store = RecordStore(self.hass, self.store_name)

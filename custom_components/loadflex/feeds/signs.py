@@ -11,6 +11,7 @@ from homeassistant.util import dt as dt_util
 
 from .. import settings as keys
 from ..const import CONF_POWER_ENTITY, LOGGER
+from ..engine.devices.base import Role
 from ..engine.devices.battery import Battery
 from ..engine.devices.loads.generator import Generator
 from ..engine.model.slices import EPOCH
@@ -39,7 +40,7 @@ class SignWatch:
         managed = [
             battery_sensor(each.settings)
             for each in host.runners.values()
-            if isinstance(each.device, Battery)
+            if each.device.role is Role.STORAGE
         ]
         own = [each for each in managed if each]
         self._unmetered_battery = None in managed and not self._listed
@@ -90,7 +91,7 @@ class SignWatch:
                     if device.store.soc is not None:
                         charges[sensor] = device.store.soc
             elif power is not None:
-                drawn[key] = -abs(power) if isinstance(device, Generator) else power
+                drawn[key] = -abs(power) if device.role is Role.GENERATOR else power
             elif isinstance(device, Generator) and device.level != 0:
                 unmetered = True
         dark = self._is_dark(now)

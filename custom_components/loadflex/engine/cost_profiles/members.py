@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Final
 import numpy as np
 
 from ..devices.appliance.job import JobDevice
-from ..devices.base import Device
+from ..devices.base import Device, Role
 from ..devices.battery import Battery
 from ..devices.charger import Charger
 from ..devices.charger.split import reserve
@@ -16,7 +16,6 @@ from ..devices.loads.curtailable import Curtailable
 from ..devices.loads.generator import Generator
 from ..devices.loads.load import periods_of
 from ..devices.loads.load_runs import StartedLoad
-from ..devices.steered import SteeredDevice
 from ..model.errors import RefusedError
 from ..model.schedule import Schedule, Source, Step, energy_steps
 from ..model.slices import HOUR, slice_start
@@ -56,7 +55,9 @@ class Members:
             else:
                 self.unit.leave(device.id)
         keys = [key for key, each in self._home.devices.items() if each.plans_itself]
-        return sorted(keys, key=lambda key: self._home.devices[key].reads_grid)
+        return sorted(
+            keys, key=lambda key: self._home.devices[key].role is Role.STORAGE
+        )
 
     def ask(self, now: datetime, key: str) -> Turn | None:
         """Return what a device has to plan, if anything."""
@@ -102,7 +103,7 @@ class Members:
         has_prices = self._home.state.prices.forecast(now, 1) is not None
         outlook, profile = problem.outlook, base
         priced = outlook if has_prices else None
-        if not isinstance(device, Generator):
+        if device.role is not Role.GENERATOR:
             peak = _peak_kw(device.expected)
             profile = self.unit.profile_for(device.id, now, peak) or base
             outlook = at_levels(outlook, profile)
@@ -190,8 +191,7 @@ def _goes_on_after_event(device: Device[Any]) -> bool:
     return (
         schedule is not None
         and schedule.sender == Reason.FLEXIBILITY_EVENT
-        and isinstance(device, SteeredDevice)
-        and (not isinstance(device, Charger) or device.state.limits.use_ready_by)
+        and not device.moves_whole
     )
 
 
@@ -210,8 +210,7 @@ def _falls_short(now: datetime, charger: Charger, plan: LoadPlan) -> bool:
 def _grounds(device: Device[Any], limit: object) -> str:
     """Return what a commitment rests on. If any of it changes, it plans again."""
     state = device.state
-    plan = state.plan if isinstance(device, SteeredDevice) else state.schedule
-    has_plan = (state.course if isinstance(device, Battery) else plan) is not None
+    has_plan = device.plan_in_force is not None
     overridden = device.status is Status.OVERRIDDEN
     return repr(
         (state.limits, limit, has_plan, overridden, device.has_outside_schedule)

@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, time, tzinfo
-from typing import Any, Final
+from enum import Enum, auto
+from typing import Any, ClassVar, Final
 
 from mashumaro import DataClassDictMixin
 
@@ -16,11 +17,13 @@ from ..model.leeway import Leeway, Nudge
 from ..model.offer import Offer, OfferState, offer_id
 from ..model.schedule import Schedule, Source
 from ..model.status import Activity, ActivityType, Mode, Reason, Status
+from ..model.validation import validated
 from ..money.savings import Shift
 from ..planning.needs import Allocation, Need
 from ..planning.outlook import Outlook
 from ..smartcode.unit import Unit
 from .job_need import MovableRun
+from .pausable import Pausable
 
 _BY_COST_PROFILE: Final = {
     Reason.CHEAPEST_TIME: Reason.COST_PROFILE,
@@ -29,6 +32,14 @@ _BY_COST_PROFILE: Final = {
     Reason.NO_PRICES: Reason.NO_COST_PROFILE,
 }
 _UNSTEERED: Final = Reason.READY, Reason.NORMAL_OPERATION, Reason.NO_PRICES
+
+
+class Role(Enum):
+    """What a device does with electricity."""
+
+    LOAD = auto()
+    STORAGE = auto()
+    GENERATOR = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +76,7 @@ class Device[StateT: DeviceState](ABC):
     back whether or not any scheduler is alive.
     """
 
-    reads_grid = False
+    role: ClassVar = Role.LOAD
     doings = Doing.RUNS, Doing.RUNS
     """What it is said to do when it draws power, and when it gives some."""
 
@@ -76,6 +87,7 @@ class Device[StateT: DeviceState](ABC):
         self.enabled = True
         self.power_kw: float | None = None
         """The last power reading, if the power is known."""
+        self.nudged: Nudge | None = None
         self.cheapest_because = Reason.CHEAPEST_TIME
         """What the planner says of its next run."""
         self.unit = Unit()
@@ -173,6 +185,41 @@ class Device[StateT: DeviceState](ABC):
     @abstractmethod
     def _reconsider(self, now: datetime, before: Limits) -> None:
         """Bring what is under way in line with changed limits."""
+
+    @property
+    def moves_whole(self) -> bool:
+        """Whether it has runs, of which only the start can be chosen."""
+        return False
+
+    @property
+    def drawn_kw(self) -> float | None:
+        """What it draws by its sensor or its control. Negative if it gives power."""
+        return self.power_kw
+
+    @property
+    def plan_in_force(self) -> object | None:
+        """What the planner last gave it, in the kind's own form."""
+        return self.state.schedule
+
+    @property
+    def follows_home(self) -> bool:
+        """Whether it takes spare power and covers the home's load by itself."""
+        return False
+
+    @property
+    def pausable(self) -> Pausable | None:
+        """Itself, if a run of its can be paused."""
+        return None
+
+    def allows(self, now: datetime, schedule: Schedule) -> bool:
+        """Return whether it would accept a schedule."""
+        if (offer := self.open_offer) is None:
+            return False
+        try:
+            validated(offer, schedule, now)
+        except RefusedError:
+            return False
+        return True
 
     @property
     def explanation(self) -> Reason:
@@ -278,7 +325,7 @@ class Device[StateT: DeviceState](ABC):
         self._reconsider(now, self.state.limits)
 
     def read_grid(self, now: datetime, grid_kw: float | None) -> None:  # noqa: B027
-        """Take a reading of the home's meter, if `reads_grid`. Import is positive."""
+        """Take a reading of the home's meter, if it is storage. Import is positive."""
 
     def leeway(self, now: datetime) -> Leeway | None:  # noqa: ARG002
         """Return how it could be moved off its plan now, if it could."""

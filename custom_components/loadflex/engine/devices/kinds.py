@@ -12,7 +12,6 @@ from .charger import Charger
 from .charger.flexibility import Charging
 from .loads.curtailable import Curtailable
 from .loads.flexibility import Curtailed, Started
-from .loads.load import Load
 from .loads.load_runs import StartedLoad
 from .movable import Movable
 from .resource import Course, Minutes, Resource
@@ -36,17 +35,3 @@ def resource_of(device: Device[Any], minutes: Minutes) -> Resource[Any]:
     )
     kind = next((each for type_, each in kinds if isinstance(device, type_)), Resource)
     return kind(device, minutes)
-
-
-def measured_kw(device: Device[Any]) -> float | None:
-    """Return what a device draws, as far as its sensor or its control tells."""
-    if isinstance(device, Thermostatic):
-        return device.learner.power_kw
-    power_kw: float | None = getattr(device, "power_kw", None)
-    if isinstance(device, Charger):
-        return None if power_kw is None else device.flowing_kw
-    if isinstance(device, Load) and device.level is not None:
-        if power_kw is None or not device.level:
-            power_kw = device.full_kw * device.level
-        return power_kw * getattr(device, "sign", 1)
-    return power_kw

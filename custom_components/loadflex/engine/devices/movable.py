@@ -12,7 +12,6 @@ from ..model.schedule import Schedule, energy_steps
 from ..model.slices import slice_start
 from ..model.status import Status
 from .appliance.job import JobDevice
-from .appliance.job_pause import PausingJobDevice
 from .base import Device
 from .resource import Course, Direction, Event, Hold, Resource
 
@@ -50,10 +49,9 @@ class Movable(Resource[Device[Any]]):
             return usual._replace(firm_kw=low.firm_kw, most_kw=high.most_kw)
         if offer and (start := offer.start_from(until)) >= until:
             return self._at(event, Schedule(start, sender=event.sender), 0.0)
-        device = self.device
-        if not up or not isinstance(device, PausingJobDevice):
+        if not up or (run := self.device.pausable) is None:
             return None
-        if (paused := device.pause_power(self.now, event.start, until)) is None:
+        if (paused := run.pause_power(self.now, event.start, until)) is None:
             return None
         return Hold(None, paused.expected_kw, paused.firm_kw, paused.expected_kw)
 

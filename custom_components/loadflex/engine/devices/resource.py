@@ -18,7 +18,6 @@ from ..model.series import Series
 from ..model.slices import HOUR, MINUTE
 from ..model.status import Mode, Reason, Status
 from .base import Device
-from .snapshot import allows
 
 type Powers = NDArray[np.float64]
 
@@ -132,7 +131,7 @@ class Resource[DeviceT: Device[Any]]:
         schedule = device.state.schedule
         return (
             takes_part(device)
-            and not getattr(device, "nudged", None)
+            and not device.nudged
             and not (schedule and schedule.sender and schedule.end > self.now)
         )
 
@@ -146,7 +145,7 @@ class Resource[DeviceT: Device[Any]]:
         hold = self._hold(event, want_kw, event.end + tail) if self.available else None
         if hold is None or hold.first_kw < NOTHING_KW:
             return None
-        kept = hold.schedule is None or allows(self.device, self.now, hold.schedule)
+        kept = hold.schedule is None or self.device.allows(self.now, hold.schedule)
         return hold if kept else None
 
     def expect_sun(self, spare_kw: Powers) -> None:

@@ -2,35 +2,25 @@
 
 from copy import copy
 from dataclasses import fields, is_dataclass
-from datetime import datetime
 from typing import Any, Final, cast
 
 from ..learning.thermal import ThermalModel
-from ..model.errors import RefusedError
-from ..model.schedule import Schedule
-from ..model.validation import validated
 from ..smartcode.thermal import ThermalService
-from .appliance.job import JobDevice
 from .base import Device
 from .battery.balance import Balance
 from .battery.store import Store
-from .steered import SteeredDevice
 from .thermostatic import Learner
+from .thermostatic.backstop import Backstop
 
-_OWN_PARTS: Final = Device, Store, Balance, Learner, ThermalModel, ThermalService
-
-
-def allows(device: Device[Any], now: datetime, schedule: Schedule) -> bool:
-    """Return whether a device would accept a schedule."""
-    if isinstance(device, SteeredDevice):
-        return device.allows(now, schedule)
-    if not isinstance(device, JobDevice) or (offer := device.open_offer) is None:
-        return False
-    try:
-        validated(offer, schedule, now)
-    except RefusedError:
-        return False
-    return True
+_OWN_PARTS: Final = (
+    Device,
+    Store,
+    Balance,
+    Learner,
+    ThermalModel,
+    ThermalService,
+    Backstop,
+)
 
 
 def snapshot[T](value: T, copies: dict[int, Any] | None = None) -> T:

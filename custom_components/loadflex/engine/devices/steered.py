@@ -51,7 +51,6 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
 
     def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
         super().__init__(device_id, zone, state)
-        self.nudged: Nudge | None = None
         self._decision = Decision(None, Status.IDLE, Reason.READY)
         self._stopped = False
         self._left_at: datetime | None = None
@@ -98,6 +97,11 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
     @override
     def wake_at(self) -> datetime | None:
         return self._decision.until
+
+    @property
+    @override
+    def plan_in_force(self) -> object | None:
+        return self.state.plan
 
     @property
     def planned_for(self) -> bool:
@@ -191,6 +195,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         self._report(ActivityType.SCHEDULED)
         return schedule
 
+    @override
     def allows(self, now: datetime, schedule: Schedule) -> bool:
         """Return whether a schedule keeps its limits. This only counts the time."""
         now, other = self._count_until(now), self._stand_in()

@@ -8,9 +8,7 @@ from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
-from ..devices.appliance.job_pause import PausingJobDevice
 from ..devices.base import Device
-from ..devices.kinds import measured_kw
 from ..devices.resource import NOTHING_KW, Direction, Event, takes_part
 from ..devices.steered import SteeredDevice
 from ..home import Home
@@ -196,6 +194,7 @@ class Activations:
                 usual_kw=usual_kw,
                 held_until=None,
             )
+            # An appliance's schedule is a start, which cannot be gone back to.
             before = (
                 device.state.schedule if isinstance(device, SteeredDevice) else None
             )
@@ -204,8 +203,8 @@ class Activations:
                     device.accept(now, hold.schedule)
                     part.held_until = max(until, hold.schedule.end)
                     part.displaced = before
-                elif isinstance(device, PausingJobDevice):
-                    device.book_pause(now, event.start, until, Reason.FLEXIBILITY_EVENT)
+                elif run := device.pausable:
+                    run.book_pause(now, event.start, until, Reason.FLEXIBILITY_EVENT)
                     part.held_until, part.paused = until, True
             except RefusedError:
                 # It has changed since it was chosen.
@@ -253,8 +252,8 @@ class Activations:
         self, now: datetime, device: Device[Any], activation: Activation, part: Part
     ) -> bool:
         event, schedule = activation.event, device.state.schedule
-        if part.paused and isinstance(device, PausingJobDevice):
-            ours = any(x.reason is Reason.FLEXIBILITY_EVENT for x in device.pauses)
+        if part.paused and (run := device.pausable):
+            ours = any(x.reason is Reason.FLEXIBILITY_EVENT for x in run.pauses)
         else:
             ours = schedule is not None and schedule.sender == event.sender
         if ours and device.reason in _AWAY and device.state.limits.offer_flexibility:
@@ -272,8 +271,8 @@ class Activations:
         displaced, part.held_until, part.displaced = part.displaced, None, None
         if device is None:
             return
-        if part.paused and isinstance(device, PausingJobDevice):
-            device.cancel_pause(now, Reason.FLEXIBILITY_EVENT)
+        if part.paused and (run := device.pausable):
+            run.cancel_pause(now, Reason.FLEXIBILITY_EVENT)
             return
         schedule = device.state.schedule
         if schedule and schedule.sender != activation.event.sender:
@@ -296,7 +295,7 @@ class Activations:
         for key, part in activation.parts.items():
             index = (now - part.since.replace(second=0, microsecond=0)) // MINUTE
             device = self._home.devices.get(key)
-            power_kw = measured_kw(device) if device else None
+            power_kw = device.drawn_kw if device else None
             if power_kw is not None and 0 <= index < len(part.usual_kw):
                 change_kw += event.direction.sign * (power_kw - part.usual_kw[index])
         hours = (activation.counted_until - since) / HOUR

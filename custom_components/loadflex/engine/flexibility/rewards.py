@@ -9,7 +9,6 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ..devices.base import Device
-from ..devices.kinds import measured_kw
 from ..devices.steered import SteeredDevice
 from ..model.offer import Offer
 from ..model.status import Mode, Reason, Status
@@ -133,7 +132,7 @@ class Ledger:
         """Take the power of a device, if its schedule is being watched."""
         if watch := self.state.watches.get(device.id):
             obeying = not _taken_over(device) and device.reason not in _NOT_OBEYING
-            watch.read(now, measured_kw(device), obeying=obeying)
+            watch.read(now, device.drawn_kw, obeying=obeying)
 
     def count_activation(self, now: datetime, sender: str, energy_kwh: float) -> None:
         """Count an activation of the whole home by the energy that it delivered."""

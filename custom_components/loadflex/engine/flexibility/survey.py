@@ -9,10 +9,10 @@ from typing import Any, Final, NamedTuple
 
 import numpy as np
 
-from ..devices.base import Device
+from ..devices.base import Device, Role
 from ..devices.battery import Battery
 from ..devices.battery.flexibility import Storage
-from ..devices.kinds import measured_kw, resource_of
+from ..devices.kinds import resource_of
 from ..devices.loads.curtailable import Curtailable
 from ..devices.resource import (
     Course,
@@ -83,7 +83,7 @@ class Survey:
     @cached_property
     def _loads(self) -> list[Resource[Any]]:
         """All but the batteries, the least harmful first."""
-        loads = (x for x in self._devices if not isinstance(x, Battery))
+        loads = (x for x in self._devices if x.role is not Role.STORAGE)
         found = [resource_of(each, self._minutes) for each in loads]
         for each in found:
             each.expect_sun(np.maximum(-self._rest.low, 0.0))
@@ -100,7 +100,7 @@ class Survey:
         """What the home draws beside its devices, less its solar power."""
         rest_kw = 0.0
         if self._grid_kw is not None:
-            rest_kw = self._grid_kw - sum(measured_kw(x) or 0.0 for x in self._devices)
+            rest_kw = self._grid_kw - sum(x.drawn_kw or 0.0 for x in self._devices)
         solar = self._minutes.sample(self._solar)
         rest = self._minutes.sample(self._base_load, rest_kw + solar[0]) - solar
         doubt = _LOAD_DOUBT_KW + _SOLAR_DOUBT * solar

@@ -6,7 +6,7 @@ from datetime import datetime
 from math import inf
 from typing import Final
 
-from ..devices.battery import Battery
+from ..devices.base import Role
 from ..devices.charger import Charger
 from ..devices.loads.load import Load
 from ..devices.loads.runtime import RuntimeDevice
@@ -47,7 +47,7 @@ class Guard:
         self._battery_kw = battery_kw or self._own_batteries_kw
         self._device_kw = device_kw
         self._signs = signs or SignCheck([], [], [])
-        self._batteries = [x for x in home.devices.values() if isinstance(x, Battery)]
+        self._batteries = [x for x in home.devices.values() if x.role is Role.STORAGE]
         self._nudges = Nudges(home.devices)
         self._shedding = Shedding(self._nudges)
         self._surplus = Surplus(home, self._nudges)
@@ -149,8 +149,7 @@ class Guard:
         for each in self._batteries:
             if each.power_kw is None:
                 return None
-            follows = each.store.hardware.follows_home
-            total += each.power_kw if follows else min(each.power_kw, 0.0)
+            total += each.power_kw if each.follows_home else min(each.power_kw, 0.0)
         return total if self._batteries else None
 
     def _review(self, now: datetime, *, metered: bool) -> None:
@@ -235,12 +234,9 @@ class Guard:
     def _unsteered_kw(self, now: datetime, key: str) -> float:
         device = self.home.devices[key]
         if isinstance(device, Load):
-            power_kw = device.power_kw if device.level else 0.0
-            if power_kw is None:
-                power_kw = device.full_kw * (device.level or 0.0)
-            return power_kw * getattr(device, "sign", 1)
-        measured: float | None = getattr(device, "power_kw", None)
-        if measured is None and self._device_kw and not isinstance(device, Battery):
+            return (device.drawn_kw or 0.0) if device.level else 0.0
+        measured = device.power_kw
+        if measured is None and self._device_kw and device.role is not Role.STORAGE:
             measured = self._device_kw(key)
         if measured is not None:
             return measured

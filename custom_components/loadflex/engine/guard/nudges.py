@@ -75,7 +75,7 @@ class Nudges:
         device, leeway = self.devices[key], self.leeways(now)[key]
         device.nudge(now, nudge)
         # A charger rounds down to its step, and a battery has a dead band.
-        commanded: float | None = getattr(device.command, "power_kw", None)
+        commanded = device.command.set_kw if device.command else None
         if leeway.harm is Harm.CHARGING and not leeway.planned_kw:
             # One that is yet to start is off for now, and will go to the nudge.
             commanded = commanded or None

@@ -7,7 +7,6 @@ from math import inf
 from statistics import fmean
 from typing import Final
 
-from ..devices.battery import Battery
 from ..devices.loads.generator import Generator
 from ..home import Home
 from ..model.leeway import Harm, Leeway, Nudge
@@ -118,7 +117,7 @@ class Surplus:
     def _is_ours(self, key: str) -> bool:
         """Return whether it is for LoadFlex to give a device the sun."""
         device = self._home.devices[key]
-        if isinstance(device, Battery) and device.store.hardware.follows_home:
+        if device.follows_home:
             return False
         optimized = device.state.limits.mode is Mode.OPTIMIZE
         return optimized and not device.has_outside_schedule

@@ -10,7 +10,6 @@ from datetime import datetime, timedelta
 from typing import Any, Final
 
 from ..devices.appliance.job import JobDevice
-from ..devices.appliance.job_pause import PausingJobDevice
 from ..devices.base import Device
 from ..devices.battery import Battery
 from ..devices.charger import Charger
@@ -72,13 +71,6 @@ def classes_of(device: Device[Any], *, is_light: bool) -> DeviceClass:  # noqa: 
     return DeviceClass.SMART_APPLIANCE
 
 
-def moves_whole(device: Device[Any]) -> bool:
-    """Return whether it has runs, of which only the start can be chosen."""
-    if isinstance(device, Charger):
-        return not device.state.limits.use_ready_by
-    return isinstance(device, JobDevice)
-
-
 def own_schedule(device: Device[Any]) -> Schedule | None:
     """Return the schedule that an event gave a device, if it has one."""
     schedule: Schedule | None = device.state.schedule
@@ -109,8 +101,7 @@ def steer(device: Device[Any], now: datetime, demand: Demand | None) -> datetime
         if free:
             found = _wanted(device, now, demand, off_until, changes)
             wanted = list(_with_handover(found, (changes, demand.end)))
-    if isinstance(device, PausingJobDevice):
-        _pause(device, now, off_until)
+    _pause(device, now, off_until)
     for schedule in wanted:
         if own and _alike(own, schedule):
             return changes
@@ -182,7 +173,7 @@ def _wanted(
     """Yield the schedules that would serve an event now, the best first."""
     event, closes = demand.event, device.window.closes_at(now) or demand.end
     end = min(demand.end, closes)
-    if moves_whole(device):
+    if device.moves_whole:
         yield from _moved_run(device, now, demand)
     elif isinstance(device, Generator):
         if event.criticality in EMERGENCIES:
@@ -300,14 +291,13 @@ def _run_clear_of(
         yield Schedule(clear)
 
 
-def _pause(
-    device: PausingJobDevice[Any], now: datetime, until: datetime | None
-) -> None:
+def _pause(device: Device[Any], now: datetime, until: datetime | None) -> None:
     """Pause a run that is under way, where its owner allows that."""
-    if any(each.reason is SENDER for each in device.pauses):
+    if (run := device.pausable) is None:
+        return
+    if any(each.reason is SENDER for each in run.pauses):
         if until is None:
-            device.cancel_pause(now, SENDER)
+            run.cancel_pause(now, SENDER)
     elif until and device.status is Status.RUNNING:
-        until = min(until, now + device.state.limits.max_pause_duration)
         with suppress(RefusedError):
-            device.book_pause(now, now, until, SENDER)
+            run.book_pause(now, now, min(until, now + run.longest_pause), SENDER)

@@ -11,6 +11,11 @@ class Command:
     entities are their owner's again.
     """
 
+    @property
+    def set_kw(self) -> float | None:
+        """The power that it names, if it names one."""
+        return None
+
 
 @dataclass(frozen=True, slots=True)
 class Switch(Command):

@@ -21,7 +21,6 @@ from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
 from ...const import CONF_POWER_ENTITY
-from ...engine.devices.kinds import measured_kw
 from ...engine.flexibility.rewards_contract import Contract
 from ...engine.formats.flexoffer import Dialect, write_offer
 from ...engine.formats.flexoffer.account import read_bill, read_contract
@@ -262,7 +261,7 @@ class FlexOfferManagerLink(Link):
 
     @callback
     def _measure(self, key: str, _event: object = None) -> None:
-        self._meter.read(dt_util.utcnow(), key, measured_kw(self.shared[key].device))
+        self._meter.read(dt_util.utcnow(), key, self.shared[key].device.drawn_kw)
 
     async def _async_count(self, _now: datetime) -> None:
         self._meter.advance(dt_util.utcnow())

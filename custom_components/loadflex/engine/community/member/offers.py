@@ -8,9 +8,8 @@ from typing import Any, Final
 
 from mashumaro import DataClassDictMixin
 
-from ...devices.base import Device
+from ...devices.base import Device, Role
 from ...devices.charger import Charger
-from ...devices.loads.generator import Generator
 from ...formats.flexoffer.shapes import is_fixed
 from ...model.errors import RefusedError
 from ...model.offer import Offer, OfferState
@@ -174,7 +173,7 @@ class Offers:
         if (
             offer is None
             or offer.has_begun
-            or isinstance(device, Generator)  # no offer tells what its fuel costs
+            or device.role is Role.GENERATOR  # no offer tells what its fuel costs
             or not (is_fixed(offer) or isinstance(device, Charger))
             or (device.has_outside_schedule and not self._follows(device))
         ):

@@ -12,9 +12,10 @@ from ...model.schedule import Schedule
 from ...model.slices import MINUTE
 from ...model.status import ActivityType, Reason, Status
 from ..base import Limits
+from ..pausable import Pausable, Pause, PausedPower
 from .job_run import BY_A_PERSON, Timer
-from .job_state import Job, JobState, Pause, Phase, Resumption
-from .pause_profile import PausedPower, expected_kw, firm_kw, with_gaps
+from .job_state import Job, JobState, Phase, Resumption
+from .pause_profile import expected_kw, firm_kw, with_gaps
 from .plug_job import PlugJobDevice
 
 # A machine takes a while to carry on, and heats again what has cooled.
@@ -40,6 +41,22 @@ class PausingState(JobState):
 
 class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
     """Cuts the plug for a booked time in the middle of a run."""
+
+    @property
+    @override
+    def pausable(self) -> Pausable:
+        return self
+
+    @property
+    def longest_pause(self) -> timedelta:
+        """What its owner allows."""
+        return self.state.limits.max_pause_duration
+
+    @property
+    def may_pause(self) -> bool:
+        """Whether its owner allows pauses, and it is known to resume."""
+        resumes = self.state.resumption is Resumption.RESUMES
+        return resumes and self.state.limits.max_pauses_per_run > 0
 
     @property
     def pauses(self) -> list[Pause]:

@@ -67,6 +67,11 @@ class RunDevice[StateT: JobState](Device[StateT]):
         """Let a waiting run go, since its times mean nothing any more."""
 
     @property
+    @override
+    def moves_whole(self) -> bool:
+        return True
+
+    @property
     def _drawing(self) -> bool:
         return self.power_kw is not None and self.power_kw > STANDBY_KW
 

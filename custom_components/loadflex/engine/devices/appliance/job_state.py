@@ -11,6 +11,7 @@ from ...model.daily import Period
 from ...model.offer import OfferPart, OfferState
 from ...model.status import Reason
 from ..base import DeviceState
+from ..pausable import Pause
 
 
 class Phase(StrEnum):
@@ -44,17 +45,6 @@ class Resumption(StrEnum):
     FORGETS = "forgets"
     REMIND = "remind"
     """It forgets, and its owner wants it held anyway."""
-
-
-@dataclass(frozen=True, slots=True)
-class Pause:
-    """A time for which a run is to stand still."""
-
-    start: datetime
-    end: datetime
-    reason: Reason
-    asked_for: datetime
-    """The start that was asked for, which may have passed by then."""
 
 
 @dataclass(kw_only=True)

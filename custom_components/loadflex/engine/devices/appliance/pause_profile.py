@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
-from typing import Final, NamedTuple
+from typing import Final
 
 from ...learning.programmes import LearnedRun
 from ...model.daily import Period
@@ -15,15 +15,6 @@ from ...model.slices import MINUTE, SLICE, SLICE_HOURS, slices_in
 FIRM_AFTER_RUNS: Final = 3
 # A slice's mean does not tell when in it the heater stops.
 _BLUR: Final = SLICE / 2
-
-
-class PausedPower(NamedTuple):
-    """What a run would draw if it were not paused."""
-
-    expected_kw: float
-    """At the pause's start."""
-    firm_kw: float
-    """At least, until the pause's end, whichever known programme it is."""
 
 
 def expected_kw(profile: Profile, position: timedelta) -> float:

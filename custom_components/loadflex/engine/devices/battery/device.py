@@ -17,7 +17,7 @@ from ...model.status import ActivityType, Reason, Status
 from ...model.validation import validated
 from ...planning.needs import Allocation, Need
 from ...planning.outlook import Outlook
-from ..base import Limits
+from ..base import Limits, Role
 from ..steered import Decision, SteeredDevice
 from .balance import NOISE_KW
 from .model import Action, BatteryState, Force, Hardware
@@ -51,7 +51,7 @@ _MOVING: Final = (Status.BOOSTING, Status.RUNNING)
 class Battery(SteeredDevice[BatteryState]):
     """Is forced to a power only where that beats its own self-consumption."""
 
-    reads_grid = True
+    role = Role.STORAGE
     doings = Doing.CHARGES, Doing.DISCHARGES
 
     def __init__(
@@ -82,6 +82,16 @@ class Battery(SteeredDevice[BatteryState]):
             hours = (store.max_kwh - store.kwh) / store.hardware.stored(state.forced_kw)
             return Schedule(now, (Step(hours * HOUR, hours * state.forced_kw),))
         return expected_of(state.course, state.schedule)
+
+    @property
+    @override
+    def plan_in_force(self) -> object | None:
+        return self.state.course
+
+    @property
+    @override
+    def follows_home(self) -> bool:
+        return self.store.hardware.follows_home
 
     @property
     @override

@@ -24,7 +24,6 @@ from ..resource import (
     Resource,
     steady,
 )
-from ..snapshot import allows
 from . import Battery
 from .balance import NOISE_KW
 from .model import Grip
@@ -183,7 +182,7 @@ class Storage(Resource[Battery]):
                 better[0] >= 0 and better[1] > NOTHING_KW
             )
             enough = best is not alone and best.firm_kw >= want_kw - NOTHING_KW
-            if gains and not enough and allows(self.device, self.now, schedule):
+            if gains and not enough and self.device.allows(self.now, schedule):
                 best = hold
         return best
 

@@ -39,6 +39,11 @@ class Force(Command):
 
     power_kw: float
 
+    @property
+    @override
+    def set_kw(self) -> float | None:
+        return self.power_kw
+
 
 class PowerRange(NamedTuple):
     """The powers that can be forced in one direction. Both are positive."""

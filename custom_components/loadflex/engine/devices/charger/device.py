@@ -207,6 +207,16 @@ class Charger(SplitCharging):
 
     @property
     @override
+    def moves_whole(self) -> bool:
+        return not self.state.limits.use_ready_by
+
+    @property
+    @override
+    def drawn_kw(self) -> float | None:
+        return None if self.power_kw is None else self.flowing_kw
+
+    @property
+    @override
     def commanded_power(self) -> Expectation | None:
         command = self.command
         if not isinstance(command, Charge) or command.power_kw is None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
+from typing import override
 
 from mashumaro import DataClassDictMixin
 
@@ -19,6 +20,11 @@ class Charge(Command):
     """Charge with at most a power, or with None at full. Below zero, discharge."""
 
     power_kw: float | None
+
+    @property
+    @override
+    def set_kw(self) -> float | None:
+        return self.power_kw
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,7 @@ from ...model.slices import HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary, sli
 from ...model.status import Mode, Reason
 from ...planning.needs import GeneratorNeed
 from ...planning.outlook import Outlook
-from ..base import Limits
+from ..base import Limits, Role
 from ..steered import REST_AFTER_FAILURE, Decision
 from .load import Terms, boundary_from, periods_of
 from .load_runs import RunsState, StartedLoad, Wish
@@ -44,6 +44,7 @@ class GeneratorState(RunsState):
 class Generator(StartedLoad[GeneratorState]):
     """Is only ever started from off, so giving it back always stops it."""
 
+    role = Role.GENERATOR
     sign = -1
     harm = Harm.FUEL
 

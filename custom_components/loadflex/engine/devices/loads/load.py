@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, tzinfo
-from typing import Final, NamedTuple, override
+from typing import ClassVar, Final, NamedTuple, override
 
 from ...model.daily import Period
 from ...model.errors import RefusedError
@@ -46,6 +46,8 @@ class LoadState(SteeredState):
 class Load[StateT: LoadState](SteeredDevice[StateT]):
     """A device with one power, and a control that shows a level from 0 to 1."""
 
+    sign: ClassVar[int] = 1
+
     def __init__(
         self, device_id: str, zone: tzinfo, state: StateT, rated_kw: float
     ) -> None:
@@ -68,6 +70,11 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
     def full_kw(self) -> float:
         """Its power at the full level: as learned, or else as rated."""
         return self.state.learned_kw or self._rated_kw
+
+    @property
+    @override
+    def drawn_kw(self) -> float | None:
+        return self.power_kw if self.level is None else self.sign * self._drawn_kw()
 
     def read_control(
         self,

@@ -41,7 +41,6 @@ class RunsState(LoadState):
 class StartedLoad[StateT: RunsState](Load[StateT]):
     """Ranks its limits, a person, nudges, an outside schedule and the plan."""
 
-    sign: ClassVar[int]
     """Of its energy: below zero if it generates."""
     harm: ClassVar[Harm]
 

@@ -54,7 +54,6 @@ class RuntimeState(RunsState):
 class RuntimeDevice(StartedLoad[RuntimeState]):
     """Gets its minutes at the planned times, or else at the last moment."""
 
-    sign = 1
     harm = Harm.RUNTIME
     minutes_today = 0
     """As of the last decision, so that a power reading changes no entity."""

@@ -77,6 +77,11 @@ class Thermostatic(ThermostaticRules):
             self._pause(now, run_now=True)
 
     @property
+    @override
+    def drawn_kw(self) -> float | None:
+        return self.learner.power_kw
+
+    @property
     def next_change(self) -> datetime | None:
         """When the plan next interrupts or steers it."""
         plan, now = self.state.plan, self.state.counted_until

@@ -24,7 +24,6 @@ from ..resource import (
     Resource,
     steady,
 )
-from ..snapshot import allows
 from . import SetpointThermostatic, Thermostatic
 from .band import Band
 from .cycling import CyclingThermostatic
@@ -208,7 +207,7 @@ class Heat(Resource[Thermostatic]):
         else:
             schedule = self._schedule(event, steady(0.0, length))
             coasts = band and self._temperatures and device.learner.model.trusted
-            if band and coasts and not allows(device, self.now, schedule):
+            if band and coasts and not device.allows(self.now, schedule):
                 schedule = self._schedule(event, Step(length, temperature=band.empty))
         hold = self._at(event, schedule, device.learner.working_kw * on)
         if (hot_cycle := device.state.hot_cycle.wake_at) and hot_cycle < until:

@@ -27,9 +27,7 @@ _SAME_KWH: Final = 0.001
 
 def renews_offers(device: Device[Any]) -> bool:
     """Return whether it offers the same flexibility again under new ids."""
-    if isinstance(device, Charger):
-        return device.state.limits.use_ready_by
-    return isinstance(device, SteeredDevice)
+    return not device.moves_whole
 
 
 def is_fixed(offer: Offer) -> bool:

@@ -6,11 +6,10 @@ from typing import Any, Final
 
 from s2python.common import ControlType, RoleType
 
-from ...devices.base import Device
+from ...devices.base import Device, Role
 from ...devices.battery import Battery
 from ...devices.charger import Charger
 from ...devices.loads.curtailable import Curtailable
-from ...devices.loads.generator import Generator
 from ...devices.loads.load_runs import StartedLoad
 from ...devices.thermostatic import Thermostatic
 from .control import Control, Outbox
@@ -23,6 +22,11 @@ from .stores import BatteryStore, CarStore, HeatStore
 PPBC: Final = ControlType.POWER_PROFILE_BASED_CONTROL
 OMBC: Final = ControlType.OPERATION_MODE_BASED_CONTROL
 FRBC: Final = ControlType.FILL_RATE_BASED_CONTROL
+_ROLES: Final = {
+    Role.LOAD: RoleType.ENERGY_CONSUMER,
+    Role.STORAGE: RoleType.ENERGY_STORAGE,
+    Role.GENERATOR: RoleType.ENERGY_PRODUCER,
+}
 
 type Controls = dict[ControlType, Callable[[str, Outbox], Control[Any]]]
 
@@ -50,10 +54,6 @@ def controls_of(device: Device[Any]) -> Controls:
 
 def roles_of(device: Device[Any]) -> list[RoleType]:
     """Return what it does with electricity."""
-    if isinstance(device, Battery):
-        return [RoleType.ENERGY_STORAGE]
-    if isinstance(device, Generator):
-        return [RoleType.ENERGY_PRODUCER]
     if isinstance(device, Charger) and device.hardware.discharge_kw:
         return [RoleType.ENERGY_CONSUMER, RoleType.ENERGY_STORAGE]
-    return [RoleType.ENERGY_CONSUMER]
+    return [_ROLES[device.role]]

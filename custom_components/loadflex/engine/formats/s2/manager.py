@@ -18,9 +18,7 @@ from s2python.frbc import FRBCSystemDescription
 from s2python.message import S2Message
 from s2python.ombc import OMBCSystemDescription
 
-from ...devices.base import Device
-from ...devices.battery import Battery
-from ...devices.kinds import measured_kw
+from ...devices.base import Device, Role
 from ...model.slices import DAY, SLICE, SLICE_HOURS, next_boundary, slice_start
 from .control import Control, InvalidContentError, Outbox, Request
 from .kinds import controls_of, roles_of
@@ -167,8 +165,7 @@ class ResourceManager:
             self._measure_at = last + MEASURE_EVERY
             return
         # Without a sensor its power is an estimate, and no measurement.
-        metered = getattr(self.device, "power_kw", None) is not None
-        if not metered or (power_kw := measured_kw(self.device)) is None:
+        if self.device.power_kw is None or (power_kw := self.device.drawn_kw) is None:
             return
         values = [{"commodity_quantity": self._quantity, "value": watts(power_kw)}]
         if self._outbox.state(
@@ -178,14 +175,13 @@ class ResourceManager:
 
     def _forecast(self, now: datetime) -> None:
         device, start = self.device, slice_start(now)
-        state = device.state
-        plans = getattr(state, "plan", None), getattr(state, "course", None)
-        basis = start, device.status, device.next_start, state.schedule, plans
+        plans = device.state.schedule, device.plan_in_force
+        basis = start, device.status, device.next_start, plans
         if basis == self._forecast_on:
             return
         self._forecast_on = basis
         expected, count = device.expected, DAY // SLICE
-        if expected is None and isinstance(device, Battery):
+        if expected is None and device.role is Role.STORAGE:
             return  # it follows the home, which is not known yet
         energies = expected.energy_by_slice(start, count) if expected else [0.0] * count
         elements: list[Fields] = []

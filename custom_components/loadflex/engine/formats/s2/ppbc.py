@@ -17,8 +17,6 @@ from s2python.ppbc import (
     PPBCStartInterruptionInstruction,
 )
 
-from ...devices.appliance.job_pause import PausingJobDevice
-from ...devices.appliance.job_state import Resumption
 from ...devices.base import Device
 from ...model.errors import RefusedError
 from ...model.offer import Offer, OfferPart, OfferState
@@ -150,13 +148,13 @@ class ProfileControl(Control[Device[Any]]):
     def _pause(
         self, now: datetime, profile: _Profile, instruction: Instruction
     ) -> None:
-        device, start = self.device, instruction.due
-        if not isinstance(device, PausingJobDevice):
+        device, start = self.device.pausable, instruction.due
+        if device is None:
             raise RefusedError("pause_too_many", limit=0)
         length = longest(
             lambda each: device.pause_power(now, start, start + each) is not None,
             MINUTE,
-            device.state.limits.max_pause_duration,
+            device.longest_pause,
         )
         end = start + (length or MINUTE)
         device.book_pause(now, start, end, Reason.OUTSIDE_SCHEDULE)
@@ -164,8 +162,8 @@ class ProfileControl(Control[Device[Any]]):
 
     def _unpause(self, now: datetime, profile: _Profile, pause: Instruction) -> None:
         profile.pauses.remove(pause)
-        if isinstance(self.device, PausingJobDevice):
-            self.device.cancel_pause(now, Reason.OUTSIDE_SCHEDULE, pause.due)
+        if run := self.device.pausable:
+            run.cancel_pause(now, Reason.OUTSIDE_SCHEDULE, pause.due)
 
     @override
     def withdraw(self, now: datetime, instruction: Instruction) -> bool:
@@ -283,12 +281,8 @@ class ProfileControl(Control[Device[Any]]):
 
     @property
     def _interruptible(self) -> bool:
-        device = self.device
-        return (
-            isinstance(device, PausingJobDevice)
-            and device.state.limits.max_pauses_per_run > 0
-            and device.state.resumption is Resumption.RESUMES
-        )
+        run = self.device.pausable
+        return run is not None and run.may_pause
 
     def _follow(self, now: datetime, profile: _Profile) -> None:
         self._follow_pauses(now, profile)
@@ -327,9 +321,9 @@ class ProfileControl(Control[Device[Any]]):
 
     def _follow_pauses(self, now: datetime, profile: _Profile) -> None:
         device, outbox = self.device, self.outbox
-        if not isinstance(device, PausingJobDevice):
+        if (run := device.pausable) is None:
             return
-        booked = [each.asked_for for each in device.pauses]
+        booked = [each.asked_for for each in run.pauses]
         for pause in list(profile.pauses):
             if pause.due not in booked:
                 profile.pauses.remove(pause)
