@@ -7,11 +7,9 @@ from hypothesis import given, strategies as st
 
 from custom_components.loadflex.engine.formats.load_control import from_bytes
 from custom_components.loadflex.engine.formats.pasted import from_hex
-from custom_components.loadflex.engine.load_control.events import (
-    EventBook,
-    LoadControlEvent,
-)
+from custom_components.loadflex.engine.load_control.events import EventBook
 from custom_components.loadflex.engine.model.errors import RefusedError
+from custom_components.loadflex.engine.model.load_control import LoadControlEvent
 
 NOW = datetime(2026, 1, 1, tzinfo=UTC)
 WHOLE = from_hex("04030201 0504 07 8075e830 a005 09 0f 14 f8f8 3a07 ec 32 02")

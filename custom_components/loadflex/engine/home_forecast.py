@@ -8,20 +8,9 @@ from itertools import pairwise
 from math import inf
 from typing import Any
 
-from .devices.appliance.device import Appliance
-from .devices.appliance.forecast import of_appliance
 from .devices.base import Device
-from .devices.battery import Battery
-from .devices.battery.forecast import of_battery
-from .devices.charger import Charger
-from .devices.charger.forecast import of_charger
-from .devices.forecast import Prospect
-from .devices.loads.curtailable import Curtailable
-from .devices.loads.forecast import of_curtailable, of_generator, of_runtime
-from .devices.loads.generator import Generator
-from .devices.loads.runtime import RuntimeDevice
-from .devices.thermostatic import Thermostatic
-from .devices.thermostatic.forecast import of_thermostatic
+from .devices.forecast import DeviceForecast
+from .devices.kinds import kind_of
 from .home import Home
 from .model.daily import Period
 from .model.series import Interval, Series
@@ -92,30 +81,16 @@ class Forecast:
             return [Period(start, end)]
         return list(device.window.periods(self.outlook.now, end - SLICE))
 
-    def prospect(self, key: str) -> Prospect:
+    def of(self, key: str) -> DeviceForecast:
         """Return what is expected of a device."""
-        device, outlook, found = self.devices[key], self.outlook, Prospect()
-        match device:
-            case Appliance():
-                found = of_appliance(device, outlook.now)
-            case Thermostatic():
-                found = of_thermostatic(device, outlook, self.power_kw[key])
-            case Charger():
-                found = of_charger(device, outlook)
-            case Battery():
-                found = of_battery(device, outlook, self.power_kw[key], self.grid_kw)
-            case RuntimeDevice():
-                found = of_runtime(device, outlook.now)
-            case Curtailable():
-                found = of_curtailable(device, outlook.now)
-            case Generator():
-                found = of_generator(device, outlook.now)
+        device = self.devices[key]
+        found = kind_of(device).forecast(device, self)
         return replace(found, shifts=()) if device.hands_off else found
 
-    def saving(self, prospect: Prospect) -> float | None:
+    def saving(self, expected: DeviceForecast) -> float | None:
         """Return what will be booked, unless nothing moves or a price is a guess."""
-        amount = self._books.saving(prospect.shifts) if prospect.shifts else None
-        return None if amount is None else prospect.booked + amount
+        amount = self._books.saving(expected.shifts) if expected.shifts else None
+        return None if amount is None else expected.booked + amount
 
     @cached_property
     def _books(self) -> Books:

@@ -12,6 +12,8 @@ from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_CONTROL_ENTITY
+from ..engine.devices.kinds import rules_of
+from ..engine.devices.load_control import own_schedule
 from ..engine.devices.resource import is_offered
 from ..engine.formats.load_control import Message
 from ..engine.load_control.events import (
@@ -21,13 +23,7 @@ from ..engine.load_control.events import (
     Report,
     is_for_group,
 )
-from ..engine.load_control.steering import (
-    Demand,
-    classes_of,
-    own_schedule,
-    steer,
-    was_taken_back,
-)
+from ..engine.load_control.steering import Demand, steer, was_taken_back
 from ..engine.model.slices import MINUTE
 from ..settings import ENROLMENT_GROUP
 from ..storage.store import RecordStore
@@ -126,7 +122,7 @@ class LoadControlFeed(Feed):
     def _classes(self, key: str) -> int:
         runner = self.host.runners[key]
         domain, _ = split_entity_id(runner.settings[CONF_CONTROL_ENTITY])
-        return classes_of(runner.device, is_light=domain == Platform.LIGHT)
+        return rules_of(runner.device).classes(is_light=domain == Platform.LIGHT)
 
     async def _async_steer_changed(self) -> None:
         keys, self._changed = self._changed, set()

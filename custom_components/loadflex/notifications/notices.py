@@ -1,5 +1,6 @@
 """The one thing, if any, that the household should know about a device."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -9,6 +10,7 @@ from ..engine.devices.appliance.device import Appliance
 from ..engine.devices.appliance.job_state import Job, Phase
 from ..engine.devices.base import Device
 from ..engine.devices.charger import Charger
+from ..engine.devices.kinds import kind_of
 from ..engine.devices.loads.runtime import RuntimeDevice
 from ..engine.devices.thermostatic import Thermostatic
 from ..engine.model.daily import next_occurrence
@@ -63,16 +65,8 @@ class Notice:
 
 def notice_of(device: Device[Any], now: datetime) -> Notice | None:
     """Return what matters most about a device."""
-    match device:
-        case Appliance():
-            return _of_appliance(device, now)
-        case Charger():
-            return _of_charger(device)
-        case RuntimeDevice():
-            return _of_runtime(device)
-        case Thermostatic() if device.backstop.tripped:
-            return Notice(Topic.OFF_PAST_LIMIT, "off")
-    return None
+    of_kind = NOTICES[kind_of(device).name]
+    return of_kind(device, now) if of_kind else None
 
 
 def _of_appliance(device: Appliance, now: datetime) -> Notice | None:
@@ -105,7 +99,7 @@ def _missed_deadline(
     return deadline if end > deadline else None
 
 
-def _of_charger(device: Charger) -> Notice | None:
+def _of_charger(device: Charger, _now: datetime) -> Notice | None:
     visit = device.state.visit
     if visit is None or device.hands_off:
         return None
@@ -121,7 +115,7 @@ def _of_charger(device: Charger) -> Notice | None:
     return None
 
 
-def _of_runtime(device: RuntimeDevice) -> Notice | None:
+def _of_runtime(device: RuntimeDevice, _now: datetime) -> Notice | None:
     day = device.state.day
     short = device.reason in (Reason.TARGET_OUT_OF_REACH, Reason.POWER_LIMIT)
     if day and day.warned and short:
@@ -129,5 +123,20 @@ def _of_runtime(device: RuntimeDevice) -> Notice | None:
     return None
 
 
+def _of_thermostatic(device: Thermostatic, _now: datetime) -> Notice | None:
+    return Notice(Topic.OFF_PAST_LIMIT, "off") if device.backstop.tripped else None
+
+
 def _start_of(device: Device[Any]) -> datetime | None:
     return None if device.reason is Reason.PLANNING else device.next_start
+
+
+NOTICES: Final[dict[str, Callable[[Any, datetime], Notice | None] | None]] = {
+    "appliance": _of_appliance,
+    "thermostatic": _of_thermostatic,
+    "charger": _of_charger,
+    "battery": None,
+    "runtime": _of_runtime,
+    "curtailable": None,
+    "generator": None,
+}

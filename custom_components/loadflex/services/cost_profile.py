@@ -14,8 +14,9 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio
 
+from ..engine.devices.kinds import kind_of
 from ..engine.formats.native import local_time
-from ..engine.formats.smartcode import CLASSES_OF_KIND, LoadMessage
+from ..engine.formats.smartcode import LoadMessage
 from ..engine.model.errors import RefusedError
 from ..engine.model.slices import MINUTE
 from ..engine.model.status import Mode
@@ -110,7 +111,7 @@ def _row(runner: DeviceRunner[Any], plan: LoadPlan, wanted: str) -> dict[str, An
     row = {"device_id": runner.device_id, "name": runner.name, **_native(plan)}
     if wanted == "hex":
         group = int(runner.config_entry.data.get(ENROLMENT_GROUP, 0))
-        kind = CLASSES_OF_KIND[runner.subentry.subentry_type][0]
+        kind = kind_of(runner.device).smartcode_classes[0]
         del row["steps"]
         try:
             row["hex"] = bytes(LoadMessage.of(plan, kind, group)).hex()

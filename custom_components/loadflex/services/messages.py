@@ -12,13 +12,15 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.json import JsonObjectType
 
 from ..coordinator import LoadFlexCoordinator
+from ..engine.devices.kinds import kind_of
 from ..engine.formats import load_control
 from ..engine.formats.flexoffer import Dialect
 from ..engine.formats.native import local_time
 from ..engine.formats.pasted import from_hex
-from ..engine.formats.smartcode import CLASSES_OF_KIND, ApplianceClass, CostMessage
+from ..engine.formats.smartcode import CostMessage
 from ..engine.model.errors import RefusedError
 from ..engine.model.status import Mode
+from ..engine.smartcode.classes import ApplianceClass
 from ..feeds.cost_profile import CostProfileFeed
 from ..feeds.load_control import LoadControlFeed
 from ..text import refusal
@@ -49,7 +51,7 @@ async def _cost_profile(home: LoadFlexCoordinator, given: Message) -> JsonObject
         keys = [
             key
             for key, each in home.runners.items()
-            if message.appliance_class in CLASSES_OF_KIND[each.subentry.subentry_type]
+            if message.appliance_class in kind_of(each.device).smartcode_classes
             and each.device.state.limits.mode is Mode.COST_PROFILE
         ]
     if not keys:

@@ -33,17 +33,17 @@ def device_row(
     key: str,
 ) -> Row:
     """Return what the engine knows of a device."""
-    device, prospect = forecast.devices[key], forecast.prospect(key)
-    saving, offer = forecast.saving(prospect), device.open_offer
-    temperatures, count = prospect.temperatures, len(forecast.slices)
+    device, expected = forecast.devices[key], forecast.of(key)
+    saving, offer = forecast.saving(expected), device.open_offer
+    temperatures, count = expected.temperatures, len(forecast.slices)
     return {
         "mode": str(device.state.limits.mode),
         "status": str(device.status),
         "reason": str(device.explanation),
         "next_start": _time(device.next_start),
-        "done_by": _time(prospect.done_by),
-        "deadline": _time(prospect.deadline),
-        "at_risk": prospect.at_risk,
+        "done_by": _time(expected.done_by),
+        "deadline": _time(expected.deadline),
+        "at_risk": expected.at_risk,
         "expected_saving": saving and round(saving, 4),
         "windows": [
             {"start": _time(each.start), "end": _time(each.end)}
@@ -53,7 +53,7 @@ def device_row(
         "decisions": [decision_row(each) for each in agenda.get(key, ())],
         "power_kw": [round(each, 3) for each in forecast.power_kw[key]],
         "temperature": temperatures and _temperatures(hass, temperatures, count),
-        "charge": prospect.charges and _charges(prospect.charges),
+        "charge": expected.charges and _charges(expected.charges),
     }
 
 

@@ -1,9 +1,10 @@
 """The devices in cost profile mode, as members of their home's unit."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from itertools import groupby, pairwise
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final, Protocol
 
 import numpy as np
 
@@ -12,25 +13,43 @@ from ..devices.base import Device, Role
 from ..devices.battery import Battery
 from ..devices.charger import Charger
 from ..devices.charger.split import reserve
+from ..devices.kinds import Commitment, kind_of
 from ..devices.loads.curtailable import Curtailable
-from ..devices.loads.generator import Generator
 from ..devices.loads.load import periods_of
-from ..devices.loads.load_runs import StartedLoad
+from ..model.connection import PowerLimit
 from ..model.errors import RefusedError
 from ..model.schedule import Schedule, Source, Step, energy_steps
 from ..model.slices import HOUR, slice_start
 from ..model.status import Mode, Reason, Status
+from ..money.prices import PriceBook
 from ..planning.needs import Allocation, ChargeNeed
 from ..planning.problem import Problem
 from ..smartcode.profiles import CostProfile, LoadPlan
 from ..smartcode.unit import Unit
+from ..standstill import Standstill
 from .turn import Turn, at_dear_levels, at_levels, without_money
-
-if TYPE_CHECKING:
-    from ..home import Home
 
 _COMMITTED: Final = HOUR
 """How far ahead a device commits whose work has no end."""
+
+
+class _HomeState(Protocol):
+    prices: PriceBook
+    power_limit: PowerLimit | None
+
+
+class Home(Protocol):
+    """What the members need of their home."""
+
+    devices: Mapping[str, Device[Any]]
+    standstill: Standstill
+
+    @property
+    def state(self) -> _HomeState:
+        """Its prices and its power limit."""
+
+    def without(self, now: datetime, device: Device[Any]) -> Problem:
+        """Return the home around a device that plans alone."""
 
 
 class Members:
@@ -146,14 +165,9 @@ class Members:
         """Publish a new plan. No commitment outlasts the profile that it rests on."""
         state, base = self.unit.state, self.unit.base_for(device.id, now)
         until, runs = slice_start(now) + _COMMITTED, periods_of(_load_of(device))
-        if (
-            runs
-            and isinstance(device, StartedLoad)
-            and not isinstance(device, Generator)
-        ):
-            until = runs[0].end
-        elif runs and isinstance(device, JobDevice | Charger):
-            until = runs[-1].end
+        commitment = kind_of(device).commitment
+        if runs and commitment is not Commitment.HOUR:
+            until = runs[0 if commitment is Commitment.NEXT_RUN else -1].end
         if state.committing and base:
             state.grounds[device.id] = _grounds(device, self._home.state.power_limit)
             self._publish(now, device, min(until, base.end))

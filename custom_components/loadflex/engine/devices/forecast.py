@@ -1,10 +1,12 @@
 """What is expected to come of a device's plan."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Protocol
 
 from ..money.savings import Shift
+from ..planning.outlook import Outlook
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +29,7 @@ class Charges:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prospect:
+class DeviceForecast:
     """Of the run, charge or steering that is under way, or else of the next."""
 
     done_by: datetime | None = None
@@ -39,3 +41,19 @@ class Prospect:
     """What has been booked of it already."""
     temperatures: Temperatures | None = None
     charges: Charges | None = None
+
+
+class ForecastInputs(Protocol):
+    """The home's coming slices, if every device does as it expects."""
+
+    @property
+    def outlook(self) -> Outlook:
+        """Prices and weather."""
+
+    @property
+    def power_kw(self) -> Mapping[str, Sequence[float]]:
+        """What each device draws."""
+
+    @property
+    def grid_kw(self) -> Sequence[float]:
+        """What the meter shows."""

@@ -12,7 +12,7 @@ import numpy as np
 from ..devices.base import Device, Role
 from ..devices.battery import Battery
 from ..devices.battery.flexibility import Storage
-from ..devices.kinds import resource_of
+from ..devices.kinds import kind_of
 from ..devices.loads.curtailable import Curtailable
 from ..devices.resource import (
     Course,
@@ -84,7 +84,7 @@ class Survey:
     def _loads(self) -> list[Resource[Any]]:
         """All but the batteries, the least harmful first."""
         loads = (x for x in self._devices if x.role is not Role.STORAGE)
-        found = [resource_of(each, self._minutes) for each in loads]
+        found = [kind_of(each).resource(each, self._minutes) for each in loads]
         for each in found:
             each.expect_sun(np.maximum(-self._rest.low, 0.0))
         return sorted(found, key=lambda each: each.harm)

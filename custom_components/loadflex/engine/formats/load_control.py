@@ -8,8 +8,9 @@ from reprlib import repr as brief
 from struct import Struct
 from typing import Any, Final
 
-from ..load_control.events import Cancellation, DeviceClass, LoadControlEvent
+from ..load_control.events import Cancellation
 from ..model.errors import RefusedError
+from ..model.load_control import DeviceClass, LoadControlEvent
 from ..model.slices import MINUTE
 from .zigbee import EPOCH, instant_of, seconds_of, unpacked
 

@@ -7,7 +7,6 @@ it builds: little-endian, and seconds since 2000-01-01 UTC, with zero for now.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from enum import IntEnum
 from itertools import accumulate, batched, chain, groupby, pairwise
 from math import ceil, gcd
 from struct import Struct
@@ -32,33 +31,6 @@ _LOAD_HEAD: Final = Struct("<BBHHIB")
 
 type Pairs = tuple[tuple[int, int], ...]
 """A level and a duration for each step, in the message's units."""
-
-
-class ApplianceClass(IntEnum):
-    """The report numbers no class, so these follow the order of its tables."""
-
-    ALL = 0
-    VARSVC = 1
-    THMSVC = 2
-    SCDSVC = 3
-    ETOSVC = 4
-    CHACON = 5
-    COMCON = 6
-    CUSCON = 7
-    ENSTOR = 8
-    LENGEN = 9
-
-
-CLASSES_OF_KIND: Final = {
-    "appliance": (ApplianceClass.SCDSVC,),
-    "thermostatic": (ApplianceClass.THMSVC,),
-    "charger": (ApplianceClass.CHACON,),
-    "runtime": (ApplianceClass.COMCON,),
-    "curtailable": (ApplianceClass.VARSVC, ApplianceClass.ETOSVC),
-    "battery": (ApplianceClass.ENSTOR,),
-    "generator": (ApplianceClass.LENGEN,),
-}
-"""A kind answers to all of its classes, and sends as the first."""
 
 
 @dataclass(frozen=True, slots=True)

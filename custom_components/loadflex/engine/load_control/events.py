@@ -1,41 +1,25 @@
-"""Zigbee Load Control Events: what they ask, and which of them is in force."""
+"""The Load Control Events that a home has got, and which of them is in force."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from enum import IntEnum, IntFlag, auto
+from enum import IntEnum
 from typing import Final, NamedTuple
 
 from mashumaro import DataClassDictMixin
 
 from ..model.errors import RefusedError
+from ..model.load_control import (
+    DeviceClass,
+    LoadControlEvent,
+)
 from ..model.slices import MINUTE
 
 RANDOM_DELAY: Final = 30 * MINUTE
 MAX_EVENTS: Final = 100
-GREEN: Final = 1
-SAVE_MOST: Final = 6
-EMERGENCIES: Final = range(7, 10)
 
 type Chance = Callable[[], float]
 """Draws a number from 0 to 1."""
-
-
-class DeviceClass(IntFlag):
-    """The bits of the Device Class field."""
-
-    HVAC = auto()
-    STRIP_HEATER = auto()
-    WATER_HEATER = auto()
-    POOL_PUMP = auto()
-    SMART_APPLIANCE = auto()
-    IRRIGATION_PUMP = auto()
-    COMMERCIAL = auto()
-    SIMPLE_LOAD = auto()
-    OUTDOOR_LIGHTING = auto()
-    INDOOR_LIGHTING = auto()
-    ELECTRIC_VEHICLE = auto()
-    GENERATION = auto()
 
 
 class EventStatus(IntEnum):
@@ -48,40 +32,6 @@ class EventStatus(IntEnum):
     SUPERSEDED = 0x07
     EXPIRED = 0xFB
     REJECTED = 0xFE
-
-
-@dataclass(frozen=True, kw_only=True)
-class LoadControlEvent(DataClassDictMixin):
-    """An event as it was sent. None is now, or unused. Temperatures are in °C."""
-
-    event_id: int
-    device_class: int
-    group: int = 0
-    start: datetime | None = None
-    duration: timedelta
-    criticality: int
-    cooling_offset: float | None = None
-    heating_offset: float | None = None
-    cooling_setpoint: float | None = None
-    heating_setpoint: float | None = None
-    load_adjustment: int | None = None
-    duty_cycle: int | None = None
-    randomize_start: bool = False
-    randomize_end: bool = False
-
-    @property
-    def wants_more(self) -> bool:
-        """Whether it asks for more than the usual load."""
-        return (self.load_adjustment or 0) > 0 and not self.off_share()
-
-    def off_share(self, *, by_criticality: bool = True) -> float:
-        """Return the share of the time in which it wants a device off."""
-        shares = [] if self.duty_cycle is None else [1 - self.duty_cycle / 100]
-        if self.load_adjustment is not None:
-            shares.append(max(-self.load_adjustment / 100, 0.0))
-        if by_criticality and not shares:
-            return min((self.criticality - GREEN) / (SAVE_MOST - GREEN), 1.0)
-        return max(shares, default=0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

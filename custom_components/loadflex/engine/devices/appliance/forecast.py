@@ -8,20 +8,21 @@ from ...model.offer import OfferState
 from ...model.schedule import Step
 from ...model.slices import MINUTE, SLICE
 from ...money.savings import Shift, shifts_of_run
-from ..forecast import Prospect
+from ..forecast import DeviceForecast, ForecastInputs
 from .device import Appliance
 from .job_state import WAITING, Job
 from .sequence_run import REARM, SETTLE
 
 
-def of_appliance(device: Appliance, now: datetime) -> Prospect:
-    """Return the prospect of the run that waits or is under way."""
+def of_appliance(device: Appliance, home: ForecastInputs) -> DeviceForecast:
+    """Return the forecast of the run that waits or is under way."""
+    now = home.outlook.now
     if (job := device.state.job) is None:
-        return Prospect()
+        return DeviceForecast()
     deadline = device.finish_by(now)
     if (run := device.expected) is None:
         late = deadline is not None and now + device.profile.duration > deadline
-        return Prospect(deadline=deadline, at_risk=late)
+        return DeviceForecast(deadline=deadline, at_risk=late)
     end = run.end
     if job.parts:
         shifts = _shifts_of_parts(job)
@@ -35,7 +36,7 @@ def of_appliance(device: Appliance, now: datetime) -> Prospect:
             steps = [Step(SLICE, each) for each in profile.mean_kwh]
             start = job.started_at or holds[0].start
             shifts = shifts_of_run(start, _by_minute(steps), holds)
-    return Prospect(
+    return DeviceForecast(
         done_by=end if end > now else None,
         deadline=deadline,
         at_risk=deadline is not None and max(end, now) > deadline,

@@ -251,3 +251,9 @@ class Storage(Resource[Battery]):
         step = steady(0.0 if own else forced, length)
         source = Source.DEVICE if own else Source.OUTSIDE
         return Schedule(event.start, (step,), source, event.sender)
+
+
+def standing_alone(device: Battery, minutes: Minutes) -> Storage:
+    """Return a battery as the matrix sees it in a home with no other load."""
+    nothing = np.zeros(minutes.count)
+    return Storage(device, minutes, Course(nothing, nothing, nothing), nothing > 0)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ...money.savings import Shift
 from ...planning.outlook import Outlook
-from ..forecast import Charges, Prospect
+from ..forecast import Charges, DeviceForecast, ForecastInputs
 from ..snapshot import snapshot
 from . import Battery
 from .balance import NOISE_KW
@@ -13,13 +13,9 @@ from .model import Grip
 from .shadow import count_against_shadow, is_level
 
 
-def of_battery(
-    device: Battery,
-    outlook: Outlook,
-    power_kw: Sequence[float],
-    grid_kw: Sequence[float],
-) -> Prospect:
-    """Return the prospect from being forced until that makes no more difference."""
+def of_battery(device: Battery, home: ForecastInputs) -> DeviceForecast:
+    """Return the forecast from being forced until that makes no more difference."""
+    outlook, power_kw, grid_kw = home.outlook, home.power_kw[device.id], home.grid_kw
     state, store, predicted = device.state, device.store, None
     if store.soc is not None and device.expected:
         hardware, predicted = store.hardware, [store.kwh / store.hardware.capacity_kwh]
@@ -30,9 +26,9 @@ def of_battery(
         current=store.soc, target=state.limits.reserve, predicted=predicted
     )
     if predicted is None or not device.counts_savings:
-        return Prospect(charges=charges)
+        return DeviceForecast(charges=charges)
     before, apart = state.savings_when_level, not is_level(store)
-    return Prospect(
+    return DeviceForecast(
         shifts=_shifts(device, outlook, power_kw, grid_kw),
         booked=state.savings - before if apart and before is not None else 0.0,
         charges=charges,

@@ -4,13 +4,14 @@ from datetime import datetime
 from functools import cached_property
 from itertools import groupby
 from math import ceil, floor, inf
-from typing import Final, override
+from typing import Any, Final, override
 
 import numpy as np
 
 from ...model.leeway import Harm
 from ...model.schedule import Schedule, Source, Step
 from ...model.slices import HOUR
+from ..movable import Movable
 from ..resource import (
     NO_TIME,
     Course,
@@ -151,3 +152,11 @@ class Charging(Resource[Charger]):
                 steps.append(Step(length, energy))
                 at += length
         return since, steps
+
+
+def charger_resource(device: Charger, minutes: Minutes) -> Resource[Any]:
+    """Return a charger as the matrix sees it."""
+    if device.moves_whole:
+        return Movable(device, minutes)
+    visit = device.state.visit
+    return Charging(device, minutes, visit) if visit else Resource(device, minutes)

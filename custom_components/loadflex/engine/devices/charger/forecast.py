@@ -8,7 +8,7 @@ from typing import Final
 from ...model.schedule import Schedule, Step
 from ...model.slices import HOUR, next_boundary, slice_start
 from ...planning.outlook import Outlook
-from ..forecast import Charges, Prospect
+from ..forecast import Charges, DeviceForecast, ForecastInputs
 from . import Charger
 from .curve import EFFICIENCY, Demand
 from .savings import shifts_of
@@ -22,25 +22,26 @@ type _Draw = tuple[datetime, float, float]
 """A start, an energy within one slice from then on, and the most power for it."""
 
 
-def of_charger(device: Charger, outlook: Outlook) -> Prospect:
-    """Return the prospect of the car that is plugged in."""
+def of_charger(device: Charger, home: ForecastInputs) -> DeviceForecast:
+    """Return the forecast of the car that is plugged in."""
+    outlook = home.outlook
     visit, limits, now = device.state.visit, device.state.limits, outlook.now
     draws = list(_draws(device, visit, outlook)) if visit else []
     charges = _charges(device, outlook, draws) if device.hardware.has_soc else None
     if visit is None or visit.finished:
-        return Prospect(charges=charges)
+        return DeviceForecast(charges=charges)
     deadline = visit.deadline if limits.use_ready_by else None
     at_risk = bool(device.shortfall_kwh) or (
         deadline is not None and visit.stalled_at is not None
     )
     if not draws or not device.knows_demand:
-        return Prospect(deadline=deadline, at_risk=at_risk, charges=charges)
+        return DeviceForecast(deadline=deadline, at_risk=at_risk, charges=charges)
     start, energy, power_kw = draws[-1]
     end = min(start + abs(energy) / power_kw * HOUR, next_boundary(start))
     # A person's charge goes on past the target.
     late = deadline and not visit.override and end > deadline + OUT_OF_REACH
     moved = visit.moved or draws[0][0] > now or device.has_outside_schedule
-    return Prospect(
+    return DeviceForecast(
         done_by=end,
         deadline=deadline,
         at_risk=at_risk or bool(late),

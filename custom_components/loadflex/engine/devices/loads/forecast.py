@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from ...model.daily import Period
 from ...model.slices import HOUR, MINUTE, next_boundary, slice_start
 from ...money.savings import Shift
-from ..forecast import Prospect
+from ..forecast import DeviceForecast, ForecastInputs
 from .curtailable import Curtailable
 from .generator import Generator
 from .load import NO_TIME, clipped, length, periods_of
@@ -16,18 +16,19 @@ from .runtime import RuntimeDevice
 from .runtime_day import Day, day_ends, opening_of
 
 
-def of_runtime(device: RuntimeDevice, now: datetime) -> Prospect:
-    """Return the prospect of today's minutes, or once those are over, tomorrow's."""
+def of_runtime(device: RuntimeDevice, home: ForecastInputs) -> DeviceForecast:
+    """Return the forecast of today's minutes, or once those are over, tomorrow's."""
+    now = home.outlook.now
     state, owed = device.state, device.remaining
     if (day := state.day) is None or not state.limits.daily_runtime:
-        return Prospect()
+        return DeviceForecast()
     if (owed <= SLACK and not state.started_at) or now >= day.opening.end:
         end = day_ends(day.end, device.window)
         opening, owed = opening_of(end, device.window), state.limits.daily_runtime
         day = Day(end=end, opening=opening, unmoved_start=opening.start)
     first, deadline = max(now, day.opening.start), day.opening.end
     if device.hands_off:
-        return Prospect()
+        return DeviceForecast()
     runs = clipped(periods_of(device.expected), first, deadline)
     if (left := owed - length(runs)) > SLACK and not state.left_off_until:
         # Whatever nobody has placed runs at the last moment.
@@ -38,7 +39,7 @@ def of_runtime(device: RuntimeDevice, now: datetime) -> Prospect:
     for run in clipped(runs, state.asked_until or now, deadline):
         for at, duration in _by_slice(run):
             after.place(at, duration, device.full_kw * (duration / HOUR))
-    return Prospect(
+    return DeviceForecast(
         done_by=runs[-1].end if runs else None,
         deadline=deadline,
         at_risk=deadline - first < owed - MINUTE,
@@ -46,28 +47,30 @@ def of_runtime(device: RuntimeDevice, now: datetime) -> Prospect:
     )
 
 
-def of_generator(device: Generator, now: datetime) -> Prospect:
-    """Return the prospect of what is left of its present run, or of its next."""
+def of_generator(device: Generator, home: ForecastInputs) -> DeviceForecast:
+    """Return the forecast of what is left of its present run, or of its next."""
+    now = home.outlook.now
     runs = [each for each in periods_of(device.expected) if each.end > now]
     if not runs or device.hands_off:
-        return Prospect()
+        return DeviceForecast()
     state, shifts = device.state, []
     for run in clipped(runs[:1], state.asked_until or now, runs[0].end):
         for at, duration in _by_slice(run):
             made = device.full_kw * (duration / HOUR)
             shifts.append(Shift(slice_start(at), -made, made * state.limits.fuel_cost))
-    return Prospect(done_by=runs[0].end, shifts=_with(state.unbooked, shifts))
+    return DeviceForecast(done_by=runs[0].end, shifts=_with(state.unbooked, shifts))
 
 
-def of_curtailable(device: Curtailable, now: datetime) -> Prospect:
-    """Return the prospect of what is left of its present cut, or of its next."""
+def of_curtailable(device: Curtailable, home: ForecastInputs) -> DeviceForecast:
+    """Return the forecast of what is left of its present cut, or of its next."""
+    now = home.outlook.now
     cuts = [Period(x.start, x.end) for x in device.agenda() if x.end > now]
     shifts = [
         Shift(slice_start(at), -device.sheddable_kw * (duration / HOUR))
         for cut in cuts[:1]
         for at, duration in _by_slice(Period(max(cut.start, now), cut.end))
     ]
-    return Prospect(shifts=_with(device.state.unbooked, shifts))
+    return DeviceForecast(shifts=_with(device.state.unbooked, shifts))
 
 
 def _with(unbooked: Shift | None, shifts: list[Shift]) -> list[Shift]:

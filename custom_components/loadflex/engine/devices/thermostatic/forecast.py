@@ -9,7 +9,7 @@ from ...learning.thermal.dynamics import Dynamics
 from ...model.slices import SLICE_HOURS, slice_start
 from ...money.savings import Shift
 from ...planning.outlook import Outlook
-from ..forecast import Prospect, Temperatures
+from ..forecast import DeviceForecast, ForecastInputs, Temperatures
 from . import CyclingThermostatic, Thermostatic
 from .band import Band
 from .interruptions import is_off
@@ -18,10 +18,9 @@ from .savings import SteeredSlice, is_complete, shifts_of
 _HOT_SLICES: Final = 2
 
 
-def of_thermostatic(
-    device: Thermostatic, outlook: Outlook, power_kw: Sequence[float]
-) -> Prospect:
-    """Return the prospect from its next steering until it has recovered."""
+def of_thermostatic(device: Thermostatic, home: ForecastInputs) -> DeviceForecast:
+    """Return the forecast from its next steering until it has recovered."""
+    outlook, power_kw = home.outlook, home.power_kw[device.id]
     learner, band = device.learner, device.band
     current = learner.readings.temperature_at(outlook.now)
     pushes = [_push(device, band, start) for start in outlook.edges[:-1]]
@@ -46,9 +45,9 @@ def of_thermostatic(
         )
     if cycled_kw:
         # Cycles are planned a few at a time, but booked by the day.
-        return Prospect(temperatures=temperatures)
+        return DeviceForecast(temperatures=temperatures)
     slices = _slices(device, outlook, pushes, power_kw, levels)
-    return Prospect(shifts=_shifts(device, slices), temperatures=temperatures)
+    return DeviceForecast(shifts=_shifts(device, slices), temperatures=temperatures)
 
 
 def _cycled_kw(

@@ -7,10 +7,8 @@ from typing import Any, Final
 from s2python.common import ControlType, RoleType
 
 from ...devices.base import Device, Role
-from ...devices.battery import Battery
 from ...devices.charger import Charger
-from ...devices.loads.curtailable import Curtailable
-from ...devices.loads.load_runs import StartedLoad
+from ...devices.kinds import kind_of
 from ...devices.thermostatic import Thermostatic
 from .control import Control, Outbox
 from .frbc import FillControl
@@ -31,25 +29,34 @@ _ROLES: Final = {
 type Controls = dict[ControlType, Callable[[str, Outbox], Control[Any]]]
 
 
+def _of_thermostatic(device: Thermostatic) -> Controls:
+    store, controls = HeatStore(device), {}
+    if device.learner.model.trusted and len(set(store.levels())) > 1:
+        controls[FRBC] = partial(FillControl, store)
+    return {**controls, OMBC: partial(ModeControl, InterruptedModes(device))}
+
+
+def _of_charger(device: Charger) -> Controls:
+    fills = not device.moves_whole and device.hardware.has_soc and device.whole_kwh
+    controls = {FRBC: partial(FillControl, CarStore(device))} if fills else {}
+    return {**controls, PPBC: partial(ProfileControl, device)}
+
+
+CONTROLS: Final[dict[str, Callable[[Any], Controls]]] = {
+    "appliance": lambda x: {PPBC: partial(ProfileControl, x)},
+    "thermostatic": _of_thermostatic,
+    "charger": _of_charger,
+    "battery": lambda x: {FRBC: partial(FillControl, BatteryStore(x))},
+    "runtime": lambda x: {OMBC: partial(ModeControl, StartedModes(x))},
+    "curtailable": lambda x: {OMBC: partial(ModeControl, CurtailedModes(x))},
+    "generator": lambda x: {OMBC: partial(ModeControl, StartedModes(x))},
+}
+"""By kind. It stands apart from the table of kinds, so that s2-python loads late."""
+
+
 def controls_of(device: Device[Any]) -> Controls:
     """Return how to begin each control type that it has now, the best first."""
-    if isinstance(device, Battery):
-        return {FRBC: partial(FillControl, BatteryStore(device))}
-    if isinstance(device, StartedLoad):
-        return {OMBC: partial(ModeControl, StartedModes(device))}
-    if isinstance(device, Curtailable):
-        return {OMBC: partial(ModeControl, CurtailedModes(device))}
-    controls: Controls = {}
-    if isinstance(device, Thermostatic):
-        store = HeatStore(device)
-        if device.learner.model.trusted and len(set(store.levels())) > 1:
-            controls[FRBC] = partial(FillControl, store)
-        return controls | {OMBC: partial(ModeControl, InterruptedModes(device))}
-    if isinstance(device, Charger):
-        splits = device.state.limits.use_ready_by
-        if splits and device.hardware.has_soc and device.whole_kwh:
-            controls[FRBC] = partial(FillControl, CarStore(device))
-    return controls | {PPBC: partial(ProfileControl, device)}
+    return CONTROLS[kind_of(device).name](device)
 
 
 def roles_of(device: Device[Any]) -> list[RoleType]:
