@@ -14,7 +14,7 @@ from custom_components.loadflex.engine.devices.charger import (
     Hardware,
 )
 from custom_components.loadflex.engine.devices.charger.curve import Demand
-from custom_components.loadflex.engine.devices.charger.terms import Terms
+from custom_components.loadflex.engine.devices.charger.terms import ChargeTerms
 from custom_components.loadflex.engine.model.daily import DailyWindow, next_occurrence
 from custom_components.loadflex.engine.model.errors import RefusedError
 from custom_components.loadflex.engine.model.leeway import Nudge
@@ -246,7 +246,7 @@ def test_no_limit_is_ever_broken(hardware, soc, split, actions):
 def test_a_schedule_inside_the_offer_is_acceptable(
     soc, target, minutes, discharge, closes, luck
 ):
-    terms = Terms(
+    terms = ChargeTerms(
         demand=Demand.of_battery(11, WHOLE_KWH, soc, target),
         deadline=START + minutes * MINUTE,
         window=DailyWindow(time(20) if closes.hour else time.min, closes, UTC),

@@ -22,7 +22,7 @@ from loadflex_cli.community.planning import (
 )
 from loadflex_cli.community.planning.case import community_from_case
 from loadflex_cli.community.planning.fleets.thermal_grid import (
-    Store,
+    ThermalStore,
     cheapest_way,
     least_cost as least_heating_cost,
 )
@@ -82,7 +82,7 @@ def test_the_grid_of_heat_errs_on_the_safe_side_however_coarse(cells):
         for at in range(10):
             level = keep[at] * level + gain[at] * ways[:, at] + drift[at]
             valid &= np.abs(level) <= 1
-        store = Store(0.0, keep, gain, drift, -np.ones(10), np.ones(10), cells)
+        store = ThermalStore(0.0, keep, gain, drift, -np.ones(10), np.ones(10), cells)
         exact = (ways[valid] @ cost).min()
         assert least_heating_cost(store, cost) <= exact
         way = cheapest_way(store, cost)

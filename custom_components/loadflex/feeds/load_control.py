@@ -23,7 +23,7 @@ from ..engine.load_control.events import (
     Report,
     is_for_group,
 )
-from ..engine.load_control.steering import Demand, steer, was_taken_back
+from ..engine.load_control.steering import TimedEvent, steer, was_taken_back
 from ..engine.model.slices import MINUTE
 from ..settings import ENROLMENT_GROUP
 from ..storage.store import RecordStore
@@ -163,7 +163,7 @@ class LoadControlFeed(Feed):
                     booking.opted_out.append(key)
                 else:
                     end = booking.end_for(classes)
-                    demand = Demand(booking.event, booking.start, end)
+                    demand = TimedEvent(booking.event, booking.start, end)
             self._wake_at(steer(device, now, demand))
             if own := own_schedule(device):
                 self._held_until[key] = own.end if own.start <= now else own.start

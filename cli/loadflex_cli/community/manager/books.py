@@ -24,7 +24,7 @@ from custom_components.loadflex.engine.model.slices import (
 )
 
 from .book import Line, Promise
-from .market import Terms
+from .market import MarketTerms
 from .members import Member, fits, has_begun
 from .slices import Slices
 from .steering import rebates
@@ -37,7 +37,7 @@ _MOST_ASSIGNMENTS: Final = 2 * MOST_OFFERS
 """So many fit a message. The broker would cut the manager off for a larger one."""
 
 
-def update(now: datetime, member: Member, terms: Terms | None) -> None:
+def update(now: datetime, member: Member, terms: MarketTerms | None) -> None:
     """Bring a member's book up to date. To do so twice changes nothing."""
     _tidy(now, member)
     _note_matrix(now, member)
@@ -91,7 +91,7 @@ def _note_matrix(now: datetime, member: Member) -> None:
     member.book = member.book.rewritten(_MATRIX, start, [line])
 
 
-def _note_plan(member: Member, terms: Terms | None) -> None:
+def _note_plan(member: Member, terms: MarketTerms | None) -> None:
     """Owe a steered home a rebate on the energy that its load plan has newly placed."""
     state, before, plan = member.state, member.book.plan, None
     if state and state.steered and max(state.plan_kw) > 0:

@@ -48,7 +48,7 @@ from .bids import baseline_kw, hourly_bids, summed_matrix
 from .book import Book
 from .config import Config
 from .ledger import RECONNECT_WITHIN, Ledger
-from .market import Market, Terms
+from .market import Market, MarketTerms
 from .members import Member, check_believable, fits
 from .outbox import Outbox, Publication
 from .round import Answers, Round
@@ -265,7 +265,7 @@ class Manager:
         after = member.online, member.state, member.replies.refused
         self._changed(now, replan=before != after)
 
-    def _note(self, now: datetime, terms: Terms | None, *, patient: bool) -> None:
+    def _note(self, now: datetime, terms: MarketTerms | None, *, patient: bool) -> None:
         """Update the books of those with news, and each quarter hour all of them."""
         everyone = self._noted_slice != slice_start(now)
         for name in self._members if everyone else self._unnoted:

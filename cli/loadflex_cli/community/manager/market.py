@@ -18,7 +18,7 @@ KEPT: Final = 3 * DAY
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class MarketTerms:
     """What holds on some slices. Where there is no target, it is NaN."""
 
     slices: Slices
@@ -82,12 +82,12 @@ class Market:
             run.append(pair)
         return Prices(first, *zip(*run, strict=True)) if run else None
 
-    def terms(self, slices: Slices) -> Terms | None:
+    def terms(self, slices: Slices) -> MarketTerms | None:
         """Return the terms, with the last day's prices where none are known yet."""
         if (prices := self.known(slices.start)) is None:
             return None
         target = self.target or Target(slices.start, ())
-        return Terms(
+        return MarketTerms(
             slices,
             slices.continued(prices.start, prices.buy),
             slices.continued(prices.start, prices.sell),

@@ -24,7 +24,7 @@ from ..planning import (
 from ..planning.bill import Bill
 from .aggregation import Aggregate, Placement, Shape, grouped
 from .filling import cheapest_energy
-from .market import Terms
+from .market import MarketTerms
 from .totals import wanted_totals
 
 OVER_KW: Final = 0.01
@@ -80,7 +80,9 @@ class Site:
         )
 
 
-def place_together(sites: Mapping[str, Site], terms: Terms) -> dict[str, Placements]:
+def place_together(
+    sites: Mapping[str, Site], terms: MarketTerms
+) -> dict[str, Placements]:
     """Place all offers. Those that no home's own limit binds go as aggregates."""
     placed: dict[str, Placements] = {name: {} for name in sites}
     every = {(name, key): x for name in sites for key, x in sites[name].shapes.items()}
@@ -100,7 +102,7 @@ def place_together(sites: Mapping[str, Site], terms: Terms) -> dict[str, Placeme
     return placed
 
 
-def place_apart(sites: Mapping[str, Site], terms: Terms) -> dict[str, Placements]:
+def place_apart(sites: Mapping[str, Site], terms: MarketTerms) -> dict[str, Placements]:
     """Place each home's offers as it would without the community."""
     homes = {}
     for name, site in sites.items():
@@ -123,7 +125,7 @@ def place_apart(sites: Mapping[str, Site], terms: Terms) -> dict[str, Placements
 
 
 def _solved(
-    sites: Mapping[str, Site], shapes: Mapping[Key, Shape], terms: Terms
+    sites: Mapping[str, Site], shapes: Mapping[Key, Shape], terms: MarketTerms
 ) -> dict[Key, Placement]:
     def problem(totals: Mapping[Key, float]) -> CommunityProblem:
         needs: dict[str, dict[str, OfferNeed]] = {each: {} for each in ("", *sites)}
@@ -223,7 +225,7 @@ def _household(site: Site, needs: Mapping[str, OfferNeed]) -> Household:
     )
 
 
-def _outlook(terms: Terms) -> Outlook:
+def _outlook(terms: MarketTerms) -> Outlook:
     count = terms.slices.count
     return Outlook(
         now=terms.slices.start,

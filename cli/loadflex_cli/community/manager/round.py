@@ -14,7 +14,7 @@ from custom_components.loadflex.engine.model.slices import SLICE_HOURS
 from custom_components.loadflex.engine.planning.simple.market import Floats
 
 from .aggregation import Placement, Shape
-from .market import Terms
+from .market import MarketTerms
 from .members import Member, digest
 from .placing import OVER_KW, Placements, Site, place_apart, place_together
 
@@ -40,7 +40,7 @@ class Round:
     """It shares nothing with the manager, so it can be answered on another thread."""
 
     now: datetime
-    terms: Terms
+    terms: MarketTerms
     members: Sequence[Member]
 
     def answer(self) -> Answers:

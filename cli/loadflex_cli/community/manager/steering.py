@@ -15,7 +15,7 @@ from custom_components.loadflex.engine.model.slices import EPOCH, HOUR, SLICE
 from custom_components.loadflex.engine.planning.simple.market import Floats
 from custom_components.loadflex.engine.smartcode.curves import Curve
 
-from .market import Terms
+from .market import MarketTerms
 from .members import Member
 
 _TURNS: Final = 20
@@ -39,7 +39,11 @@ class Steering:
         self._next = 0
 
     def turn(
-        self, now: datetime, terms: Terms, members: Sequence[Member], total_kw: Floats
+        self,
+        now: datetime,
+        terms: MarketTerms,
+        members: Sequence[Member],
+        total_kw: Floats,
     ) -> None:
         """Give new profiles to the next group that needs any."""
         steered = sorted(
@@ -62,7 +66,9 @@ class Steering:
 class _Fold:
     """The community's load, folded into its prices."""
 
-    def __init__(self, terms: Terms, steered: list[Member], total_kw: Floats) -> None:
+    def __init__(
+        self, terms: MarketTerms, steered: list[Member], total_kw: Floats
+    ) -> None:
         self._terms, self._total_kw = terms, total_kw
         edges = np.arange(terms.slices.count + 1) * SLICE.total_seconds()
         self._usual = Curve(edges, terms.buy).usual_difference
@@ -115,12 +121,12 @@ class _Fold:
         return levels
 
 
-def own_prices(member: Member, terms: Terms) -> Floats:
+def own_prices(member: Member, terms: MarketTerms) -> Floats:
     """Return what one more kWh would cost a home alone."""
     return np.where(member.base_kw(terms.slices) < 0, terms.sell, terms.buy)
 
 
-def rebates(member: Member, terms: Terms) -> Floats:
+def rebates(member: Member, terms: MarketTerms) -> Floats:
     """Return the most that a kWh in each slice can cost a home for heeding its profile.
 
     It can only have left a slice whose level is no lower, and the cheapest one counts.

@@ -13,14 +13,14 @@ from custom_components.loadflex.engine.model.slices import SLICE_HOURS
 from custom_components.loadflex.engine.planning.simple.market import Floats
 
 from .aggregation import Placement, Shape
-from .market import Terms
+from .market import MarketTerms
 
 _MARGIN: Final = 0.15
 """How far from the day's mean a price must be to pay for losses and wear."""
 
 
 def wanted_totals[K](
-    shapes: Mapping[K, Shape], given_kw: Floats, terms: Terms
+    shapes: Mapping[K, Shape], given_kw: Floats, terms: MarketTerms
 ) -> dict[K, float]:
     """Return the usual totals, raised where power is cheap and cut where it is dear."""
     totals = {key: float(each.usual.sum()) for key, each in shapes.items()}

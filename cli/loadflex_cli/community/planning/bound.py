@@ -14,7 +14,7 @@ from custom_components.loadflex.engine.planning.simple.market import Floats, Ind
 from .bill import Bill
 from .fleets import AnyFleet
 from .homes import TINY_KW, Homes, Plans
-from .terms import Terms
+from .terms import PriceTerms
 
 _STEPS: Final = 12
 _CLOSE: Final = 0.02
@@ -80,7 +80,7 @@ def _fixed_part(homes: Homes, chosen: Indices, prices: Floats, tolls: Floats) ->
 
 def _terms(
     homes: Homes, chosen: Indices, prices: Floats
-) -> Iterator[tuple[AnyFleet, Indices, Indices, Terms]]:
+) -> Iterator[tuple[AnyFleet, Indices, Indices, PriceTerms]]:
     """Yield each device's terms, with all the room that the others could leave it."""
     for fleet, rows, _, at in homes.batches(chosen):
         owners = chosen[at]
@@ -91,7 +91,7 @@ def _terms(
             fleet,
             rows,
             at,
-            Terms(
+            PriceTerms(
                 hours=homes.hours,
                 price=prices[at],
                 low_kw=np.minimum(low, 0.0),

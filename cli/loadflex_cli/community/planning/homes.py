@@ -18,7 +18,7 @@ from .fleets import AnyFleet, fleets_of
 from .fleets.batteries import Batteries
 from .fleets.others import Others
 from .problem import Household
-from .terms import Terms
+from .terms import PriceTerms
 
 TINY_KW: Final = 1e-5
 _MENDING_PASSES: Final = 2
@@ -154,7 +154,7 @@ class Homes:
         for fleet, rows, devices, at in self.batches(homes, turn):
             owners = homes[at]
             rest = plans.grid_kw[owners] - plans.power_kw[devices]
-            terms = Terms(
+            terms = PriceTerms(
                 hours=self.hours,
                 price=tariff.price[at],
                 low_kw=self.low_kw[owners] - rest,

@@ -9,7 +9,7 @@ from custom_components.loadflex.engine.planning.simple.market import Floats, Ind
 
 
 @dataclass(frozen=True, kw_only=True)
-class Terms:
+class PriceTerms:
     """A convex price for each device's power."""
 
     hours: Floats

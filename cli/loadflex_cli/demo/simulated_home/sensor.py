@@ -41,8 +41,8 @@ async def async_setup_entry(
     add_entities(
         [
             PriceSensor(coordinator.data.tariff),
-            Meter(coordinator, "grid", lambda home: home.grid_kw),
-            Meter(coordinator, "solar", lambda home: home.solar_kw),
+            HomePowerSensor(coordinator, "grid", lambda home: home.grid_kw),
+            HomePowerSensor(coordinator, "solar", lambda home: home.solar_kw),
             Counter(coordinator, "grid import", lambda home: home.grid_kw),
             Counter(coordinator, "grid export", lambda home: -home.grid_kw),
             Counter(coordinator, "solar energy", lambda home: home.solar_kw),
@@ -79,7 +79,7 @@ class PowerSensor(TwinEntity[Twin], _Watts):
         return round(sign * self.twin.power_kw * 1000, 1) or 0.0
 
 
-class Meter(CoordinatorEntity[SimulatedHomeCoordinator], _Watts):
+class HomePowerSensor(CoordinatorEntity[SimulatedHomeCoordinator], _Watts):
     """A power of the whole home."""
 
     def __init__(

@@ -16,7 +16,7 @@ from ..model.slices import EPOCH, MINUTE, next_boundary
 from ..model.status import Reason
 from ..readings.signs import SignCheck
 from .caps import Cap, caps_of, operator_limit_kw
-from .nudges import NOISE_KW, Hold, Nudges
+from .nudges import NOISE_KW, HeldNudge, Nudges
 from .shedding import DWELL, LEAD, Shedding
 from .surplus import EXPORTING_KW, Surplus
 
@@ -56,7 +56,7 @@ class Guard:
         self._metered = False
         self._limit_kw = -inf
         self._charging_kw = 0.0
-        self._unspared_kw: float | None = None
+        self._grid_with_battery_kw: float | None = None
 
     @property
     def nudges(self) -> dict[str, Nudge]:
@@ -77,7 +77,7 @@ class Guard:
                 continue
             if off:
                 device.nudged = Nudge(0.0, Reason.POWER_LIMIT)
-                self._nudges.holds[key] = Hold(device.nudged, 0.0, 0.0, now, now)
+                self._nudges.holds[key] = HeldNudge(device.nudged, 0.0, 0.0, now, now)
 
     def reconsider(self) -> None:
         """Have the next step look at everything, since a limit has changed."""
@@ -114,7 +114,7 @@ class Guard:
     def _forget_readings(self) -> None:
         nudges = self._nudges
         nudges.grid.clear()
-        nudges.unspared.clear()
+        nudges.grid_with_battery.clear()
         nudges.underway.clear()
         self.reconsider()
 
@@ -135,14 +135,14 @@ class Guard:
         nudges.grid.add(now, grid_kw)
         battery_kw = self._battery_kw() if self.home.has_battery else 0.0
         if battery_kw is None:
-            self._unspared_kw = None
-            nudges.unspared.clear()
+            self._grid_with_battery_kw = None
+            nudges.grid_with_battery.clear()
             return
         # While the home exports, the battery takes all that it wants. It keeps that.
         if grid_kw < -EXPORTING_KW and not nudges.underway.change_kw:
             self._charging_kw = max(battery_kw, 0.0)
-        self._unspared_kw = grid_kw + max(self._charging_kw - battery_kw, 0.0)
-        nudges.unspared.add(now, self._unspared_kw)
+        self._grid_with_battery_kw = grid_kw + max(self._charging_kw - battery_kw, 0.0)
+        nudges.grid_with_battery.add(now, self._grid_with_battery_kw)
 
     def _own_batteries_kw(self) -> float | None:
         total = 0.0
@@ -163,7 +163,9 @@ class Guard:
             nudges.underway.clear()
             nudges.grid_kw = self._estimate_kw(now)
             nudges.grid.add(now, nudges.grid_kw)
-        sunlit = metered and self._unspared_kw is not None and not self._signs.wrong
+        sunlit = (
+            metered and self._grid_with_battery_kw is not None and not self._signs.wrong
+        )
         if not sunlit or any(nudges.grid_kw > x.power_kw + NOISE_KW for x in caps):
             self._surplus.stop_all(now)
         shedding.tidy(now)
@@ -184,7 +186,7 @@ class Guard:
 
     @property
     def _exporting(self) -> bool:
-        spare = self._metered and self._unspared_kw is not None
+        spare = self._metered and self._grid_with_battery_kw is not None
         return spare and self._nudges.grid_kw < -EXPORTING_KW
 
     def _set_alarms(self, now: datetime, caps: list[Cap]) -> None:

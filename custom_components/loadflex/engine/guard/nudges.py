@@ -18,7 +18,7 @@ STEP_KW: Final = 0.5
 
 
 @dataclass(frozen=True, slots=True)
-class Hold:
+class HeldNudge:
     """A nudge in force."""
 
     nudge: Nudge
@@ -34,13 +34,13 @@ class Nudges:
 
     def __init__(self, devices: Mapping[str, Device[Any]]) -> None:
         self.devices = devices
-        self.holds: dict[str, Hold] = {}
-        self.ended: dict[str, tuple[datetime, Hold]] = {}
+        self.holds: dict[str, HeldNudge] = {}
+        self.ended: dict[str, tuple[datetime, HeldNudge]] = {}
         """Each device's last nudge, and when it was taken back."""
         self.changed: set[str] = set()
         self.grid_kw = 0.0
         """What the meter will show once the commands have acted."""
-        self.grid, self.unspared = Trace(), Trace()
+        self.grid, self.grid_with_battery = Trace(), Trace()
         """The grid's power, and that with what the home battery goes without."""
         self.underway = Underway()
         self._leeways: dict[str, Leeway] | None = None
@@ -59,13 +59,15 @@ class Nudges:
             }
         return self._leeways
 
-    def held_for(self, reason: Reason) -> dict[str, Hold]:
+    def held_for(self, reason: Reason) -> dict[str, HeldNudge]:
         """Return the nudges with a reason."""
         return {
             k: each for k, each in self.holds.items() if each.nudge.reason is reason
         }
 
-    def ended_within(self, key: str, now: datetime, span: timedelta) -> Hold | None:
+    def ended_within(
+        self, key: str, now: datetime, span: timedelta
+    ) -> HeldNudge | None:
         """Return a device's nudge, if it was taken back a short while ago."""
         at, hold = self.ended.get(key) or (now, None)
         return hold if now - at < span else None
@@ -80,7 +82,7 @@ class Nudges:
             # One that is yet to start is off for now, and will go to the nudge.
             commanded = commanded or None
         set_kw = nudge.power_kw if commanded is None else commanded
-        hold = Hold(nudge, set_kw, leeway.power_kw, now, now)
+        hold = HeldNudge(nudge, set_kw, leeway.power_kw, now, now)
         if (old := self.holds.get(key)) and old.nudge.reason is nudge.reason:
             hold = replace(hold, before_kw=old.before_kw, since=old.since)
         self.holds[key] = hold
@@ -104,7 +106,7 @@ class Nudges:
             self.grid_kw += change_kw
             self.underway.expect(now, change_kw)
             self.grid.shift(change_kw)
-            self.unspared.shift(change_kw)
+            self.grid_with_battery.shift(change_kw)
 
     def _drawn_kw(self, key: str, leeway: Leeway) -> float:
         """Return a device's power. Its own sensor may be minutes behind."""

@@ -9,7 +9,7 @@ from ..model.leeway import Harm, Leeway, Nudge
 from ..model.slices import HOUR, MINUTE
 from ..model.status import Reason
 from .caps import Cap
-from .nudges import MARGIN_KW, NOISE_KW, STEP_KW, Hold, Nudges
+from .nudges import MARGIN_KW, NOISE_KW, STEP_KW, HeldNudge, Nudges
 
 CALM: Final = 2 * MINUTE
 """For how long there must have been room."""
@@ -130,7 +130,7 @@ class Shedding:
         self._shed(now, cap, lesser, more_kw - room_kw)
         return True
 
-    def _held(self, now: datetime) -> list[tuple[str, Hold, Leeway]]:
+    def _held(self, now: datetime) -> list[tuple[str, HeldNudge, Leeway]]:
         nudges = self._nudges
         held = [
             (key, hold, nudges.leeways(now)[key])
@@ -221,7 +221,7 @@ def _settable(leeway: Leeway, most_kw: float) -> float:
     return 0.0 if leeway.least_kw < 0 <= most_kw else leeway.least_kw
 
 
-def _wanted_kw(leeway: Leeway, hold: Hold) -> float:
+def _wanted_kw(leeway: Leeway, hold: HeldNudge) -> float:
     """Return what a device will draw once it is handed back."""
     if leeway.harm is Harm.TEMPERATURE and leeway.planned_kw > 0:
         # Its plan is a mean, but it comes back cold and at full power.

@@ -12,7 +12,7 @@ from ..home import Home
 from ..model.leeway import Harm, Leeway, Nudge
 from ..model.slices import HOUR, MINUTE, SLICE
 from ..model.status import Mode, Reason
-from .nudges import MARGIN_KW, NOISE_KW, STEP_KW, Hold, Nudges
+from .nudges import MARGIN_KW, NOISE_KW, STEP_KW, HeldNudge, Nudges
 
 STEADY: Final = 3 * MINUTE
 """For how long the sun must have been spare."""
@@ -66,22 +66,26 @@ class Surplus:
         for key in sorted(holds, key=self._worth.__getitem__):
             if self._lower(now, key, holds[key]):
                 return
-        if may_start and (spare_kw := -nudges.unspared.high(now, STEADY)) > MARGIN_KW:
+        if (
+            may_start
+            and (spare_kw := -nudges.grid_with_battery.high(now, STEADY)) > MARGIN_KW
+        ):
             self._use(now, spare_kw - MARGIN_KW)
 
-    def _lower(self, now: datetime, key: str, hold: Hold) -> bool:
+    def _lower(self, now: datetime, key: str, hold: HeldNudge) -> bool:
         nudges = self._nudges
         leeway = nudges.leeways(now)[key]
         least_kw = _least_kw(leeway)
         if hold.set_kw > least_kw + NOISE_KW and leeway.stepless_from_kw is not None:
-            short_kw = nudges.unspared.mean(now, MINUTE)
+            short_kw = nudges.grid_with_battery.mean(now, MINUTE)
             if short_kw < EXPORTING_KW or now < hold.changed_at + MINUTE:
                 return False
             power_kw = max(hold.set_kw - short_kw, least_kw)
             nudges.give(now, key, Nudge(power_kw, Reason.SOLAR_SURPLUS))
             return True
         short_kw = min(
-            nudges.unspared.mean(now, CLOUD), nudges.unspared.mean(now, MINUTE)
+            nudges.grid_with_battery.mean(now, CLOUD),
+            nudges.grid_with_battery.mean(now, MINUTE),
         )
         if now < hold.since + DWELL or short_kw <= hold.set_kw * _BOUGHT_SHARE:
             return False

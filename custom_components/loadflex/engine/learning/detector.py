@@ -14,7 +14,7 @@ from ..model.appliance_type import ApplianceType
 from ..model.slices import HOUR, MINUTE
 from .detector_state import MAX_IDLE_KW, DetectorState
 from .habits import HABITS
-from .meter import Meter
+from .meter import RunMeter
 from .open_run import OpenRun, Phase
 from .run import RunEvent, RunFinished, RunResumed, RunStarted
 from .spell import Level, Spell, level_of
@@ -300,7 +300,7 @@ class RunDetector:
     def _open(self, now: datetime, spell: Spell) -> RunStarted:
         state = self._state
         seen = state.doubt_until is None or spell.start > state.doubt_until
-        meter = Meter()
+        meter = RunMeter()
         meter.extend(spell.meter)
         mark = meter.mark(now)
         state.run = OpenRun(now, spell.start, seen, meter, mark, mark, now, now)

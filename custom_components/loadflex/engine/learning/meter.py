@@ -20,7 +20,7 @@ class Mark(DataClassDictMixin):
 
 
 @dataclass(slots=True)
-class Meter(DataClassDictMixin):
+class RunMeter(DataClassDictMixin):
     """Running time and energy. Past a day, only the totals grow."""
 
     seconds: float = 0.0
@@ -44,7 +44,7 @@ class Meter(DataClassDictMixin):
             minutes[index] += power_kw * (reached - position) / 3600
             position = reached
 
-    def extend(self, other: Meter) -> None:
+    def extend(self, other: RunMeter) -> None:
         """Count what another meter has counted."""
         for index, kwh in enumerate(other.minute_kwh):
             seconds = min(60.0, other.seconds - index * 60)

@@ -9,7 +9,7 @@ from mashumaro import DataClassDictMixin
 
 from ..model.slices import MINUTE
 from .habits import Habits
-from .meter import MAX_MINUTES, Mark, Meter
+from .meter import MAX_MINUTES, Mark, RunMeter
 from .run import Run
 from .spell import STIR_KW, Spell
 
@@ -58,7 +58,7 @@ class OpenRun(DataClassDictMixin):
     detected_at: datetime
     start: datetime
     whole: bool
-    meter: Meter
+    meter: RunMeter
     end: Mark
     """Where it ends if nothing more happens."""
     loud: Mark

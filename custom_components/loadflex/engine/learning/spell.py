@@ -8,7 +8,7 @@ from typing import Final
 from mashumaro import DataClassDictMixin
 
 from .habits import Habits
-from .meter import Mark, Meter
+from .meter import Mark, RunMeter
 
 STIR_KW: Final = 0.012
 """More than a display or a valve draws."""
@@ -69,7 +69,7 @@ class Spell(DataClassDictMixin):
     rose_from_kw: float = 0.0
     """The draw above idle just before this burst."""
     proven: bool = False
-    meter: Meter = field(default_factory=Meter)
+    meter: RunMeter = field(default_factory=RunMeter)
     mark: Mark | None = None
     """The open run's meter when the draw last left a level above idle."""
 

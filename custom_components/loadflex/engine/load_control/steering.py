@@ -28,7 +28,7 @@ _DRIFT: Final = 2 * MINUTE
 
 
 @dataclass(frozen=True, slots=True)
-class Demand:
+class TimedEvent:
     """An event in force or ahead, with its times for one device."""
 
     event: LoadControlEvent
@@ -44,7 +44,9 @@ def was_taken_back(device: Device[Any], now: datetime, held_until: datetime) -> 
     return rules_of(device).has_work
 
 
-def steer(device: Device[Any], now: datetime, demand: Demand | None) -> datetime | None:
+def steer(
+    device: Device[Any], now: datetime, demand: TimedEvent | None
+) -> datetime | None:
     """Bring a device in line with an event, or with none. Return when that changes."""
     own, wanted, changes = own_schedule(device), [], None
     off_until = None
@@ -92,7 +94,7 @@ def _alike(own: Schedule, wanted: Schedule) -> bool:
 
 
 def _phase(
-    device: Device[Any], now: datetime, demand: Demand
+    device: Device[Any], now: datetime, demand: TimedEvent
 ) -> tuple[datetime | None, datetime]:
     """Return until when it is to be off, if it is, and when that next changes."""
     rules = rules_of(device)
@@ -112,7 +114,7 @@ def _phase(
 def _wanted(
     device: Device[Any],
     now: datetime,
-    demand: Demand,
+    demand: TimedEvent,
     off_until: datetime | None,
     changes: datetime,
 ) -> Iterator[Schedule]:
@@ -130,7 +132,7 @@ def _wanted(
 
 
 def _moved_run(
-    device: Device[Any], now: datetime, demand: Demand
+    device: Device[Any], now: datetime, demand: TimedEvent
 ) -> Iterator[Schedule]:
     """Yield a start for a waiting run: after the event, or in one that wants more."""
     offer, own = device.open_offer, own_schedule(device)
@@ -149,7 +151,7 @@ def _moved_run(
 
 
 def _run_clear_of(
-    device: Device[Any], now: datetime, demand: Demand
+    device: Device[Any], now: datetime, demand: TimedEvent
 ) -> Iterator[Schedule]:
     """Yield a start for a run that would reach into a shed: after it, or before."""
     offer, own = device.open_offer, own_schedule(device)

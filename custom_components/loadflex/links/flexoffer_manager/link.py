@@ -30,9 +30,9 @@ from ...feeds.rewards import RewardFeed
 from ..base import Link
 from ..errors import LinkError, Trouble
 from .client import Client
-from .desk import Desk, Sent
-from .meter import Meter, Tally, measurements
+from .meter import DeviceMeters, Tally, measurements
 from .sensors import CURRENCY, SENSORS
+from .sent_offers import Sent, SentOffers
 
 # A manager plans every ten seconds, and most answers come at once.
 EAGER_S: Final = 10
@@ -72,13 +72,13 @@ class FlexOfferManagerLink(Link):
             self._record = Record(account, tally=self._record.tally)
             self._rewards.ledger.state.contracts.pop(self.sender, None)
         self._client = Client(self.hass, self.settings)
-        self._desk = Desk(
+        self._sent_offers = SentOffers(
             self._record.sent,
             self.shared,
             self.sender,
             partial(self._show, "last_request"),
         )
-        self._meter = Meter(self._record.tally, now := dt_util.utcnow())
+        self._meter = DeviceMeters(self._record.tally, now := dt_util.utcnow())
         self._news = asyncio.Event()
         self._noticed: dict[str, str] = {}
         self._eager_until = self._bill_due = now
@@ -109,7 +109,7 @@ class FlexOfferManagerLink(Link):
     @override
     def async_device_changed(self, key: str) -> None:
         self._measure(key)
-        offer = self._desk.unsent(key, dt_util.utcnow())
+        offer = self._sent_offers.unsent(key, dt_util.utcnow())
         if offer and self._noticed.get(key) != offer.id:
             self._noticed[key] = offer.id
             self._news.set()
@@ -157,16 +157,16 @@ class FlexOfferManagerLink(Link):
                     await self._news.wait()
 
     async def _async_take_schedules(self) -> None:
-        if not (waiting := self._desk.waiting(dt_util.utcnow())):
+        if not (waiting := self._sent_offers.waiting(dt_util.utcnow())):
             return
         for key, record in (await self._client.async_active(waiting)).items():
-            before = replace(sent := self._desk.sent[key])
-            self._desk.take_record(sent, record)
+            before = replace(sent := self._sent_offers.sent[key])
+            self._sent_offers.take_record(sent, record)
             await (asyncio.sleep(0) if sent == before else self._async_save())
 
     async def _async_send_offers(self) -> None:
         for key in self.shared:
-            if shape := self._desk.shape(key, dt_util.utcnow()):
+            if shape := self._sent_offers.shape(key, dt_util.utcnow()):
                 await self._async_send_offer(shape)
             await asyncio.sleep(0)
 
@@ -181,8 +181,8 @@ class FlexOfferManagerLink(Link):
             place if self.settings.get("send_location") else None,
         )
         # It is on disk first, so that one whose reply is lost is still looked for.
-        earlier = self._desk.sent.get(shape.id)
-        sent = self._desk.note(shape)
+        earlier = self._sent_offers.sent.get(shape.id)
+        sent = self._sent_offers.note(shape)
         await self._async_save()
         reply = await client.async_request("flexoffer", client.user, body=message)
         if reply.ok:
@@ -191,9 +191,9 @@ class FlexOfferManagerLink(Link):
             raise LinkError(Trouble.BAD_ANSWER)
         elif await client.async_active([shape.id]):
             # The id is refused as a repeat: an earlier try has arrived after all.
-            self._desk.sent[shape.id] = replace(earlier or sent, arrived=True)
+            self._sent_offers.sent[shape.id] = replace(earlier or sent, arrived=True)
         else:
-            self._desk.take_rejection(sent)
+            self._sent_offers.take_rejection(sent)
         self._eager_until = dt_util.utcnow() + EAGER_FOR
         await self._async_save()
 
@@ -257,7 +257,7 @@ class FlexOfferManagerLink(Link):
         ]
         if starts:
             return _RUNNING if min(starts) <= now else _SCHEDULED
-        return _WAITING if self._desk.waiting(now) else _NO_OFFER
+        return _WAITING if self._sent_offers.waiting(now) else _NO_OFFER
 
     @callback
     def _measure(self, key: str, _event: object = None) -> None:

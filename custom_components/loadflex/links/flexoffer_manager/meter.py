@@ -21,7 +21,7 @@ class Tally(DataClassDictMixin):
     """The total at each quarter hour that the manager has not been told."""
 
 
-class Meter:
+class DeviceMeters:
     """Adds up each device's last known power. Time away counts as nothing."""
 
     def __init__(self, tally: Tally, now: datetime) -> None:

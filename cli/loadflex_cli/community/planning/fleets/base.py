@@ -14,7 +14,7 @@ from custom_components.loadflex.engine.planning.simple.market import (
     Indices,
 )
 
-from ..terms import Terms
+from ..terms import PriceTerms
 
 
 class Response(NamedTuple):
@@ -43,19 +43,19 @@ class Fleet[N](ABC):
         self.hours = np.array(outlook.hours)
 
     @abstractmethod
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Return plans that meet the needs and are cheap on these terms."""
 
     @abstractmethod
     def allocation(self, row: int, power_kw: Floats, choice: int) -> Allocation:
         """Return one device's response as a planner's answer."""
 
-    def relax(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
+    def relax(self, rows: Indices, terms: PriceTerms) -> tuple[Floats, Floats]:
         """Return the power and the cost of the cheapest plans, valid or not."""
         power, extra, _ = self.respond(rows, terms)
         return power, terms.cost(power).sum(axis=1) + extra
 
-    def bound(self, rows: Indices, terms: Terms) -> Floats:
+    def bound(self, rows: Indices, terms: PriceTerms) -> Floats:
         """Return a cost that no valid plan within the terms' range is below."""
         return self.relax(rows, terms)[1]
 

@@ -11,7 +11,7 @@ from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.simple.market import Floats, Indices
 from custom_components.loadflex.engine.planning.simple.store import left_over_value
 
-from ..terms import Terms
+from ..terms import PriceTerms
 from .base import Fleet, Response, floats, shortfall
 
 
@@ -44,7 +44,7 @@ class Batteries(Fleet[StoreNeed]):
         """After each slice, the least from which the final energy is reached."""
 
     @override
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Return each battery's cheapest course."""
         power, _ = self._solve(rows, terms, np.float32)
         if (sided := self._sided(rows, terms, power)) is not None:
@@ -57,12 +57,12 @@ class Batteries(Fleet[StoreNeed]):
         return Response(power, self._extra(rows, power))
 
     @override
-    def relax(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
+    def relax(self, rows: Indices, terms: PriceTerms) -> tuple[Floats, Floats]:
         """Return the cheapest courses if a slice could both charge and discharge."""
         return self._solve(rows, terms, np.float32)
 
     @override
-    def bound(self, rows: Indices, terms: Terms) -> Floats:
+    def bound(self, rows: Indices, terms: PriceTerms) -> Floats:
         """Return their cost, in full precision."""
         return self._solve(rows, terms, np.float64)[1]
 
@@ -82,12 +82,14 @@ class Batteries(Fleet[StoreNeed]):
         extra: Floats = wear - self._worth[rows] * self._gains(rows, power_kw).sum(1)
         return extra
 
-    def _range(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
+    def _range(self, rows: Indices, terms: PriceTerms) -> tuple[Floats, Floats]:
         least = np.clip(terms.low_kw, self.least_kw[rows], self.most_kw[rows])
         most = np.clip(terms.high_kw, self.least_kw[rows], self.most_kw[rows])
         return np.minimum(least, most), most
 
-    def _sided(self, rows: Indices, terms: Terms, power_kw: Floats) -> Terms | None:
+    def _sided(
+        self, rows: Indices, terms: PriceTerms, power_kw: Floats
+    ) -> PriceTerms | None:
         """Return terms that allow one direction where a relaxed course uses both."""
         efficiency = self._efficiency[rows]
         both = (terms.price - self._wear[rows]) * efficiency > terms.price / efficiency
@@ -113,7 +115,7 @@ class Batteries(Fleet[StoreNeed]):
         return gains
 
     def _solve(
-        self, rows: Indices, terms: Terms, precision: type[np.floating]
+        self, rows: Indices, terms: PriceTerms, precision: type[np.floating]
     ) -> tuple[Floats, Floats]:
         efficiency, wear = self._efficiency[rows], self._wear[rows]
         least, most = self._range(rows, terms)
@@ -146,7 +148,7 @@ class Batteries(Fleet[StoreNeed]):
         return power, at_least + (used * slopes).sum(axis=(0, 1))
 
     def _segments(
-        self, rows: Indices, terms: Terms, least: Floats, most: Floats
+        self, rows: Indices, terms: PriceTerms, least: Floats, most: Floats
     ) -> tuple[Floats, Floats]:
         """Return by slice, segment and battery the kWh to store, and their prices."""
         efficiency, wear = self._efficiency[rows], self._wear[rows]

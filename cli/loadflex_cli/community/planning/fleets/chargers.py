@@ -9,7 +9,7 @@ from custom_components.loadflex.engine.planning.needs import Allocation, ChargeN
 from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.simple.market import Floats, Indices
 
-from ..terms import Terms
+from ..terms import PriceTerms
 from .base import Fleet, Response, floats, shortfall
 
 _TINY_KWH: Final = 1e-9
@@ -29,7 +29,7 @@ class Chargers(Fleet[ChargeNeed]):
         )
 
     @override
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Choose the slices, give each the minimum, and fill them up by price."""
         least, most, energy = self._min_kw[rows], self.most_kw[rows], self._energy[rows]
         # The slices are ranked by what a kWh costs at the power that is wanted there.
@@ -60,7 +60,7 @@ class Chargers(Fleet[ChargeNeed]):
         return Response(np.clip(left / self.hours, 0.0, power))
 
     @override
-    def relax(self, rows: Indices, terms: Terms) -> tuple[Floats, Floats]:
+    def relax(self, rows: Indices, terms: PriceTerms) -> tuple[Floats, Floats]:
         """Return the cheapest plans with no minimum power."""
         energy = self._energy[rows]
         power = terms.fill(self.least_kw[rows], self.most_kw[rows], energy, energy)

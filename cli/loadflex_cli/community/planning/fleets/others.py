@@ -20,7 +20,7 @@ from custom_components.loadflex.engine.planning.simple.market import (
     Market,
 )
 
-from ..terms import Terms
+from ..terms import PriceTerms
 from .base import Fleet, Response, floats
 
 
@@ -35,7 +35,7 @@ class Others(Fleet[Need]):
         self._made: list[Allocation] = []
 
     @override
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Return each need's simple plan."""
         needs = [self.needs[row] for row in rows]
         found = [plan_need(_market(terms, at), need) for at, need in enumerate(needs)]
@@ -61,7 +61,7 @@ def running_price(need: object) -> float:
     return need.wear if isinstance(need, StoreNeed) else 0.0
 
 
-def _market(terms: Terms, row: int) -> Market:
+def _market(terms: PriceTerms, row: int) -> Market:
     rest, price = terms.rest_kw[row], terms.price[row]
     low, high = terms.low_kw[row], terms.high_kw[row]
     knee, cheap = (each[row] for each in terms.knee) if terms.knee else (low, price)

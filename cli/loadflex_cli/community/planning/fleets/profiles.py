@@ -10,7 +10,7 @@ from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.simple.market import Floats, Indices
 
 from ..problem import OfferNeed
-from ..terms import Terms
+from ..terms import PriceTerms
 from .base import Fleet, Response, floats
 
 
@@ -80,7 +80,7 @@ class Runs(_Profiles[RunNeed]):
         self.most_kw = self._reach(np.maximum.reduceat(tops, self._offsets))
 
     @override
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Return each run's cheapest option."""
         options, owner = self._options(rows)
         first, length = self._first[options], len(self.hours)
@@ -122,7 +122,7 @@ class Offers(_Profiles[OfferNeed]):
         self.most_kw = self._reach(self._most.max(axis=1).clip(min=0)) / self.hours
 
     @override
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Return each offer's cheapest start and energies."""
         options, owner = self._options(rows)
         first, length, device = self._first[options], len(self.hours), rows[owner]

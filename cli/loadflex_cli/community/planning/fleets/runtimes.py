@@ -10,7 +10,7 @@ from custom_components.loadflex.engine.planning.needs import Allocation, Runtime
 from custom_components.loadflex.engine.planning.outlook import Outlook
 from custom_components.loadflex.engine.planning.simple.market import Floats, Indices
 
-from ..terms import Terms
+from ..terms import PriceTerms
 from .base import Fleet, Response, floats, shortfall
 
 
@@ -30,7 +30,7 @@ class Runtimes(Fleet[RuntimeNeed]):
         self.least_kw = np.zeros_like(self.most_kw)
 
     @override
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Return each device's cheapest slices."""
         power = self.most_kw[rows]
         order = np.argsort(np.where(self._open[rows], terms.cost(power), np.inf))

@@ -18,7 +18,7 @@ _COST_RANGE: Final = 2**28
 _NO_WAY: Final = 2**30
 
 
-class Store(NamedTuple):
+class ThermalStore(NamedTuple):
     """One device, with a value for each slice. All gains are positive."""
 
     start: float
@@ -40,13 +40,13 @@ class _Stage(NamedTuple):
     """Whether the grid is halved before the slice's step."""
 
 
-def least_cost(store: Store, cost: Floats) -> float:
+def least_cost(store: ThermalStore, cost: Floats) -> float:
     """Return a cost that no plan within the band is below."""
     stages, unit = _stages(store, cost, up=True)
     return int(stages[-1].spent.min()) * unit
 
 
-def cheapest_way(store: Store, cost: Floats) -> list[bool] | None:
+def cheapest_way(store: ThermalStore, cost: Floats) -> list[bool] | None:
     """Return when to be on, unless the band leaves no room for the rounding."""
     *stages, last = _stages(store, cost, up=False)[0]
     if not len(last.spent) or last.spent.min() > _NO_WAY // 2:
@@ -67,7 +67,9 @@ def _best_before(stage: _Stage, cell: int) -> tuple[int, int]:
     return stage.spent[at] if 0 <= at < len(stage.spent) else _NO_WAY, cell
 
 
-def _stages(store: Store, cost: Floats, *, up: bool) -> tuple[list[_Stage], float]:
+def _stages(
+    store: ThermalStore, cost: Floats, *, up: bool
+) -> tuple[list[_Stage], float]:
     """Return the costs before each slice and after the last, and their unit."""
     unit = max(float(np.abs(cost).sum()), 1e-12) / _COST_RANGE
     prices = np.floor(cost / unit).astype(np.int32)

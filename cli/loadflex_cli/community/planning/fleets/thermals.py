@@ -13,9 +13,9 @@ from custom_components.loadflex.engine.planning.simple.market import (
     Indices,
 )
 
-from ..terms import Terms
+from ..terms import PriceTerms
 from .base import Fleet, Response, floats, shortfall
-from .thermal_grid import Store, cheapest_way, least_cost
+from .thermal_grid import ThermalStore, cheapest_way, least_cost
 
 _CELLS: Final = 28
 _FINE_CELLS: Final = 500
@@ -53,7 +53,7 @@ class Thermals(Fleet[ThermalNeed]):
         self._safe = self._settle_bands()
 
     @override
-    def respond(self, rows: Indices, terms: Terms) -> Response:
+    def respond(self, rows: Indices, terms: PriceTerms) -> Response:
         """Return a cheap way through each band."""
         power = self.most_kw[rows]
         costs = terms.cost(power)
@@ -69,7 +69,7 @@ class Thermals(Fleet[ThermalNeed]):
         return Response(power * on)
 
     @override
-    def bound(self, rows: Indices, terms: Terms) -> Floats:
+    def bound(self, rows: Indices, terms: PriceTerms) -> Floats:
         """Return the least cost on a fine grid that rounds in the device's favour."""
         costs = terms.cost(self.most_kw[rows])
         return floats(map(least_cost, map(self._store, rows), costs, strict=True))
@@ -89,10 +89,12 @@ class Thermals(Fleet[ThermalNeed]):
         missed = shortfall(missed) if missed > 5 * _TOLERANCE else 0.0
         return Allocation(power_kw=power, level=level, shortfall=missed)
 
-    def _store(self, row: int) -> Store:
+    def _store(self, row: int) -> ThermalStore:
         model = (self._keep, self._gain, self._drift, self._low, self._high)
         keep, gain, drift, low, high = (each[:, row] for each in model)
-        return Store(self._start[row], keep, gain, drift, low, high, self._grid_cells)
+        return ThermalStore(
+            self._start[row], keep, gain, drift, low, high, self._grid_cells
+        )
 
     def _course(self, on: Flags) -> Floats:
         course, temperature = np.empty(on.shape), self._start

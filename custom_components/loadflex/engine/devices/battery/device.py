@@ -22,7 +22,7 @@ from ..steered import Decision, SteeredDevice
 from .balance import NOISE_KW
 from .model import Action, BatteryState, Force, Hardware
 from .offers import check_schedule, make_offer, offer_slices, outside_window
-from .planning import Helm, expected_of, forced_starts, need_of, own_course
+from .planning import PlanSmoother, expected_of, forced_starts, need_of, own_course
 from .shadow import count_against_shadow
 from .store import Store, Wish
 from .wishes import (
@@ -62,7 +62,7 @@ class Battery(SteeredDevice[BatteryState]):
         self.grid_kw: float | None = None
         self.action = Action.NORMAL
         """What it is told, or while it only observes, what it would be."""
-        self._helm = Helm(self.store)
+        self._smoother = PlanSmoother(self.store)
         self._reachable = False
         self._owners_mode = False
         self._has_prices = True
@@ -169,7 +169,9 @@ class Battery(SteeredDevice[BatteryState]):
             if not self.planned_for:
                 return
             self.store.balance.expect(outlook)
-            course = self.state.course = self._helm.course(outlook, allocation.power_kw)
+            course = self.state.course = self._smoother.course(
+                outlook, allocation.power_kw
+            )
             self._starts = forced_starts(self.store, course)
 
     @override

@@ -93,7 +93,7 @@ def forced_starts(store: Store, course: Course) -> list[datetime]:
     ]
 
 
-class Helm:
+class PlanSmoother:
     """Turns the planner's powers into a course that needs few writes."""
 
     def __init__(self, store: Store) -> None:

@@ -17,7 +17,7 @@ from .curve import EFFICIENCY, FULL, NOTHING_KWH, Demand
 from .meter import OFF, ON
 from .savings import WEAR
 from .state import Charge, Visit
-from .terms import Terms
+from .terms import ChargeTerms
 from .whole import PLANNER_PATIENCE, WholeCharging
 
 _RESERVE_SHARE: Final = 0.08
@@ -46,8 +46,8 @@ class SplitCharging(WholeCharging):
     _unplanned = False
     _step_start: datetime | None = None
 
-    def _terms(self, visit: Visit) -> Terms:
-        return Terms(
+    def _terms(self, visit: Visit) -> ChargeTerms:
+        return ChargeTerms(
             demand=self.demand(visit),
             deadline=visit.deadline,
             window=self.window,

@@ -17,7 +17,7 @@ _NAMEPLATE_MARGIN: Final = 1.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Terms:
+class ChargeTerms:
     """The limits on a charge that may be split."""
 
     demand: Demand

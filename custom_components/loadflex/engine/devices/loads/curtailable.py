@@ -25,7 +25,7 @@ from .load import (
     OFF_KWH,
     Load,
     LoadState,
-    Terms,
+    OfferTerms,
     boundary_from,
     clipped,
     merged,
@@ -321,7 +321,7 @@ class Curtailable(Load[CurtailableState]):
         return (self.owners_level, self._hindrance(now), self.state.spell)
 
     @override
-    def _terms(self, now: datetime) -> Terms | None:
+    def _terms(self, now: datetime) -> OfferTerms | None:
         if self._hindrance(now):
             return None
         (longest, rest), spell = self._spell_limits, self.state.spell
@@ -336,4 +336,4 @@ class Curtailable(Load[CurtailableState]):
             return None
         bounds = OfferSlice(self._floor_kw * SLICE_HOURS, self._usual_kw * SLICE_HOURS)
         baseline = energy_steps([bounds.max_kwh] * count)
-        return Terms(start, start, (bounds,) * count, baseline)
+        return OfferTerms(start, start, (bounds,) * count, baseline)

@@ -16,7 +16,7 @@ from ...planning.needs import GeneratorNeed
 from ...planning.outlook import Outlook
 from ..base import Limits, Role
 from ..steered import REST_AFTER_FAILURE, Decision
-from .load import Terms, boundary_from, periods_of
+from .load import OfferTerms, boundary_from, periods_of
 from .load_runs import RunsState, StartedLoad, Wish
 
 START_TAKES: Final = 3 * MINUTE
@@ -160,7 +160,7 @@ class Generator(StartedLoad[GeneratorState]):
             stopped = run.end
 
     @override
-    def _terms(self, now: datetime) -> Terms | None:
+    def _terms(self, now: datetime) -> OfferTerms | None:
         if self._settled(now) or not self.state.limits.fuel_cost:
             return None
         free = self.run_may_end or self._rested_at(Reason.OUTSIDE_SCHEDULE) or now
@@ -169,4 +169,4 @@ class Generator(StartedLoad[GeneratorState]):
         if count * SLICE < self.shortest_run:
             return None
         bounds = OfferSlice(-self.full_kw * SLICE_HOURS, 0.0)
-        return Terms(start, start, (bounds,) * count, energy_steps([0.0] * count))
+        return OfferTerms(start, start, (bounds,) * count, energy_steps([0.0] * count))

@@ -24,7 +24,7 @@ _STANDBY_KW: Final = 0.002
 _MEMORY_HOURS: Final = 4.0
 
 
-class Terms(NamedTuple):
+class OfferTerms(NamedTuple):
     """What an offer says."""
 
     earliest_start: datetime
@@ -63,7 +63,7 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
         """Take in that a person has set the level."""
 
     @abstractmethod
-    def _terms(self, now: datetime) -> Terms | None:
+    def _terms(self, now: datetime) -> OfferTerms | None:
         """Return what it can offer, if anything."""
 
     @property
@@ -191,7 +191,7 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
         """Return what else an offer rests on, beside the slice and the limits."""
         return (self.level, self.owners_level, self.barred(now))
 
-    def _renew_offer(self, now: datetime, terms: Terms | None) -> None:
+    def _renew_offer(self, now: datetime, terms: OfferTerms | None) -> None:
         offer = self.state.offer
         if terms is None:
             if offer and offer.is_open:

@@ -18,7 +18,15 @@ from ...planning.needs import Quota, RuntimeNeed
 from ...planning.outlook import Outlook
 from ..base import Limits
 from ..steered import Decision
-from .load import NO_TIME, Terms, boundary_from, clipped, length, merged, periods_of
+from .load import (
+    NO_TIME,
+    OfferTerms,
+    boundary_from,
+    clipped,
+    length,
+    merged,
+    periods_of,
+)
 from .load_runs import SLACK, RunsState, StartedLoad, Wish
 from .runtime_day import Day, day_ends, opening_of
 
@@ -337,7 +345,7 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
                 )
 
     @override
-    def _terms(self, now: datetime) -> Terms | None:
+    def _terms(self, now: datetime) -> OfferTerms | None:
         """Offer the minutes as one movable run, as no offer can state a minimum run."""
         settled = self._settled(now)
         if settled and settled[1] not in (Reason.OUTSIDE_WINDOW, Reason.SWITCHED_OFF):
@@ -360,7 +368,7 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
             steps = tuple(Step(part, self.full_kw * (part / HOUR)) for part in parts)
             energies = [step.energy_kwh or 0.0 for step in steps]
             slices = tuple(OfferSlice(each, each) for each in energies)
-            return Terms(earliest, latest, slices, steps)
+            return OfferTerms(earliest, latest, slices, steps)
         return None
 
 

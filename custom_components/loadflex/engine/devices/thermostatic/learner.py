@@ -11,7 +11,7 @@ from ...model.slices import HOUR, SLICE, SLICE_HOURS, next_boundary, slice_start
 from ...planning.outlook import Outlook
 from .band import Band
 from .limits import Hardware
-from .savings import SteeredSlice, Store
+from .savings import HeatCapacity, SteeredSlice
 from .state import Learned
 
 _IDLE_SHARE: Final = 0.1
@@ -162,12 +162,12 @@ class Learner:
         )
 
     @property
-    def store(self) -> Store:
+    def store(self) -> HeatCapacity:
         """How it holds heat: as learned if that is trusted, or else as is typical."""
         prior, fits = self._hardware.prior, self.learned.thermal.fits
         trusted = self.model.trusted and bool(fits and fits[-1].rates.gain)
         rates = fits[-1].rates if trusted else belief_of(prior).likely
-        return Store(
+        return HeatCapacity(
             power_kw=self.working_kw,
             kwh_per_degree=self.working_kw / abs(rates.gain) if trusted else None,
             # What goes into the walls or the food comes back.

@@ -31,7 +31,7 @@ class SteeredSlice(DataClassDictMixin):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Store:
+class HeatCapacity:
     """How a device holds heat or cold."""
 
     power_kw: float
@@ -43,7 +43,7 @@ class Store:
     has_draws: bool
 
 
-def is_complete(slices: Sequence[SteeredSlice], store: Store) -> bool:
+def is_complete(slices: Sequence[SteeredSlice], store: HeatCapacity) -> bool:
     """Return whether the device has recovered, or the slices must be booked anyway."""
     if len(slices) >= _LONGEST:
         return True
@@ -57,7 +57,7 @@ def is_complete(slices: Sequence[SteeredSlice], store: Store) -> bool:
     )
 
 
-def shifts_of(slices: Sequence[SteeredSlice], store: Store) -> list[Shift]:
+def shifts_of(slices: Sequence[SteeredSlice], store: HeatCapacity) -> list[Shift]:
     """Return the energy that was moved.
 
     Without LoadFlex the same heat would have been needed, less what preheating lost.
@@ -81,7 +81,7 @@ def shifts_of(slices: Sequence[SteeredSlice], store: Store) -> list[Shift]:
     ]
 
 
-def _level(slices: Sequence[SteeredSlice], store: Store) -> float:
+def _level(slices: Sequence[SteeredSlice], store: HeatCapacity) -> float:
     """Return how much fuller than usual it would have stayed.
 
     A sensor need not agree with the thermostat, so the first reading counts. Only a
@@ -92,7 +92,9 @@ def _level(slices: Sequence[SteeredSlice], store: Store) -> float:
     return max(level, 0.0) if store.has_draws else level
 
 
-def _left_alone(slices: Sequence[SteeredSlice], store: Store) -> list[float] | None:
+def _left_alone(
+    slices: Sequence[SteeredSlice], store: HeatCapacity
+) -> list[float] | None:
     """Return what its thermostat would have taken to meet the measured demand."""
     if store.kwh_per_degree is None:
         return None

@@ -20,7 +20,7 @@ from ...model.slices import SLICE, slice_start
 from .control import InvalidContentError
 from .modes import Stay
 from .steering import Steering
-from .stores import Levels, Store
+from .stores import FillModes, Levels
 from .values import Fields, milliseconds, rounded, span
 
 _ACTUATOR: Final = "actuator"
@@ -38,7 +38,7 @@ def _range(levels: Levels) -> Fields:
     return span(round(levels.low, 3), round(levels.high, 3))
 
 
-class FillControl(Steering[Store[Any]]):
+class FillControl(Steering[FillModes[Any]]):
     """Describes the store and its one actuator."""
 
     @override

@@ -42,7 +42,7 @@ class Losses(NamedTuple):
     """In each slice from the start."""
 
 
-class Store[DeviceT: SteeredDevice[Any]](Modes[DeviceT]):
+class FillModes[DeviceT: SteeredDevice[Any]](Modes[DeviceT]):
     """Modes that fill or drain something."""
 
     label = "state of charge in %"
@@ -79,7 +79,7 @@ class Store[DeviceT: SteeredDevice[Any]](Modes[DeviceT]):
         return Setting(mode, powers[mode].factor(power_kw))
 
 
-class BatteryStore(Store[Battery]):
+class BatteryStore(FillModes[Battery]):
     """Has the modes that its controls can force."""
 
     @override
@@ -113,7 +113,7 @@ class BatteryStore(Store[Battery]):
         return 100 * hardware.stored(power_kw) / hardware.capacity_kwh / _SECONDS
 
 
-class CarStore(Store[Charger]):
+class CarStore(FillModes[Charger]):
     """Tapers near the top, and must hold its target at Ready by."""
 
     has_targets = True
@@ -202,7 +202,7 @@ class CarStore(Store[Charger]):
         return [*before, (visit.deadline, target)]
 
 
-class HeatStore(Store[Thermostatic]):
+class HeatStore(FillModes[Thermostatic]):
     """Coasts to the empty end of its band, or is driven to the full one."""
 
     label = "temperature in °C"

@@ -19,13 +19,13 @@ from ..simple.market import Market
 from .block import Block, Setting
 from .charge import Charge
 from .interruptions import Interruptions
-from .meter import Meter
+from .meter import BillColumns
 from .model import Model
 from .on_off import Generator, Runtime
 from .runs import Runs
 from .search import Search
 from .solver import SolverError
-from .store import Store
+from .store import StoreBlock
 from .thermal import ModulatedThermal, SwitchedThermal
 
 __all__ = ["SolverError", "optimize"]
@@ -40,12 +40,14 @@ def optimize(
         key: _block(model, market, need, problem.previous_kw.get(key))
         for key, need in problem.needs.items()
     }
-    meter = Meter(model, market, list(blocks.values()))
+    meter = BillColumns(model, market, list(blocks.values()))
     values = Search(model, meter, time_limit).run()
     found = {}
     # Stores come last, as they may have to follow all the rest.
     grid = meter.power(values)
-    for key, block in sorted(blocks.items(), key=lambda it: isinstance(it[1], Store)):
+    for key, block in sorted(
+        blocks.items(), key=lambda it: isinstance(it[1], StoreBlock)
+    ):
         others = grid - block.power(values)
         found[key] = block.allocation(values, others)
         grid = others + found[key].power_kw
@@ -66,7 +68,7 @@ def _block(  # noqa: PLR0911
         case ChargeNeed():
             return Charge(setting, need)
         case StoreNeed():
-            return Store(setting, need)
+            return StoreBlock(setting, need)
         case ThermalNeed():
             kind = ModulatedThermal if need.modulates else SwitchedThermal
             return kind(setting, need)

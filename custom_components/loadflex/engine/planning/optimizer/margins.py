@@ -7,7 +7,7 @@ import numpy as np
 
 from ..simple.market import Floats, Indices
 from .block import Block, Pricing
-from .meter import Meter
+from .meter import BillColumns
 from .solver import Solution
 
 
@@ -19,7 +19,11 @@ class Margins:
     """
 
     def __init__(
-        self, meter: Meter, solution: Solution, moving: Collection[Block], trust: float
+        self,
+        meter: BillColumns,
+        solution: Solution,
+        moving: Collection[Block],
+        trust: float,
     ) -> None:
         self._meter, self._trust = meter, trust
         self._origin = meter.power(solution.values)

@@ -9,7 +9,7 @@ from .block import TINY, Block
 from .model import Bounds, Model
 
 
-class Meter:
+class BillColumns:
     """A column for each band of the bill that the home's power can reach."""
 
     def __init__(self, model: Model, market: Market, blocks: Sequence[Block]) -> None:

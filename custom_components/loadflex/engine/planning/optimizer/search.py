@@ -10,10 +10,10 @@ import numpy as np
 from ..simple.market import Floats
 from .block import TINY, Block, Continuous, Discrete, Pricing
 from .margins import Margins
-from .meter import Meter
+from .meter import BillColumns
 from .model import Bounds, Model
 from .solver import Solution, Solver, SolverError
-from .store import Store
+from .store import StoreBlock
 
 _BATCHES: Final = 6
 """Devices are planned in so many groups at most, with a relaxation after each."""
@@ -32,7 +32,7 @@ _GAP: Final = 1e-3
 class Search:
     """Keeps the best solution so far, which is used if time runs out."""
 
-    def __init__(self, model: Model, meter: Meter, time_limit: float) -> None:
+    def __init__(self, model: Model, meter: BillColumns, time_limit: float) -> None:
         self._meter = meter
         self._solver = Solver(model, meter.market.usual_price, time_limit)
         self._gap = _GAP * meter.market.usual_price
@@ -189,7 +189,7 @@ class Search:
                     values, bounds, grid - each.power(values), partial(pricing, each)
                 )
                 for each in self._continuous
-                if isinstance(each, Store) == stores
+                if isinstance(each, StoreBlock) == stores
             ]
             if any(broken):
                 return bounds

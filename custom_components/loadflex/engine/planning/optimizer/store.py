@@ -18,7 +18,7 @@ _USE_FIRST: Final = 0.99
 """A kWh that the home can use now is worth a little more than one that is kept."""
 
 
-class Store(Continuous):
+class StoreBlock(Continuous):
     """Charges and discharges within its limits and its permissions."""
 
     def __init__(self, setting: Setting, need: StoreNeed) -> None:

@@ -47,7 +47,7 @@ class Sent(DataClassDictMixin):
         return ruled_out or now > self.shape.latest_start
 
 
-class Desk:
+class SentOffers:
     """Keeps one offer standing for a need, and takes each change of schedule once."""
 
     def __init__(
