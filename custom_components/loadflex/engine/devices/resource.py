@@ -18,14 +18,12 @@ from ..model.series import Series
 from ..model.slices import HOUR, MINUTE
 from ..model.status import Mode, Reason, Status
 from .base import Device
+from .rank import OUT_OF_REACH, Rank, may_replace
 
 type Powers = NDArray[np.float64]
 
 NOTHING_KW: Final = 0.005
 NO_TIME: Final = timedelta()
-_OUT_OF_REACH: Final = frozenset(
-    {Reason.COMMAND_FAILED, Reason.CONTROL_UNAVAILABLE, Reason.CONTROL_LOST}
-)
 
 
 class Direction(StrEnum):
@@ -126,13 +124,14 @@ class Resource[DeviceT: Device[Any]]:
 
     @cached_property
     def available(self) -> bool:
-        """Whether an event may steer it. A promise to someone else stands."""
+        """Whether an activation may steer it."""
         device = self.device
         schedule = device.state.schedule
+        ended = schedule is not None and schedule.end <= self.now
         return (
             takes_part(device)
             and not device.nudged
-            and not (schedule and schedule.sender and schedule.end > self.now)
+            and (ended or may_replace(Rank.ACTIVATION, schedule))
         )
 
     def hold(
@@ -198,5 +197,5 @@ def takes_part(device: Device[Any]) -> bool:
     return (
         is_offered(device)
         and device.status is not Status.OVERRIDDEN
-        and device.reason not in _OUT_OF_REACH
+        and device.reason not in OUT_OF_REACH
     )

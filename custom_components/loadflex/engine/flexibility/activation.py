@@ -9,6 +9,7 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ..devices.base import Device
+from ..devices.rank import AWAY, OVERRULED
 from ..devices.resource import NOTHING_KW, Direction, Event, takes_part
 from ..devices.steered import SteeredDevice
 from ..home import Home
@@ -25,18 +26,6 @@ FURTHEST_START: Final = DAY + SLICE
 LONGEST: Final = DAY
 _HALF: Final = MINUTE / 2
 _COMES_BACK_IN: Final = 5 * MINUTE
-_AWAY: Final = frozenset({Reason.CONTROL_UNAVAILABLE, Reason.SENSOR_UNAVAILABLE})
-_OVERRULED: Final = frozenset(
-    {
-        Reason.TOO_COLD,
-        Reason.TOO_WARM,
-        Reason.HOT_CYCLE,
-        Reason.FAIL_SAFE,
-        Reason.KEPT_ON,
-        Reason.DEADLINE_NEAR,
-        Reason.TARGET_OUT_OF_REACH,
-    }
-)
 
 
 @dataclass(kw_only=True)
@@ -256,9 +245,9 @@ class Activations:
             ours = any(x.reason is Reason.FLEXIBILITY_EVENT for x in run.pauses)
         else:
             ours = schedule is not None and schedule.sender == event.sender
-        if ours and device.reason in _AWAY and device.state.limits.offer_flexibility:
+        if ours and device.reason in AWAY and device.state.limits.offer_flexibility:
             return now >= max(event.start, self._patient_until)
-        overruled = now >= event.start and device.reason in _OVERRULED
+        overruled = now >= event.start and device.reason in OVERRULED
         return not ours or overruled or not takes_part(device)
 
     def _hand_back(

@@ -9,6 +9,7 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ..devices.base import Device
+from ..devices.rank import NOT_OBEYING
 from ..devices.steered import SteeredDevice
 from ..model.offer import Offer
 from ..model.status import Mode, Reason, Status
@@ -22,19 +23,6 @@ OTHERS: Final = "others"
 MAX_MONTHS: Final = 25
 MAX_SENDERS: Final = 16
 MAX_SETTLEMENTS: Final = 200
-
-_NOT_OBEYING: Final = frozenset(
-    {
-        Reason.COMMAND_FAILED,
-        Reason.CONTROL_UNAVAILABLE,
-        Reason.DISABLED,
-        Reason.OUTSIDE_WINDOW,
-        Reason.POWER_LIMIT,
-        Reason.SWITCHED_OFF,
-        Reason.TOO_COLD,
-        Reason.TOO_WARM,
-    }
-)
 
 
 @dataclass
@@ -131,7 +119,7 @@ class Ledger:
     def measure(self, now: datetime, device: Device[Any]) -> None:
         """Take the power of a device, if its schedule is being watched."""
         if watch := self.state.watches.get(device.id):
-            obeying = not _taken_over(device) and device.reason not in _NOT_OBEYING
+            obeying = not _taken_over(device) and device.reason not in NOT_OBEYING
             watch.read(now, device.drawn_kw, obeying=obeying)
 
     def count_activation(self, now: datetime, sender: str, energy_kwh: float) -> None:

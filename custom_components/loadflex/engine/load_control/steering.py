@@ -12,6 +12,7 @@ from typing import Any, Final
 from ..devices.base import Device
 from ..devices.kinds import rules_of
 from ..devices.load_control import SENDER, SHORTEST_OFF, own_schedule
+from ..devices.rank import Rank, may_replace
 from ..devices.resource import steady
 from ..model.errors import RefusedError
 from ..model.load_control import LoadControlEvent
@@ -50,7 +51,7 @@ def steer(
     """Bring a device in line with an event, or with none. Return when that changes."""
     own, wanted, changes = own_schedule(device), [], None
     off_until = None
-    free = own or not device.has_outside_schedule
+    free = may_replace(Rank.YIELDING, device.state.schedule, SENDER)
     if demand and now < demand.start:
         changes = demand.start
         wanted = list(_run_clear_of(device, now, demand)) if free else []

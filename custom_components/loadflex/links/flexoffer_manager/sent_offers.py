@@ -9,6 +9,7 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
+from ...engine.devices.rank import Rank, may_replace
 from ...engine.formats.flexoffer import Dialect
 from ...engine.formats.flexoffer.shapes import fitted, is_same, renews_offers, shape_of
 from ...engine.formats.flexoffer.values import Part
@@ -83,7 +84,7 @@ class SentOffers:
         if (
             offer is None
             or offer.has_begun
-            or device.has_outside_schedule
+            or not may_replace(Rank.YIELDING, device.state.schedule)
             or device.reason is Reason.PLANNING
         ):
             return None
@@ -148,7 +149,7 @@ class SentOffers:
                 (offer := device.open_offer)
                 and offer.id == sent.need
                 and device.state.limits.mode is Mode.EXTERNAL
-                and not device.has_outside_schedule
+                and may_replace(Rank.YIELDING, device.state.schedule)
             ):
                 device.reject(now)
         self._tell(sent, "rejected")

@@ -10,6 +10,7 @@ from mashumaro import DataClassDictMixin
 
 from ...devices.base import Device, Role
 from ...devices.charger import Charger
+from ...devices.rank import Rank, may_replace
 from ...formats.flexoffer.shapes import is_fixed
 from ...model.errors import RefusedError
 from ...model.offer import Offer, OfferState
@@ -175,7 +176,7 @@ class Offers:
             or offer.has_begun
             or device.role is Role.GENERATOR  # no offer tells what its fuel costs
             or not (is_fixed(offer) or isinstance(device, Charger))
-            or (device.has_outside_schedule and not self._follows(device))
+            or not may_replace(Rank.YIELDING, device.state.schedule, self._sender)
         ):
             return None
         # On the quarter hours, it does not tell when a button was pressed.

@@ -8,6 +8,7 @@ from uuid import UUID
 
 from s2python.common import InstructionStatus
 
+from ...devices.rank import DELAYED, FULFILLED, Rank, may_replace
 from ...devices.steered import SteeredDevice
 from ...model.errors import RefusedError
 from ...model.schedule import Schedule
@@ -20,18 +21,6 @@ from .values import Fields, id_of, milliseconds, rounded, span, watts
 HORIZON: Final = 2 * HOUR
 """The most that is booked at once, and so what can outlast a crash."""
 RENEW_BEFORE: Final = MINUTE / 2
-# These hold an instruction up for a while, and do not end it.
-_DELAYS: Final = frozenset(
-    {
-        Reason.POWER_LIMIT,
-        Reason.SOLAR_SURPLUS,
-        Reason.MINIMUM_ON_TIME,
-        Reason.MINIMUM_OFF_TIME,
-    }
-)
-_FULFILLED: Final = frozenset(
-    {Reason.TARGET_REACHED, Reason.BATTERY_FULL, Reason.BATTERY_RESERVE}
-)
 _NO_ROOM_LEFT: Final = frozenset(
     {"battery_above_top", "battery_below_reserve", "charge_below_minimum"}
 )
@@ -140,7 +129,7 @@ class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
 
     def _keep(self, now: datetime, instruction: Instruction, setting: Setting) -> None:
         device, outbox = self.device, self.outbox
-        taken_over = device.has_outside_schedule and not self._is_ours
+        taken_over = not may_replace(Rank.YIELDING, device.state.schedule, self.sender)
         overruled = device.status is Status.OVERRIDDEN or device.hands_off
         # One that ends early was cancelled by a person, or has nothing left to do.
         dropped = bool(self._booked and now < self._booked.end and not self._is_ours)
@@ -154,12 +143,10 @@ class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
             if told or self.modes.active().mode == setting.mode:
                 outbox.report(now, instruction, InstructionStatus.STARTED)
                 return
-            if self._is_ours and device.reason in _DELAYS:
+            if self._is_ours and device.reason in DELAYED:
                 return
         refusal = self._refusal(now, setting)
-        full = device.reason in _FULFILLED or (
-            refusal and refusal.code in _NO_ROOM_LEFT
-        )
+        full = device.reason in FULFILLED or (refusal and refusal.code in _NO_ROOM_LEFT)
         if full and not (taken_over or overruled):
             outbox.finish(now, instruction)
         else:
