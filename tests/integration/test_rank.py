@@ -11,8 +11,9 @@ from .community import Kind, Schedules, join
 from .fman import Fman
 from .hardware import install_machine
 from .house import MINUTE, at
+from .load_hardware import refusal_of
 from .s2_manager import FRBC, PPBC
-from .test_flexibility import activate
+from .test_flexibility import activate, last_report
 from .test_load_control import event
 
 # The first sender, the second, what the second is told, and whose schedule is followed.
@@ -31,9 +32,8 @@ PAIRS = [
     ("community", "action", "accepted", "action"),
     ("community", "activation", "no_flexibility", "link"),
     ("community", "event", "started", "link"),
-    ("activation", "action", "accepted", "action"),
-    ("activation", "s2", "accepted", "link"),
-    ("activation", "flexoffer", "accepted", "link"),
+    ("activation", "s2", "rejected", "activation"),
+    ("activation", "flexoffer", "activation_promised", "activation"),
     ("activation", "community", "refused", "activation"),
     ("activation", "event", "started", "activation"),
     ("event", "action", "accepted", "action"),
@@ -169,3 +169,77 @@ async def test_who_has_the_device(house, link, kind, first, second, told, winner
         await senders.connect(*link)
     assert await senders.send(first) in ("accepted", "scheduled", "started")
     assert (await senders.send(second), await senders.follows()) == (told, winner)
+
+
+async def promised(house, kind):
+    senders = kind(house)
+    await senders.set_up()
+    await senders.activation()
+    return senders
+
+
+@pytest.mark.parametrize("crash", [False, True])
+async def test_a_later_schedule_begins_after_the_activation(house, crash):
+    car = await promised(house, Car)
+    taken = await car.device.schedule("12:15", energy_kwh=[1.38] * 4)
+    assert taken["start"] == "2026-06-15T12:45:00+02:00"
+    if crash:
+        await house.restart(crash=True)
+    await house.until("13:15")
+    assert car.box.kwh(at("12:15"), at("12:45")) < 0.01
+    assert car.box.kwh(at("12:45"), at("13:15")) == pytest.approx(2.76, abs=0.05)
+    assert (await last_report(house))["least_kw"] >= 11
+
+
+async def test_a_later_schedule_is_whole_if_the_activation_is_ended(house):
+    car = await promised(house, Car)
+    await car.action()
+    await house.call("end_activation")
+    assert await car.follows() == "action"
+
+
+async def test_a_later_schedule_that_cannot_follow_is_refused(house):
+    car = await promised(house, Car)
+    inside = car.device.schedule("12:15", energy_kwh=[2.75] * 2)
+    assert await refusal_of(inside) == "activation_promised"
+    too_much = car.device.schedule("12:15", energy_kwh=[9] * 4)
+    assert await refusal_of(too_much) != "activation_promised"
+    assert await car.follows() == "activation"
+    await house.until("12:50")
+    assert car.device.reason != "outside_schedule"
+
+
+async def test_a_promised_wash_takes_no_other_answer(house):
+    washer = await promised(house, Washer)
+    assert await refusal_of(washer.action()) == "activation_promised"
+    assert await refusal_of(washer.device.reject()) == "activation_promised"
+    assert await washer.follows() == "activation"
+    await house.call("end_activation")
+    await washer.action()
+    assert await washer.follows() == "action"
+
+
+@pytest.mark.parametrize("how", ["run_now", "cancel_schedule"])
+async def test_a_person_outranks_an_activation_and_the_schedule_behind_it(house, how):
+    car = await promised(house, Car)
+    await car.action()
+    await house.until("12:20")
+    if how == "run_now":
+        await car.device.run_now()
+    else:
+        await house.call(how, device_id=car.device.id)
+    await house.until("12:25")
+    assert round(car.box.car.power_kw) == 11
+
+
+async def test_a_power_limit_outranks_an_activation(house):
+    box, car = await install_car(house, "A")
+    await car.set(ready_by="20:00")
+    await house.set_prices(cheap=("15:00", "19:00", 0.05))
+    await box.arrive(0.4)
+    await activate(house, "12:15", direction="down")
+    await house.until("12:20")
+    assert round(box.car.power_kw) == 11
+    await house.call("set_power_limit", limit_kw=6)
+    await house.until("12:25")
+    assert box.car.power_kw <= 6

@@ -21,6 +21,7 @@ from ..engine.flexibility.activation import (
 )
 from ..engine.flexibility.survey import Matrix, Survey
 from ..engine.model.errors import RefusedError
+from ..engine.model.schedule import Schedule
 from ..engine.model.slices import SLICE, next_boundary
 from ..storage.store import RecordStore
 from .base import Feed, FeedHost
@@ -104,6 +105,15 @@ class FlexibilityFeed(Feed):
             )
             await self._async_sync()
         return activation
+
+    @callback
+    def async_defer(
+        self, now: datetime, key: str, schedule: Schedule, *, answering: bool
+    ) -> Schedule | None:
+        """Keep a schedule for after a device's activation, and return what is left."""
+        if rest := self._engine.defer(now, key, schedule, answering=answering):
+            self.async_spawn(self._async_advance)  # to store it
+        return rest
 
     async def async_end(self, only: Iterable[Activation] | None = None) -> None:
         """End some activations or all, and drop those that have not begun."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 from reprlib import repr as brief
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_TEMPERATURE
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
@@ -15,6 +15,7 @@ from ..engine.formats.flexoffer import Dialect, write_offer
 from ..engine.model.offer import Offer, OfferPart
 from ..engine.model.schedule import Schedule, Step, energy_steps
 from ..engine.model.slices import SLICE
+from ..feeds.flexibility import FlexibilityFeed
 from ..responses import offer_response, schedule_response
 from ..rights import DEVICE
 from ..runners import DeviceRunner
@@ -129,10 +130,11 @@ async def _set_schedule(call: ServiceCall) -> ServiceResponse:
         schedule = _part_schedule(call, start, runner.device.state.offer)
     else:
         schedule = _whole_schedule(call)
+    device, answering = runner.device, ATTR_OFFER_ID in call.data
+    feed = cast("FlexibilityFeed", home_of(call).feeds["flexibility"])
     with runner.acting() as now:
-        schedule = runner.device.accept(
-            now, schedule, answering=ATTR_OFFER_ID in call.data
-        )
+        rest = feed.async_defer(now, device.id, schedule, answering=answering)
+        schedule = rest or device.accept(now, schedule, answering=answering)
     return schedule_response(runner, schedule)
 
 

@@ -24,6 +24,7 @@ from ..planning.outlook import Outlook
 from ..smartcode.unit import Unit
 from .job_need import MovableRun
 from .pausable import Pausable
+from .rank import Rank, may_replace
 
 _BY_COST_PROFILE: Final = {
     Reason.CHEAPEST_TIME: Reason.COST_PROFILE,
@@ -358,6 +359,10 @@ class Device[StateT: DeviceState](ABC):
             raise RefusedError("device_disabled")
         if self.hands_off:
             raise RefusedError("wrong_mode", mode=self.state.limits.mode)
+
+    def _require_rank(self, sender: str | None = None) -> None:
+        if not may_replace(Rank.DIRECT, self.state.schedule, sender):
+            raise RefusedError("activation_promised")
 
     def _next_offer_id(self, now: datetime) -> str:
         self.state.offers_made += 1

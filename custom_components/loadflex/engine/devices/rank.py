@@ -25,6 +25,8 @@ def may_replace(
         return True
     if rank is Rank.ACTIVATION:
         return not present.sender
+    if present.sender == Reason.FLEXIBILITY_EVENT:
+        return False
     return rank is Rank.DIRECT or present.source is not Source.OUTSIDE
 
 

@@ -176,16 +176,10 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         self, now: datetime, schedule: Schedule, *, answering: bool = False
     ) -> Schedule:
         with self.taking(now) as now:  # noqa: PLR1704
-            self._require_control()
-            check_steps(schedule)
-            if schedule.start < now - LATE_ARRIVAL:
-                raise RefusedError("start_has_passed", start=schedule.start)
-            if schedule.end > now + FURTHEST_END:
-                raise RefusedError("end_too_late", limit=now + FURTHEST_END)
+            self._require_rank(schedule.sender)
             offer = self.state.offer
-            if offer and answering:
-                schedule = self._answer(now, schedule)
-            self.state.schedule = schedule = self._check(now, schedule)
+            schedule = self._checked(now, schedule, answering=answering)
+            self.state.schedule = schedule
             if (
                 offer
                 and offer.is_open
@@ -198,15 +192,33 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
     @override
     def allows(self, now: datetime, schedule: Schedule) -> bool:
         """Return whether a schedule keeps its limits. This only counts the time."""
-        now, other = self._count_until(now), self._stand_in()
-        other._drop_what_is_over(now)  # noqa: SLF001
         try:
-            self._require_control()
-            check_steps(schedule)
-            other._check(now, schedule)  # noqa: SLF001
+            self.preview(now, schedule)
+            self._require_rank(schedule.sender)
         except RefusedError:
             return False
         return True
+
+    def preview(
+        self, now: datetime, schedule: Schedule, *, answering: bool = False
+    ) -> Schedule:
+        """Return a schedule filled in, or refuse it, without following it."""
+        now, other = self._count_until(now), self._stand_in()
+        other._drop_what_is_over(now)  # noqa: SLF001
+        return other._checked(now, schedule, answering=answering)  # noqa: SLF001
+
+    def _checked(
+        self, now: datetime, schedule: Schedule, *, answering: bool
+    ) -> Schedule:
+        self._require_control()
+        check_steps(schedule)
+        if schedule.start < now - LATE_ARRIVAL:
+            raise RefusedError("start_has_passed", start=schedule.start)
+        if schedule.end > now + FURTHEST_END:
+            raise RefusedError("end_too_late", limit=now + FURTHEST_END)
+        if self.state.offer and answering:
+            schedule = self._answer(now, schedule)
+        return self._check(now, schedule)
 
     def _stand_in(self) -> Self:
         """Return a copy that shares nothing of what `_check` changes."""
@@ -219,6 +231,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         with self.taking(now):
             if (offer := self.open_offer) is None:
                 raise RefusedError("no_open_offer")
+            self._require_rank()
             if offer.state is OfferState.ASSIGNED:
                 self.state.schedule = None
             self._mark_offer(OfferState.REJECTED)

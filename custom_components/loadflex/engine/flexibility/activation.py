@@ -40,7 +40,7 @@ class Part(DataClassDictMixin):
     """None once it is handed back, and if it was never held."""
     paused: bool = False
     displaced: Schedule | None = None
-    """The schedule from an action that it goes back to."""
+    """The schedule from an action that it follows once it is handed back."""
 
 
 @dataclass(frozen=True)
@@ -200,6 +200,24 @@ class Activations:
                 part.firm_kw, activation.short = 0.0, True
         self._stand_still()
 
+    def defer(
+        self, now: datetime, key: str, schedule: Schedule, *, answering: bool
+    ) -> Schedule | None:
+        """Keep a schedule for when a held device is handed back, and return that part.
+
+        Return None if the device is not held, or if no part would be left by then.
+        """
+        device = self._home.devices[key]
+        if not isinstance(device, SteeredDevice) or device.moves_whole:
+            return None
+        part = next((part for _, held, part in self._held() if held == key), None)
+        if not (part and part.held_until):
+            return None
+        schedule = device.preview(now, schedule, answering=answering)
+        if rest := _rest_of(schedule, part.held_until):
+            part.displaced = schedule
+        return rest
+
     def end(self, now: datetime, only: Iterable[Activation] | None = None) -> None:
         """End some or all, and hand their devices back one after another."""
         for activation in self.open if only is None else only:
@@ -268,10 +286,11 @@ class Activations:
             return
         if schedule:
             device.cancel_schedule(now)
-        if displaced and displaced.end > now:
-            start, steps = max(displaced.start, now), displaced.steps_from(now)
+        elif now < activation.event.end:
+            return  # a person has cancelled it, and wants no outside schedule
+        if displaced and (rest := _rest_of(displaced, now)):
             with suppress(RefusedError):
-                device.accept(now, replace(displaced, start=start, steps=steps))
+                device.accept(now, rest)
 
     def _measure(self, now: datetime, activation: Activation) -> None:
         """Let a reading in the middle of a minute stand for all of it."""
@@ -306,3 +325,8 @@ class Activations:
             for key, device in self._home.devices.items()
             if any(each.reaches(key) for each in self.open)
         }
+
+
+def _rest_of(schedule: Schedule, since: datetime) -> Schedule | None:
+    start, steps = max(schedule.start, since), schedule.steps_from(since)
+    return replace(schedule, start=start, steps=steps) if steps else None

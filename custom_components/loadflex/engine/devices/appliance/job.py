@@ -115,6 +115,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
             raise RefusedError("no_open_offer")
         if offer is None or job.phase not in WAITING:
             raise RefusedError("already_running")
+        self._require_rank(schedule.sender)
         schedule = validated(offer, schedule, now)
         job.asked_start = None
         self._assign(now, job, schedule, Reason.OUTSIDE_SCHEDULE)
@@ -126,6 +127,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         job, offer = self.state.job, self.open_offer
         if job is None or offer is None:
             raise RefusedError("no_open_offer")
+        self._require_rank()
         if job.phase is Phase.ASKING:
             self._release(now, job, Reason.REJECTED, OfferState.REJECTED)
             return

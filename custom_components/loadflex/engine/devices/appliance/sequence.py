@@ -94,6 +94,7 @@ class SequenceAppliance(PartsAppliance):
             if job.phase in WAITING and self.state.offer:
                 raise RefusedError("offer_closed", state=self.state.offer.state)
             raise RefusedError("already_running")
+        self._require_rank(schedule.sender)
         starts: Mapping[int, datetime] = dict(schedule.parts)
         if not starts:
             if schedule.steps:

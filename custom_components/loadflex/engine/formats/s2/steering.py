@@ -115,6 +115,7 @@ class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
     def _begin(self, now: datetime, instruction: Instruction, setting: Setting) -> None:
         device, outbox = self.device, self.outbox
         free = device.status is not Status.OVERRIDDEN and not device.hands_off
+        free &= may_replace(Rank.DIRECT, device.state.schedule)
         booked = free and self._book(now, setting)
         # What it does anyway needs no schedule, such as a full car that is to idle.
         if not (booked or (free and self._does(setting))):
