@@ -2,31 +2,27 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from datetime import datetime, timedelta
-from typing import Final, override
+from datetime import datetime
+from typing import override
 
 from ...model.errors import RefusedError
 from ...model.offer import Offer, OfferState
 from ...model.schedule import Schedule, Source
-from ...model.slices import MINUTE, next_boundary
+from ...model.slices import next_boundary
 from ...model.status import Activity, ActivityType, Mode, Reason
 from ...model.validation import validated
 from ...planning.needs import Allocation, Need
 from ...planning.outlook import Outlook
 from ..base import Limits
+from ..holding import PLANNER_PATIENCE, planned_start, revised_offer
 from ..job_need import MovableRun, candidate_starts, run_need
 from ..job_offer import JobTerms, job_offer
 from .job_run import LATE, RunDevice, Timer
 from .job_state import WAITING, Job, JobState, Phase
 
-# A cut is only safe near the start, so a slow planner loses its turn.
-PLANNER_PATIENCE: Final = timedelta(seconds=15)
-# The window is two entities, and all day with one end changed is seldom what is meant.
-OTHER_END_FOLLOWS: Final = MINUTE
-
 
 class JobDevice[StateT: JobState](RunDevice[StateT]):
-    """The half of a movable run that faces the schedulers."""
+    """Offers a waiting run, and takes the answers of the planner and of others."""
 
     @abstractmethod
     def _terms(self, now: datetime) -> JobTerms:
@@ -69,14 +65,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         starts = candidate_starts(
             outlook.now, offer, self._incumbent_start(outlook.now)
         )
-        start = allocation.start or starts[allocation.option or 0]
-        first = outlook.index(start)
-        if not offer.allows_start(start):
-            self._advise(now, None, Reason.NO_GAIN)
-        elif any(outlook.estimated[first : first + len(offer.slices)]):
-            self._advise(now, start, Reason.CHEAPEST_ESTIMATE)
-        else:
-            self._advise(now, start, Reason.CHEAPEST_TIME)
+        self._advise(now, *planned_start(offer, starts, outlook, allocation))
 
     @override
     def go_unplanned(self, now: datetime) -> None:
@@ -227,14 +216,11 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         if job is None or offer is None or job.phase not in WAITING:
             return
         if before.mode is not self.state.limits.mode:
-            # Whoever takes over gets the whole time to answer.
+            # The new scheduler gets the whole time to answer.
             job.asked_from = next_boundary(now)
         obstacle = self.hands_off or self._obstacle(now)
-        was_all_day = before.window_start == before.window_end
-        job.review_at = None
-        held = job.phase is not Phase.ASKING
-        if obstacle is Reason.OUTSIDE_WINDOW and was_all_day and held:
-            job.review_at = now + OTHER_END_FOLLOWS
+        closed = obstacle is Reason.OUTSIDE_WINDOW and job.phase is not Phase.ASKING
+        if job.awaits_other_end(now, before, closed=closed):
             return
         revised = None if obstacle else self._revised(now, job, offer)
         if revised is None:
@@ -255,21 +241,16 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
     def _fit_schedule(
         self, now: datetime, job: Job, offer: Offer, schedule: Schedule
     ) -> None:
-        """Move an outside schedule as near to its own start as the limits allow."""
-        asked = job.asked_start = job.asked_start or schedule.start
-        start = offer.start_from(max(now, offer.start_until(asked)))
-        reason = Reason.OUTSIDE_SCHEDULE if start == asked else Reason.LIMITS_CHANGED
-        self._assign(now, job, replace(schedule, start=start), reason)
+        schedule = job.fitted(now, offer, schedule)
+        self._assign(now, job, schedule, job.reason_for(schedule))
 
     def _revised(self, now: datetime, job: Job, offer: Offer) -> Offer | None:
-        """Return an offer under the present limits, or None if its time is up."""
         terms = self._terms(now)
-        made = job_offer(offer.id, self.id, offer.created_at, self.profile, terms)
-        if made is None or made.latest_start <= now:
+        if (made := revised_offer(now, offer, self.profile, terms)) is None:
             return None
         asked_from = max(made.earliest_start, job.asked_from or made.earliest_start)
-        respond_by = made.start_until(asked_from + terms.notification)
-        return replace(made, respond_by=respond_by, state=offer.state)
+        due = made.start_until(asked_from + terms.notification)
+        return replace(made, respond_by=due)
 
     @override
     def _timers(self, job: Job) -> list[Timer]:

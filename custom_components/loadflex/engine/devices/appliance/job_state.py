@@ -11,6 +11,7 @@ from ...model.daily import Period
 from ...model.offer import OfferPart, OfferState
 from ...model.status import Reason
 from ..base import DeviceState
+from ..holding import HeldRun
 from ..pausable import Pause
 
 
@@ -48,7 +49,7 @@ class Resumption(StrEnum):
 
 
 @dataclass(kw_only=True)
-class Job:
+class Job(HeldRun):
     """One run, from its start or request to its end."""
 
     phase: Phase
@@ -58,14 +59,8 @@ class Job:
     """A deadline for this run alone."""
     asked_from: datetime | None = None
     """When the time to answer began anew, because the mode changed."""
-    asked_start: datetime | None = None
-    """The outside schedule's own start, once a changed limit has moved it."""
-    review_at: datetime | None = None
-    """When a window of which only one end was changed begins to count."""
     fallback_at: datetime | None = None
     """When it is released if no schedule is in force."""
-    would_start: datetime | None = None
-    """What the planner would have chosen, had it been allowed to."""
     started_at: datetime | None = None
     held_at: datetime | None = None
     powered_at: datetime | None = None

@@ -98,15 +98,15 @@ class Charger(SplitCharging):
     @property
     def _visit_to_plan(self) -> Visit | None:
         visit = self._steered_visit
-        if visit is None or visit.released or visit.rejected_from:
+        if visit is None or visit.released or visit.rejected_from or visit.review_at:
             return None
         return visit if self.planned_for and not self.state.schedule else None
 
     @override
     def barred(self, now: datetime) -> Reason | None:
-        barred, state = super().barred(now), self.state
-        asked = state.pass_until or (state.visit and state.visit.override)
-        return None if asked and barred is Reason.OUTSIDE_WINDOW else barred
+        barred, state, visit = super().barred(now), self.state, self.state.visit
+        exempt = state.pass_until or (visit and (visit.override or visit.review_at))
+        return None if exempt and barred is Reason.OUTSIDE_WINDOW else barred
 
     @override
     def need(self, outlook: Outlook) -> Need | None:
@@ -270,6 +270,8 @@ class Charger(SplitCharging):
     def _revise(self, now: datetime, visit: Visit, before: ChargerLimits) -> None:
         state, limits = self.state, self.state.limits
         self._asked_for = None
+        closed = not (self.hands_off or self.window.is_open(now))
+        visit.awaits_other_end(now, before, closed=closed and self.command == OFF)
         switched = limits.use_ready_by != before.use_ready_by
         if limits.mode is not before.mode:
             visit.override = None
@@ -311,6 +313,8 @@ class Charger(SplitCharging):
     def _decide(self, now: datetime) -> Decision:
         self._follow_visit(now)
         visit = self.state.visit
+        if visit and visit.review_at and now >= visit.review_at:
+            self._revise(now, visit, self.state.limits)
         decision = self._wanted(now, visit) if visit else self._without_car()
         if barred := self.barred(now):
             status = Status.RUNNING if self.drawing else Status.IDLE
@@ -418,7 +422,7 @@ class Charger(SplitCharging):
     def _due(
         self, now: datetime, visit: Visit, decision: Decision
     ) -> list[datetime | None]:
-        due = [decision.until, visit.look_at, visit.deadline]
+        due = [decision.until, visit.look_at, visit.review_at, visit.deadline]
         if not self.drawing:
             due.append(self._quiet_since and self._quiet_since + QUIET)
             if decision.command != OFF and self._limit_kw == 0:

@@ -12,13 +12,14 @@ from ...model.slices import HOUR, MINUTE, SLICE, slice_start
 from ...model.status import ActivityType, Reason, Status
 from ...planning.needs import Allocation, ChargeNeed, Need, StoreNeed
 from ...planning.outlook import Outlook
+from ..holding import PLANNER_PATIENCE
 from ..steered import Decision
 from .curve import EFFICIENCY, FULL, NOTHING_KWH, Demand
 from .meter import OFF, ON
 from .savings import WEAR
 from .state import Charge, Visit
 from .terms import ChargeTerms
-from .whole import PLANNER_PATIENCE, WholeCharging
+from .whole import WholeCharging
 
 _RESERVE_SHARE: Final = 0.08
 _ROUNDING: Final = 2 * MINUTE

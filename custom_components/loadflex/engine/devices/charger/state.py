@@ -10,6 +10,7 @@ from ...model.commands import Command
 from ...model.slices import HOUR
 from ...model.status import Reason
 from ..base import Limits
+from ..holding import HeldRun
 from ..steered import SteeredState
 from .gauge import Gauge
 from .past import Tally
@@ -54,7 +55,7 @@ class ChargerLimits(Limits):
 
 
 @dataclass(kw_only=True)
-class Visit(DataClassDictMixin):
+class Visit(HeldRun, DataClassDictMixin):
     """One charge, from plug-in until the car has gone."""
 
     since: datetime
@@ -65,7 +66,6 @@ class Visit(DataClassDictMixin):
     released: Reason | None = None
     """Why it no longer waits for a scheduler."""
     rejected_from: datetime | None = None
-    would_start: datetime | None = None
     hurrying: bool = False
     warned: bool = False
     started: bool = False

@@ -1,7 +1,6 @@
 """Without Ready by: a charge that is moved as a whole, like an appliance's run."""
 
-from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Final, override
 
 from ...model.errors import RefusedError
@@ -13,6 +12,7 @@ from ...model.status import ActivityType, Mode, Reason, Status
 from ...model.validation import validated
 from ...planning.needs import Allocation, Need
 from ...planning.outlook import Outlook
+from ..holding import PLANNER_PATIENCE, planned_start, revised_offer
 from ..job_need import MovableRun, candidate_starts, run_need
 from ..job_offer import JobTerms, job_offer
 from ..steered import Decision
@@ -21,7 +21,6 @@ from .past import profile_of
 from .state import Visit
 from .visits import VisitedCharger
 
-PLANNER_PATIENCE: Final = timedelta(seconds=15)
 _OUTCOMES: Final = {
     Reason.REJECTED: OfferState.REJECTED,
     Reason.NO_RESPONSE: OfferState.EXPIRED,
@@ -41,10 +40,9 @@ class WholeCharging(VisitedCharger):
             [self.demand(visit).slices() or [self.rated_kw * SLICE_HOURS]]
         )
 
-    def _whole_offer(self, now: datetime, visit: Visit, offer_id: str) -> Offer | None:
+    def _whole_terms(self, now: datetime) -> JobTerms:
         delay = self.state.limits.start_charging_in
-        terms = JobTerms(delay, delay, start_by=self.window.closes_at(now))
-        return job_offer(offer_id, self.id, visit.asked_at, self._profile(visit), terms)
+        return JobTerms(delay, delay, start_by=self.window.closes_at(now))
 
     def _release(self, visit: Visit, reason: Reason, outcome: OfferState) -> None:
         visit.released = reason
@@ -62,7 +60,9 @@ class WholeCharging(VisitedCharger):
         """Return how it waits for its start, or release it."""
         state, barred = self.state, self.barred(now)
         if state.offer is None and barred in (None, Reason.OBSERVING):
-            state.offer = self._whole_offer(now, visit, self._next_offer_id(now))
+            key, terms = self._next_offer_id(now), self._whole_terms(now)
+            profile = self._profile(visit)
+            state.offer = job_offer(key, self.id, visit.asked_at, profile, terms)
         if (offer := state.offer) is None:
             visit.released = barred or Reason.NO_ROOM
             return None
@@ -78,7 +78,7 @@ class WholeCharging(VisitedCharger):
         if asking:
             # Nothing is cut until the planner says that waiting is worth it.
             return Decision(None, Status.WAITING, Reason.PLANNING, start)
-        # One that gives back because the host stops is held again afterwards.
+        # A charge that is let go because Home Assistant stops is held again afterwards.
         if barred and not self._stopped:
             self._release(visit, barred, OfferState.CANCELLED)
             return None
@@ -89,7 +89,7 @@ class WholeCharging(VisitedCharger):
 
     def _whole_start(self, visit: Visit, offer: Offer) -> tuple[datetime, Reason]:
         if schedule := self.state.schedule:
-            return schedule.start, Reason.OUTSIDE_SCHEDULE
+            return schedule.start, visit.reason_for(schedule)
         if visit.rejected_from:
             return visit.rejected_from, Reason.REJECTED
         if plan := self.state.plan:
@@ -99,24 +99,26 @@ class WholeCharging(VisitedCharger):
     def _check_whole(self, now: datetime, visit: Visit, schedule: Schedule) -> Schedule:
         if visit.released or self.state.offer is None:
             raise RefusedError("already_running")
-        return validated(self.state.offer, schedule, now)
+        schedule = validated(self.state.offer, schedule, now)
+        visit.asked_start = None
+        return schedule
 
     def _revise_whole(self, now: datetime, visit: Visit) -> None:
         """Bring a waiting charge's offer in line with changed limits."""
         state = self.state
-        if visit.released or (offer := state.offer) is None:
+        if visit.review_at or visit.released or (offer := state.offer) is None:
             return
-        revised = self._whole_offer(now, visit, offer.id)
-        if revised is None or revised.latest_start <= now:
+        terms = self._whole_terms(now)
+        if (revised := revised_offer(now, offer, self._profile(visit), terms)) is None:
             self._release(visit, Reason.LIMITS_CHANGED, OfferState.CANCELLED)
             return
+        state.offer = revised
         if offer.state is OfferState.ASSIGNED and not (state.schedule or state.plan):
-            offer = replace(offer, state=OfferState.OFFERED)
-        state.offer = replace(revised, state=offer.state)
+            self._mark_offer(OfferState.OFFERED)
         if state.plan and state.plan.start > revised.latest_start:
             state.plan = None
-        if state.schedule and state.schedule.start > revised.latest_start:
-            state.schedule = replace(state.schedule, start=revised.latest_start)
+        if state.schedule:
+            state.schedule = visit.fitted(now, revised, state.schedule)
 
     def _incumbent_start(self, now: datetime, visit: Visit) -> datetime | None:
         plan = self.state.plan
@@ -146,18 +148,14 @@ class WholeCharging(VisitedCharger):
         if self._asked is None or self._asked[0] != state.offer:
             return
         offer, starts = self._asked
-        start = allocation.start or starts[allocation.option or 0]
-        if not offer.allows_start(start):
-            self._release(visit, self.hands_off or Reason.NO_GAIN, OfferState.CANCELLED)
+        start, reason = planned_start(offer, starts, outlook, allocation)
+        if start is None:
+            self._release(visit, self.hands_off or reason, OfferState.CANCELLED)
         elif state.limits.mode is Mode.OBSERVE:
             visit.would_start = start
             self._release(visit, Reason.OBSERVING, OfferState.CANCELLED)
         else:
-            first = outlook.index(start)
-            guess = any(outlook.estimated[first : first + len(offer.slices)])
-            self._plan_reason = (
-                Reason.CHEAPEST_ESTIMATE if guess else Reason.CHEAPEST_TIME
-            )
+            self._plan_reason = reason
             if state.plan is None or state.plan.start != start:
                 state.plan = Schedule(start, offer.baseline.steps, Source.PLANNER)
                 self._mark_offer(OfferState.ASSIGNED)
