@@ -9,11 +9,11 @@ import pytest
 from .charger_hardware import install_car
 from .community import Kind, Schedules, join
 from .fman import Fman
-from .hardware import install_machine
+from .hardware import Plug, install_machine
 from .house import MINUTE, at
 from .load_hardware import refusal_of
 from .s2_manager import FRBC, PPBC
-from .test_flexibility import activate, last_report
+from .test_flexibility import activate, last_report, load
 from .test_load_control import event
 
 # The first sender, the second, what the second is told, and whose schedule is followed.
@@ -22,20 +22,20 @@ PAIRS = [
     ("action", "flexoffer", "accepted", "link"),
     ("action", "community", "refused", "action"),
     ("action", "activation", "scheduled", "activation"),
-    ("action", "event", "started", "action"),
+    ("action", "event", "opted_out", "action"),
     ("s2", "action", "accepted", "action"),
     ("s2", "activation", "no_flexibility", "link"),
-    ("s2", "event", "started", "link"),
+    ("s2", "event", "opted_out", "link"),
     ("flexoffer", "action", "accepted", "action"),
     ("flexoffer", "activation", "no_flexibility", "link"),
-    ("flexoffer", "event", "started", "link"),
+    ("flexoffer", "event", "opted_out", "link"),
     ("community", "action", "accepted", "action"),
     ("community", "activation", "no_flexibility", "link"),
-    ("community", "event", "started", "link"),
+    ("community", "event", "opted_out", "link"),
     ("activation", "s2", "rejected", "activation"),
     ("activation", "flexoffer", "activation_promised", "activation"),
     ("activation", "community", "refused", "activation"),
-    ("activation", "event", "started", "activation"),
+    ("activation", "event", "opted_out", "activation"),
     ("event", "action", "accepted", "action"),
     ("event", "s2", "accepted", "link"),
     ("event", "flexoffer", "accepted", "link"),
@@ -243,3 +243,45 @@ async def test_a_power_limit_outranks_an_activation(house):
     await house.call("set_power_limit", limit_kw=6)
     await house.until("12:25")
     assert box.car.power_kw <= 6
+
+
+async def test_an_event_that_is_opted_out_of_takes_a_device_once_it_is_free(house):
+    car = Car(house)
+    await car.set_up()
+    await car.action()
+    assert await car.event() == "opted_out"
+    await house.call("cancel_schedule", device_id=car.device.id)
+    assert (await car.event(), await car.follows()) == ("started", "event")
+
+
+@pytest.mark.parametrize(
+    ("pauses", "fields", "status"),
+    [
+        (0, {}, "opted_out"),
+        (1, {}, "started"),
+        (0, {"criticality": 1}, "started"),
+        (0, {"start": "2026-06-15 18:00"}, "received"),
+    ],
+)
+async def test_a_wash_that_runs_on_opts_out(house, pauses, fields, status):
+    machine, washer = await install_machine(house, skip_trial=True)
+    await washer.set(max_pauses_per_run=pauses, mode="external")
+    machine.start()
+    await house.until("12:50")
+    assert (await event(house, **fields))["status"] == status
+    assert machine.plug.relay != bool(pauses)
+
+
+async def test_an_idle_machine_takes_part_only_inside_its_window(house):
+    _, washer = await install_machine(house)
+    assert (await event(house))["status"] == "started"
+    await washer.set(window_start="18:00")
+    assert (await event(house))["status"] == "opted_out"
+
+
+async def test_one_device_that_takes_part_is_enough(house):
+    plugs = [await Plug.add(house, name) for name in ("Hall", "Desk")]
+    await house.install(load("Hall", plugs[0]), load("Desk", plugs[1]))
+    await house.device("Hall").schedule("12:00", energy_kwh=[0.25])
+    assert (await event(house))["status"] == "started"
+    assert [each.relay for each in plugs] == [True, False]

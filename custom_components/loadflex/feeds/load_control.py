@@ -23,7 +23,7 @@ from ..engine.load_control.events import (
     Report,
     is_for_group,
 )
-from ..engine.load_control.steering import TimedEvent, steer, was_taken_back
+from ..engine.load_control.steering import TimedEvent, joins, steer, was_taken_back
 from ..engine.model.slices import MINUTE
 from ..settings import ENROLMENT_GROUP
 from ..storage.store import RecordStore
@@ -70,19 +70,21 @@ class LoadControlFeed(Feed):
             return Report(EventStatus.REJECTED, reason="other_group")
         if isinstance(message, Cancellation):
             report = self._book.cancel(now, message, random)
-        else:
-            devices = [
-                runner.device
-                for key, runner in self.host.runners.items()
-                if self._classes(key) & message.device_class
-            ]
-            if not devices:
-                return Report(EventStatus.REJECTED, reason="no_such_device")
-            report = self._book.receive(now, message, random)
-            going = report.status in (EventStatus.RECEIVED, EventStatus.STARTED)
-            if going and not any(map(is_offered, devices)):
-                report = report._replace(status=EventStatus.OPTED_OUT)
+            await self._async_steer_all(now)
+            return report
+        devices = [
+            runner.device
+            for key, runner in self.host.runners.items()
+            if self._classes(key) & message.device_class
+        ]
+        if not devices:
+            return Report(EventStatus.REJECTED, reason="no_such_device")
+        report = self._book.receive(now, message, random)
         await self._async_steer_all(now)
+        if report.status in (EventStatus.RECEIVED, EventStatus.STARTED):
+            demand = TimedEvent(message, report.start or now, report.end or now)
+            if not any(joins(each, now, demand) for each in devices):
+                return report._replace(status=EventStatus.OPTED_OUT)
         return report
 
     @override

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, Final
 
-from ..devices.base import Device
+from ..devices.base import Device, Role
 from ..devices.kinds import rules_of
 from ..devices.load_control import SENDER, SHORTEST_OFF, own_schedule
 from ..devices.rank import Rank, may_replace
-from ..devices.resource import steady
+from ..devices.resource import is_offered, steady, takes_part
 from ..model.errors import RefusedError
 from ..model.load_control import LoadControlEvent
 from ..model.schedule import Schedule, Step
@@ -43,6 +43,21 @@ def was_taken_back(device: Device[Any], now: datetime, held_until: datetime) -> 
         return False
     # A schedule also goes with its car or its run, and the next one takes part.
     return rules_of(device).has_work
+
+
+def joins(device: Device[Any], now: datetime, demand: TimedEvent) -> bool:
+    """Return whether a device that has just been steered takes part in an event."""
+    if now < demand.start:
+        return is_offered(device)
+    if own_schedule(device) or _is_paused(device):
+        return True
+    running = device.role is Role.LOAD and device.status is Status.RUNNING
+    return (
+        takes_part(device)
+        and device.window.is_open(now)
+        and may_replace(Rank.YIELDING, device.state.schedule)
+        and not (running and _phase(device, now, demand)[0])
+    )
 
 
 def steer(
@@ -177,9 +192,14 @@ def _pause(device: Device[Any], now: datetime, until: datetime | None) -> None:
     """Pause a run that is under way, where its owner allows that."""
     if (run := device.pausable) is None:
         return
-    if any(each.reason is SENDER for each in run.pauses):
+    if _is_paused(device):
         if until is None:
             run.cancel_pause(now, SENDER)
     elif until and device.status is Status.RUNNING:
         with suppress(RefusedError):
             run.book_pause(now, now, min(until, now + run.longest_pause), SENDER)
+
+
+def _is_paused(device: Device[Any]) -> bool:
+    run = device.pausable
+    return run is not None and any(each.reason is SENDER for each in run.pauses)
