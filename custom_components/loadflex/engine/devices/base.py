@@ -79,7 +79,7 @@ class Device[StateT: DeviceState](ABC):
 
     role: ClassVar = Role.LOAD
     doings = Doing.RUNS, Doing.RUNS
-    """What it is said to do when it draws power, and when it gives some."""
+    """The calendar's words for drawing power, and for giving it."""
 
     def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
         self.id = device_id
@@ -94,9 +94,9 @@ class Device[StateT: DeviceState](ABC):
         self.unit = Unit()
         """Its home's energy management unit, which knows it by its id."""
         self.lacks: Reason | None = None
-        """What it would need to plan for itself, and does not have."""
+        """What is missing for it to plan for itself."""
         self.activities: list[Activity] = []
-        """What has happened, until the host takes it."""
+        """Activities that the host has not collected yet."""
         self.shifts: list[list[Shift]] = []
         """Energy that was moved, until the home prices it. Each list counts whole."""
 
@@ -148,7 +148,7 @@ class Device[StateT: DeviceState](ABC):
 
     @abstractmethod
     def go_unplanned(self, now: datetime) -> None:
-        """Do without the planner, which knows no prices."""
+        """Run without a plan, because no prices are known."""
 
     @abstractmethod
     def accept(
@@ -161,7 +161,7 @@ class Device[StateT: DeviceState](ABC):
 
     @abstractmethod
     def reject(self, now: datetime) -> None:
-        """Take no for an answer to the open offer."""
+        """Take a rejection of the open offer."""
 
     @abstractmethod
     def cancel_schedule(self, now: datetime) -> None:
@@ -169,11 +169,11 @@ class Device[StateT: DeviceState](ABC):
 
     @abstractmethod
     def run_now(self, now: datetime) -> None:
-        """Do as a person says, and run."""
+        """Run at once, because a person asked for it."""
 
     @abstractmethod
     def lose_control(self, now: datetime, reason: Reason) -> None:
-        """Carry on without the command, which is not or no longer in force."""
+        """Carry on after its command failed or was undone."""
 
     @abstractmethod
     def stop(self, now: datetime) -> None:
@@ -235,7 +235,7 @@ class Device[StateT: DeviceState](ABC):
 
     @property
     def _outside_reason(self) -> Reason:
-        """What an outside schedule is shown as: its event, if it is part of one."""
+        """The reason to show for an outside schedule: its event, if it has one."""
         sender = self.state.schedule.sender if self.state.schedule else None
         return (
             Reason(sender) if sender and sender in Reason else Reason.OUTSIDE_SCHEDULE
@@ -300,7 +300,7 @@ class Device[StateT: DeviceState](ABC):
 
     @property
     def plans_in_minutes(self) -> bool:
-        """Whether it asks the `unit` and publishes to it at moments of its own."""
+        """Whether it plans against the `unit` at its own times, not in rounds."""
         return False
 
     def break_commitment(self, now: datetime) -> None:  # noqa: B027
@@ -322,7 +322,7 @@ class Device[StateT: DeviceState](ABC):
         return NO_POWER if self.command == Switch(on=False) else None
 
     def carry_on(self, now: datetime) -> None:
-        """Go on from a state that was put back, after a report proved stale."""
+        """Continue from a restored state, after a report proved stale."""
         self._reconsider(now, self.state.limits)
 
     def read_grid(self, now: datetime, grid_kw: float | None) -> None:  # noqa: B027
@@ -336,7 +336,7 @@ class Device[StateT: DeviceState](ABC):
         """Go to a power for as long as its limits allow, or with None back to plan."""
 
     def lose_memory(self, now: datetime) -> None:  # noqa: B027
-        """Note that the machine may be in the middle of something it was not told."""
+        """Note that its stored state is lost, so a run may be under way unseen."""
 
     def set_limits(self, now: datetime, **changes: Any) -> None:  # noqa: ANN401
         """Change some of its limits, with effect at once."""

@@ -35,7 +35,7 @@ class Direction(StrEnum):
 
     @property
     def sign(self) -> int:
-        """Of the change in the home's power."""
+        """The sign of the change in the home's power."""
         return -1 if self is Direction.UP else 1
 
 
@@ -50,7 +50,7 @@ class Event(DataClassDictMixin):
 
 
 class Minutes:
-    """The minutes from now until an instant. The first is what is left of one."""
+    """The minutes from now until an instant. The first may be a partial one."""
 
     def __init__(self, now: datetime, until: datetime) -> None:
         self.now = now
@@ -107,7 +107,7 @@ class Hold(NamedTuple):
 
 
 class Resource[DeviceT: Device[Any]]:
-    """A device as the matrix sees it. As such it only goes its own way."""
+    """A device as the matrix sees it. This base class offers no flexibility."""
 
     harm = Harm.COMFORT
 
@@ -137,9 +137,9 @@ class Resource[DeviceT: Device[Any]]:
     def hold(
         self, event: Event, want_kw: float = inf, tail: timedelta = NO_TIME
     ) -> Hold | None:
-        """Return its part in an event, if it can keep it up for a tail beyond.
+        """Return its part in an event, if it can keep that up until `tail` after.
 
-        Where its power can be set, it changes by no more than it takes to give a want.
+        Where its power can be set, it changes by no more than `want_kw` needs.
         """
         hold = self._hold(event, want_kw, event.end + tail) if self.available else None
         if hold is None or hold.first_kw < NOTHING_KW:
@@ -148,10 +148,10 @@ class Resource[DeviceT: Device[Any]]:
         return hold if kept else None
 
     def expect_sun(self, spare_kw: Powers) -> None:
-        """Allow for the guard giving it spare solar power that the plan did not."""
+        """Allow for spare solar power that the guard may give it beyond the plan."""
 
     def _may_run_early(self, sunny: Powers, missing_kwh: float) -> None:
-        """Widen the course for a power in the sun, which finishes its job sooner."""
+        """Widen the course, since spare solar power may finish its job sooner."""
         if self.device.state.limits.mode is Mode.OPTIMIZE and sunny.any():
             usual, low, high = self.course
             high = np.maximum(high, sunny * (missing_kwh > 0))
@@ -162,7 +162,7 @@ class Resource[DeviceT: Device[Any]]:
         return None
 
     def _at(self, event: Event, schedule: Schedule, level: Powers | float) -> Hold:
-        """Return what comes of a schedule under which it draws a level."""
+        """Return the change in power if a schedule makes it draw `level`."""
         span, sign = self.minutes.span(event.start, event.end), event.direction.sign
         usual, low, high = (sign * (level - each[span]) for each in self.course)
         firm_kw = max(float(min(low.min(), high.min())), 0.0)

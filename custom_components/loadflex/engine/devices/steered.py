@@ -47,7 +47,7 @@ class SteeredState(DeviceState):
 
 
 class SteeredDevice[StateT: SteeredState](Device[StateT]):
-    """Counts what has passed before each input, and decides anew after it."""
+    """Accounts for the elapsed time before each input, and decides after it."""
 
     def __init__(self, device_id: str, zone: tzinfo, state: StateT) -> None:
         super().__init__(device_id, zone, state)
@@ -55,7 +55,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         self._stopped = False
         self._left_at: datetime | None = None
         self._clock_behind = False
-        """Whether its time stands still, so that no limit on a duration can end."""
+        """Whether the clock was set back, so that durations cannot be timed."""
 
     @abstractmethod
     def _count(self, since: datetime, until: datetime) -> None:
@@ -132,7 +132,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
 
     @contextmanager
     def taking(self, now: datetime) -> Iterator[datetime]:
-        """Wrap an input. Give the time, which never runs backwards."""
+        """Wrap an input, and yield a time that never runs backwards."""
         now = self._count_until(now)
         self._drop_what_is_over(now)
         try:
@@ -145,7 +145,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         since = state.counted_until or max(now, self._left_at or now)
         if since - now > SLICE:
             state.schedule = state.plan = state.offer = None
-            # The last input may be a slice old, and the step larger by that much.
+            # The clock may have jumped a slice further than the last input shows.
             pulled_back(state, (slices_in(since - now) + 1) * SLICE)
         if not -SLICE <= now - since < FURTHEST_END:
             # The clock was wrong, and may now be right.
@@ -191,7 +191,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
 
     @override
     def allows(self, now: datetime, schedule: Schedule) -> bool:
-        """Return whether a schedule keeps its limits. This only counts the time."""
+        """Return whether it would accept a schedule."""
         try:
             self.preview(now, schedule)
             self._require_rank(schedule.sender)
@@ -221,7 +221,7 @@ class SteeredDevice[StateT: SteeredState](Device[StateT]):
         return self._check(now, schedule)
 
     def _stand_in(self) -> Self:
-        """Return a copy that shares nothing of what `_check` changes."""
+        """Return a copy on which `_check` can run without changing the device."""
         other = copy(self)
         other.state, other.shifts = copy(self.state), []
         return other

@@ -30,7 +30,7 @@ _COMES_BACK_IN: Final = 5 * MINUTE
 
 @dataclass(kw_only=True)
 class Part(DataClassDictMixin):
-    """One device's part."""
+    """One device's part in an activation."""
 
     firm_kw: float
     since: datetime
@@ -76,7 +76,7 @@ class Activation(DataClassDictMixin):
 
     @property
     def lacking_kw(self) -> float:
-        """What the devices that are left do not make sure of."""
+        """The promised power that the remaining devices cannot guarantee."""
         return self.promised_kw - sum(each.firm_kw for each in self.parts.values())
 
     def reaches(self, key: str) -> bool:
@@ -86,7 +86,7 @@ class Activation(DataClassDictMixin):
 
 @dataclass(kw_only=True)
 class ActivationsState(DataClassDictMixin):
-    """The coming, the present and the last few."""
+    """The open activations, and the last few that have ended."""
 
     activations: list[Activation] = field(default_factory=list)
 
@@ -97,7 +97,7 @@ class Activations:
     def __init__(self, home: Home, state: ActivationsState) -> None:
         self.state = state
         self.ended: list[Activation] = []
-        """Each activation that has ended, until the host takes it."""
+        """Ended activations that the host has not collected yet."""
         self._home = home
         self._patient_until = EPOCH
         self._stand_still()
@@ -183,7 +183,7 @@ class Activations:
                 usual_kw=usual_kw,
                 held_until=None,
             )
-            # An appliance's schedule is a start, which cannot be gone back to.
+            # An appliance's schedule is only a start, so it is not restored.
             before = (
                 device.state.schedule if isinstance(device, SteeredDevice) else None
             )
@@ -196,7 +196,7 @@ class Activations:
                     run.book_pause(now, event.start, until, Reason.FLEXIBILITY_EVENT)
                     part.held_until, part.paused = until, True
             except RefusedError:
-                # It has changed since it was chosen.
+                # The device has changed since it was chosen.
                 part.firm_kw, activation.short = 0.0, True
         self._stand_still()
 
@@ -293,7 +293,7 @@ class Activations:
                 device.accept(now, rest)
 
     def _measure(self, now: datetime, activation: Activation) -> None:
-        """Let a reading in the middle of a minute stand for all of it."""
+        """Sample the power once a minute, in the middle of the minute."""
         event = activation.event
         if not activation.counted_until + _HALF <= now < event.end:
             return

@@ -17,9 +17,9 @@ from .rewards_contract import Contract, Quantities, Rates
 from .rewards_watch import Watch
 
 ACTIONS: Final = "actions"
-"""The sender of the schedules that name none."""
+"""The account for schedules without a sender."""
 OTHERS: Final = "others"
-"""Stands for the senders of a month beyond the most that are kept apart."""
+"""The shared account for a month's senders beyond `MAX_SENDERS`."""
 MAX_MONTHS: Final = 25
 MAX_SENDERS: Final = 16
 MAX_SETTLEMENTS: Final = 200
@@ -94,7 +94,7 @@ class Ledger:
         state, offer = self.state, device.state.offer
         schedule = device.state.schedule if device.has_outside_schedule else None
         if schedule and schedule.sender == Reason.FLEXIBILITY_EVENT:
-            schedule = None  # it is counted whole, when it is over
+            schedule = None  # an activation is counted once, when it ends
         if watch := state.watches.get(device.id):
             self.measure(now, device)
             stands = schedule == watch.schedule

@@ -28,7 +28,7 @@ class Sent(DataClassDictMixin):
 
     shape: Offer
     seen: Schedule
-    """The manager's last schedule. At first that is the default, and no answer."""
+    """The manager's last schedule. At first it is the default, which is no answer."""
     need: str
     """The id of the device's own offer. A shape that replaces another has a new one."""
     arrived: bool = False
@@ -42,14 +42,14 @@ class Sent(DataClassDictMixin):
         return start + len(self.shape.slices) * SLICE
 
     def is_spent(self, now: datetime, offer: Offer) -> bool:
-        """Return whether a run that still waits will not follow it, as things stand."""
+        """Return whether a run that still waits can no longer follow this offer."""
         start = self.seen.start
         ruled_out = self.shape.allows_start(start) and not offer.allows_start(start)
         return ruled_out or now > self.shape.latest_start
 
 
 class SentOffers:
-    """Keeps one offer standing for a need, and takes each change of schedule once."""
+    """Keeps one sent offer for each need, and takes each new schedule once."""
 
     def __init__(
         self,
@@ -108,7 +108,7 @@ class SentOffers:
         return offer and shape_of(self._shared[key].device, offer, now)
 
     def note(self, shape: Offer) -> Sent:
-        """Record a shape that is about to be sent, in the place of the need's last."""
+        """Record an offer that is about to be sent. It replaces the need's last."""
         offer = self._shared[shape.device_id].device.state.offer
         need = offer.id if offer else shape.id
         if known := self._standing(need):
@@ -187,7 +187,7 @@ class SentOffers:
         elif before and before.sender == self._sender and before.start <= now:
             raise RefusedError("already_running")
         else:
-            # Its own offer has moved on since, so its limits decide.
+            # The device has renewed its offer since, so only its limits apply.
             device.accept(now, schedule)
 
     def _standing(self, need: str) -> Sent | None:

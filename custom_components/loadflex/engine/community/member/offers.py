@@ -116,7 +116,7 @@ class Offers:
             self._withhold(now, answer.key)
 
     def release(self, now: datetime, kept: Container[str] = ()) -> None:
-        """Drop the community's schedules, but for those of some devices."""
+        """Drop the community's schedules, except on the kept devices."""
         for device in self.followed:
             if device.id not in kept:
                 device.cancel_schedule(now)
@@ -179,7 +179,7 @@ class Offers:
             or not may_replace(Rank.YIELDING, device.state.schedule, self._sender)
         ):
             return None
-        # On the quarter hours, it does not tell when a button was pressed.
+        # Times are rounded to quarter hours, to hide when a button was pressed.
         starts = boundaries(offer.earliest_start, offer.latest_start)
         starts = [each for each in starts if offer.allows_start(each)]
         if not starts or starts[-1] < now:
@@ -207,7 +207,7 @@ class Offers:
 
 
 def _can_be_read(offer: Offer) -> bool:
-    """Return whether an offer fits the protocol. If not, it would spoil the state."""
+    """Return whether an offer is valid. An invalid one voids the whole message."""
     start = next_boundary(offer.earliest_start)
     state = State(start=start, base_kw=(0.0,), plan_kw=(0.0,), offers=(offer,))
     try:

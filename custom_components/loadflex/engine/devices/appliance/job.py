@@ -34,7 +34,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
 
     @abstractmethod
     def _go_ahead(self, now: datetime, job: Job) -> None:
-        """Let a run go that was never held."""
+        """Release a run that was never held."""
 
     @property
     def offer_to_plan(self) -> Offer | None:
@@ -75,7 +75,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
         """Return the start that a new plan has to beat, if there is one."""
         if self.state.schedule:
             return self.state.schedule.start
-        # One that is not held yet could simply carry on.
+        # A run that is not held yet can simply carry on now.
         job = self.state.job
         return now if job and job.phase is Phase.ASKING else None
 

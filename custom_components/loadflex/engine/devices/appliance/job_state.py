@@ -70,7 +70,7 @@ class Job(HeldRun):
     """Those that are booked or under way, in order."""
     pauses_taken: int = 0
     ran_from: datetime | None = None
-    """When it was let run, once a pause has made `powered_at` later than that."""
+    """When it was first released. After a pause, `powered_at` is later."""
     resuming: bool = False
     """It had started before its pause, and does not have its power back yet."""
     was_cut: bool = False
@@ -116,6 +116,6 @@ class JobState(DeviceState):
     programmes: Programmes = field(default_factory=Programmes)
     resumption: Resumption = Resumption.UNTESTED
     excused: bool = False
-    """Whether its last silence after a cut was put down to its own delay timer."""
+    """Whether its last failure to resume was blamed on its own delay timer."""
     pass_until: datetime | None = None
-    """Run now was pressed ahead of a start: one until then is not held."""
+    """Run now was pressed in advance: a run that starts by then is not held."""

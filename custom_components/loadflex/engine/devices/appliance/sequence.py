@@ -30,7 +30,7 @@ from .sequence_run import PartsAppliance, reserve_of
 
 
 class SequenceAppliance(PartsAppliance):
-    """The half of a declared run that faces the schedulers."""
+    """Offers a declared run, and takes the starts that its parts are given."""
 
     def declare(
         self,
@@ -39,7 +39,7 @@ class SequenceAppliance(PartsAppliance):
         latency: timedelta,
         finish_by: datetime | None = None,
     ) -> None:
-        """Take on a run of parts, in the place of one that has not begun."""
+        """Accept a run made of parts. It replaces a run that has not begun."""
         self.advance(now)
         job = self.state.job
         unbegun = job and job.phase in WAITING and all(x.waits for x in job.parts)

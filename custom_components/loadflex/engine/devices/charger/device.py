@@ -89,7 +89,7 @@ class Charger(SplitCharging):
 
     @property
     def _steered_visit(self) -> Visit | None:
-        """The visit, if it is for the schedulers to decide."""
+        """The charging session, unless it is over or a person has taken over."""
         visit = self.state.visit
         if visit is None or self.state.switched_off:
             return None

@@ -70,7 +70,7 @@ class Visit(HeldRun, DataClassDictMixin):
     warned: bool = False
     started: bool = False
     moved: bool = False
-    """LoadFlex has held it back, so there is something to book."""
+    """LoadFlex has held it back, so there are savings to count."""
     whole: bool = True
     """All of it was measured, so it can be learned from."""
     tally: Tally = field(default_factory=Tally)
@@ -104,4 +104,4 @@ class ChargerState(SteeredState):
     """The last that the plugged-in entity has said."""
     switched_off: bool = False
     pass_until: datetime | None = None
-    """Run now was pressed ahead of a charge: one until then is not held."""
+    """Run now was pressed in advance: a charge that starts by then is not held."""

@@ -1,4 +1,4 @@
-"""Instructions that have a start and no end, kept as schedules that have one."""
+"""Carries out open-ended S2 instructions as schedules that are renewed."""
 
 from abc import abstractmethod
 from datetime import datetime, timedelta
@@ -19,7 +19,7 @@ from .modes import Modes, Powers, Setting, Stay
 from .values import Fields, id_of, milliseconds, rounded, span, watts
 
 HORIZON: Final = 2 * HOUR
-"""The most that is booked at once, and so what can outlast a crash."""
+"""The longest booking, which limits how long one outlasts a crash."""
 RENEW_BEFORE: Final = MINUTE / 2
 _NO_ROOM_LEFT: Final = frozenset(
     {"battery_above_top", "battery_below_reserve", "charge_below_minimum"}
@@ -27,7 +27,7 @@ _NO_ROOM_LEFT: Final = frozenset(
 
 
 class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
-    """Holds the instruction that stands for as long as the device allows."""
+    """Keeps the current instruction in force for as long as the device allows."""
 
     def __init__(self, modes: ModesT, sender: str, outbox: Outbox) -> None:
         super().__init__(modes.device, sender, outbox)
@@ -117,7 +117,7 @@ class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
         free = device.status is not Status.OVERRIDDEN and not device.hands_off
         free &= may_replace(Rank.DIRECT, device.state.schedule)
         booked = free and self._book(now, setting)
-        # What it does anyway needs no schedule, such as a full car that is to idle.
+        # No schedule is needed if it is already in that mode, like a full car idling.
         if not (booked or (free and self._does(setting))):
             outbox.fail(now, instruction, self._refusal(now, setting))
             return
@@ -132,7 +132,7 @@ class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
         device, outbox = self.device, self.outbox
         taken_over = not may_replace(Rank.YIELDING, device.state.schedule, self.sender)
         overruled = device.status is Status.OVERRIDDEN or device.hands_off
-        # One that ends early was cancelled by a person, or has nothing left to do.
+        # A booking that ends early was cancelled by a person, or is fulfilled.
         dropped = bool(self._booked and now < self._booked.end and not self._is_ours)
         if not (taken_over or overruled or dropped):
             due = self._renew_at is None or now >= self._renew_at
@@ -198,7 +198,7 @@ class Steering[ModesT: Modes[Any]](Control[SteeredDevice[Any]]):
         return id_of(self.device.id, *names)
 
     def _may_have_changed(self, now: datetime, *basis: object) -> bool:
-        """Return whether to describe it anew. What it learns waits for the slice."""
+        """Return whether to describe it again. Learned values wait a slice."""
         powers = self.modes.powers()
         coarse = {mode: f"{each.high_kw:.0e}" for mode, each in powers.items()}
         on = slice_start(now), self.device.state.limits, coarse, basis
