@@ -19,8 +19,7 @@ def async_drop_leftovers(
     shared = dict.fromkeys(removed, ()) | {k: (*x.shared,) for k, x in links.items()}
     for sender, keys in shared.items():
         for key, runner in host.runners.items():
-            schedule = runner.device.state.schedule
-            if schedule and schedule.sender == sender and key not in keys:
+            if runner.device.follows(sender) and key not in keys:
                 with runner.acting() as now:
                     runner.device.cancel_schedule(now)
         if contract := rewards.ledger.state.contracts.get(sender):

@@ -316,6 +316,10 @@ class Device[StateT: DeviceState](ABC):
         schedule = self.state.schedule
         return schedule is not None and schedule.source is Source.OUTSIDE
 
+    def follows(self, sender: str) -> bool:
+        """Return whether its schedule came from a sender."""
+        return self.state.schedule is not None and self.state.schedule.sender == sender
+
     @property
     def commanded_power(self) -> Expectation | None:
         """What its power sensor reads if its command works, where that is certain."""

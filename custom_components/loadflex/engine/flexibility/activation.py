@@ -258,11 +258,11 @@ class Activations:
     def _dropped_out(
         self, now: datetime, device: Device[Any], activation: Activation, part: Part
     ) -> bool:
-        event, schedule = activation.event, device.state.schedule
+        event = activation.event
         if part.paused and (run := device.pausable):
             ours = any(x.reason is Reason.FLEXIBILITY_EVENT for x in run.pauses)
         else:
-            ours = schedule is not None and schedule.sender == event.sender
+            ours = device.follows(event.sender)
         if ours and device.reason in AWAY and device.state.limits.offer_flexibility:
             return now >= max(event.start, self._patient_until)
         overruled = now >= event.start and device.reason in OVERRULED
@@ -281,13 +281,10 @@ class Activations:
         if part.paused and (run := device.pausable):
             run.cancel_pause(now, Reason.FLEXIBILITY_EVENT)
             return
-        schedule = device.state.schedule
-        if schedule and schedule.sender != activation.event.sender:
-            return
-        if schedule:
+        if device.follows(activation.event.sender):
             device.cancel_schedule(now)
-        elif now < activation.event.end:
-            return  # a person has cancelled it, and wants no outside schedule
+        elif device.state.schedule or now < activation.event.end:
+            return  # it was replaced, or a person has cancelled it
         if displaced and (rest := _rest_of(displaced, now)):
             with suppress(RefusedError):
                 device.accept(now, rest)

@@ -184,7 +184,7 @@ class SentOffers:
             raise RefusedError("already_running")
         if not renews_offers(device):
             device.accept(now, replace(schedule, steps=()), answering=True)
-        elif before and before.sender == self._sender and before.start <= now:
+        elif before and device.follows(self._sender) and before.start <= now:
             raise RefusedError("already_running")
         else:
             # The device has renewed its offer since, so only its limits apply.

@@ -78,7 +78,7 @@ class Offers:
     @property
     def followed(self) -> list[Device[Any]]:
         """The devices that have one of the community's schedules."""
-        return [each for each in self._devices.values() if self._follows(each)]
+        return [each for each in self._devices.values() if each.follows(self._sender)]
 
     def listed(self, now: datetime) -> dict[str, Offer]:
         """Return the offers that take a schedule, by their devices' keys."""
@@ -121,15 +121,11 @@ class Offers:
             if device.id not in kept:
                 device.cancel_schedule(now)
 
-    def _follows(self, device: Device[Any]) -> bool:
-        schedule = device.state.schedule
-        return schedule is not None and schedule.sender == self._sender
-
     def _keeps(self, now: datetime, device: Device[Any] | None, answer: Answer) -> bool:
         if device is None:
             return False
         offer, schedule = device.state.offer, device.state.schedule
-        if schedule and self._follows(device) and schedule.start == answer.start:
+        if schedule and device.follows(self._sender) and schedule.start == answer.start:
             return True
         # A run may well end sooner than it was expected to.
         over = (

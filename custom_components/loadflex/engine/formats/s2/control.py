@@ -197,8 +197,7 @@ class Control[DeviceT: Device[Any]](ABC):
     @property
     def _is_ours(self) -> bool:
         """Whether the device's outside schedule came from this manager."""
-        schedule = self.device.state.schedule
-        return schedule is not None and schedule.sender == self.sender
+        return self.device.follows(self.sender)
 
 
 def longest(
