@@ -30,15 +30,15 @@ class Charges:
 
 @dataclass(frozen=True, kw_only=True)
 class DeviceForecast:
-    """Of the run, charge or steering that is under way, or else of the next."""
+    """The forecast for the present run, charge or steering, or else for the next."""
 
     done_by: datetime | None = None
     deadline: datetime | None = None
     at_risk: bool = False
     shifts: Sequence[Shift] = ()
-    """What the device will hand over for booking if all goes as expected."""
+    """The shifted energy that will count for the savings, if all goes as expected."""
     booked: float = 0.0
-    """What has been booked of it already."""
+    """The part of its saving that has been counted already."""
     temperatures: Temperatures | None = None
     charges: Charges | None = None
 

@@ -50,7 +50,7 @@ class LoadControlRules[DeviceT: Device[Any]](ABC):
         return True
 
     def off_limit(self, now: datetime) -> datetime | None:
-        """Return how long it may stay off. Now, if there is nothing to shed."""
+        """Return until when it may stay off, or `now` if there is nothing to shed."""
         return now
 
     def temperature(self, event: LoadControlEvent) -> float | None:  # noqa: ARG002

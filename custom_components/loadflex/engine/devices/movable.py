@@ -22,7 +22,7 @@ _HEATER_KW: Final = 2.3
 
 
 class Movable(Resource[Device[Any]]):
-    """A run that is held starts after the event, or with it. One under way pauses."""
+    """Moves a held run to after an event or to its start, or pauses a running one."""
 
     @cached_property
     @override
@@ -63,7 +63,7 @@ class Movable(Resource[Device[Any]]):
         spreads = [_SPREADS * each.spread_kwh for each in offer.slices]
         low = np.maximum(np.subtract(usual, spreads), 0.0) * (not guessed)
         high = np.add(usual, spreads)
-        # It was held some way into its run, so its slices blur into each other.
+        # It was held partway into its run, so take the least of neighbouring slices.
         before = low if start == slice_start(start) else [0.0, *low[:-1]]
         low = np.minimum(np.minimum(before, low), [*low[1:], 0.0])
         run = Schedule(start)

@@ -24,7 +24,7 @@ class PausedPower(NamedTuple):
     expected_kw: float
     """At the pause's start."""
     firm_kw: float
-    """At least, until the pause's end, whichever known programme it is."""
+    """The least until the pause's end, whichever known programme is running."""
 
 
 class Pausable(Protocol):

@@ -1,4 +1,4 @@
-"""Looks at a device without changing it."""
+"""Copies a device, so that it can be read without changing it."""
 
 from copy import copy
 from dataclasses import fields, is_dataclass

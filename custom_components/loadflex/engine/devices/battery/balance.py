@@ -49,16 +49,16 @@ class Balance:
             self.low_kw, self.high_kw = min(self.low_kw, load), max(self.high_kw, load)
 
     def correct(self, load_kw: float) -> None:
-        """Take a load that is certain, though a command has not settled yet."""
+        """Take a load that is certain, even while a command is still settling."""
         self.load_kw = load_kw
 
     def disturb(self, now: datetime) -> None:
-        """Note a new command. A run of them must not blind it for good."""
+        """Ignore readings while a command settles. Another does not extend that."""
         if now >= self.settled_at:
             self.settled_at = now + SETTLING
 
     def expect(self, outlook: Outlook) -> None:
-        """Take the forecast. One that is all zeros is none."""
+        """Take the load forecast. One that is all zeros counts as missing."""
         loads = [
             load - solar
             for load, solar in zip(outlook.base_load_kw, outlook.solar_kw, strict=True)
@@ -75,14 +75,14 @@ class Balance:
         return self._at(self._sell, instant) or 0.0
 
     def extremes(self, now: datetime) -> tuple[float, float] | None:
-        """Return the least and the most load of late, or else the forecast."""
+        """Return the lowest and the highest recent load, or else the forecast."""
         if self.low_kw <= self.high_kw:
             return self.low_kw, self.high_kw
         load = self.forecast_kw(now)
         return None if load is None else (load, load)
 
     def spare_kw(self, *, charging: bool) -> float:
-        """Return what the meter shows can be forced without touching the grid."""
+        """Return the most that can be forced without causing import or export."""
         if self.load_kw is None:
             return 0.0
         return max(-self.high_kw if charging else self.low_kw, 0.0)

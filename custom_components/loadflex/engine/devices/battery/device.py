@@ -61,7 +61,7 @@ class Battery(SteeredDevice[BatteryState]):
         self.store = Store(hardware, state)
         self.grid_kw: float | None = None
         self.action = Action.NORMAL
-        """What it is told, or while it only observes, what it would be."""
+        """The action commanded, or while it only observes, the one it would command."""
         self._smoother = PlanSmoother(self.store)
         self._reachable = False
         self._owners_mode = False
@@ -102,7 +102,7 @@ class Battery(SteeredDevice[BatteryState]):
         if abs(forced_kw) < _CLEAR_KW:
             # Many inverters go on charging from the sun while they hold.
             return Expectation(least_kw=-2 * _CLEAR_KW)
-        # Near its ends a battery stops by limits of its own.
+        # Near full or empty, a battery may stop at limits of its own.
         if forced_kw > 0:
             return Expectation(least_kw=STANDBY_KW) if soc < _NEARLY_FULL else None
         return Expectation(most_kw=-STANDBY_KW) if soc > _NEARLY_EMPTY else None
@@ -123,7 +123,7 @@ class Battery(SteeredDevice[BatteryState]):
                 and grid_kw * copysign(1, forced_kw) > NOISE_KW
                 and not self.store.may_use_grid(charging=forced_kw > 0)
             ):
-                # The meter alone shows that the forced power touches the grid.
+                # The meter alone proves that the forced power causes import or export.
                 self.store.balance.correct(grid_kw - forced_kw)
 
     def read_controls(
@@ -224,7 +224,7 @@ class Battery(SteeredDevice[BatteryState]):
             count_against_shadow(self.store, since, until, power_kw, grid_kw)
         flow_kw, forced_kw = power_kw or 0.0, self.state.forced_kw
         if forced_kw and flow_kw * copysign(1, forced_kw) < NOISE_KW:
-            # Sensors that hang together must not let a forced power run on for ever.
+            # Count the forced power, or frozen sensors would let it run for ever.
             flow_kw = forced_kw
         self.store.flow(flow_kw * ((until - since) / HOUR))
         self._close_tally(until)
@@ -285,7 +285,7 @@ class Battery(SteeredDevice[BatteryState]):
             return Reason.CHANGED_BY_HAND
         if self.store.soc is None:
             return Reason.SENSOR_UNAVAILABLE
-        # A command in force outlasts a missed poll, which would else cost two writes.
+        # Keep a command through a missed poll: ending it would cost two writes.
         if not self._reachable and self.state.forced_kw is None:
             return Reason.CONTROL_UNAVAILABLE
         return None
@@ -326,7 +326,7 @@ class Battery(SteeredDevice[BatteryState]):
             raise RefusedError("battery_by_hand")
         offer, offered = self.open_offer, False
         if offer:
-            # The charge has moved on since the offer, which stands all the same.
+            # A schedule within the offer is valid, even if the charge has changed.
             with suppress(RefusedError):
                 validated(offer, schedule, now)
                 offered = True

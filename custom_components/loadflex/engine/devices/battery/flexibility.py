@@ -1,4 +1,4 @@
-"""A home battery, which adds to an event or, left to follow the home, undoes it."""
+"""A battery's part in an event. Left to follow the home, it cancels others' parts."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -39,10 +39,10 @@ _TAPER_FROM: Final = 0.9
 
 
 class Storage(Resource[Battery]):
-    """Its arrays have a row for each load of the home with each way that it may go.
+    """Simulates the battery by the minute, with one array row for each scenario.
 
-    The loads are the usual, the least, the most and those between them at which its
-    response bends. The first row is what is expected.
+    A scenario pairs a load of the home (usual, lowest, highest, or one at which the
+    battery's response bends) with a way it may behave. Row 0 is the expected one.
     """
 
     harm = Harm.STORAGE
@@ -69,7 +69,7 @@ class Storage(Resource[Battery]):
         self._tops = [most for _, most in ways for _ in loads]
         wish = self._planned(slice(None), self._load)
         self._drawn, self._kwh = self._flow(wish)
-        # A load may be extreme for a moment, with the charge that another one leaves.
+        # A brief extreme load may meet the charge that any other scenario leaves.
         moves = np.where(
             wish < 0, self._may(-1, self._store.min_kwh), self._may(1, top)
         )
@@ -83,7 +83,7 @@ class Storage(Resource[Battery]):
         return Course(drawn[0], drawn.min(axis=0), drawn.max(axis=0))
 
     def _bends(self, load: Course) -> Iterator[Powers]:
-        """Yield the loads at which it may take up a change that the extremes miss."""
+        """Yield the loads between the extremes at which its response bends."""
         hardware = self._store.hardware
         bends_kw = -hardware.charge_kw, 0.0, hardware.discharge_kw
         for bend_kw in bends_kw if hardware.follows_home else ():
@@ -91,18 +91,18 @@ class Storage(Resource[Battery]):
                 yield np.clip(bend_kw, load.low, load.high)
 
     def _may(self, sign: int, limit_kwh: float) -> Flags:
-        """Return for each minute whether any of the loads leaves it off a limit."""
+        """Return for each minute whether any scenario leaves it clear of a limit."""
         left: Powers = (sign * (limit_kwh - self._kwh[:, :-1])).max(axis=0)
         return left > RELEASE * self._store.hardware.capacity_kwh
 
     def _after_sun(self, sunny: Flags) -> Flags:
-        """Return the minutes in which it may remember solar power that was spare."""
+        """Return the minutes that closely follow a solar surplus."""
         seen = np.convolve(sunny, np.ones(_SUN_REMEMBERED))[: len(sunny)] > 0
         seen[:_SUN_REMEMBERED] |= self._store.balance.low_kw < -NOISE_KW
         return seen
 
     def _told(self, *, dead_band: bool) -> tuple[Powers, Flags]:
-        """Return each minute's forced power, or NaN, and whether the sun may add."""
+        """Return each minute's forced power, or NaN, and whether solar may add."""
         state, minutes = self.device.state, self.minutes
         hardware, power_kw = self._store.hardware, state.forced_kw
         forced, takes = np.full(minutes.count, np.nan), np.zeros(minutes.count, bool)
@@ -127,13 +127,13 @@ class Storage(Resource[Battery]):
         return forced, takes
 
     def _planned(self, span: slice, load: Powers) -> Powers:
-        """Return its wish beside a load, when it is left alone."""
+        """Return its power at a load of the home, if it takes no part in the event."""
         wish = self._wish(self._forced[:, span], load)
         more = np.maximum(wish, self._wish(np.nan, load))
         return np.where(self._takes_surplus[span], more, wish)
 
     def _wish(self, forced: Powers | float, load: Powers) -> Powers:
-        """Return its power beside a load, were it neither full nor empty."""
+        """Return its power at a load of the home, if it is neither full nor empty."""
         hardware, limits = self._store.hardware, self.device.state.limits
         own = np.clip(-load, -hardware.discharge_kw, hardware.charge_kw)
         own *= hardware.follows_home
@@ -145,7 +145,7 @@ class Storage(Resource[Battery]):
         return np.where(barred, own, forced)
 
     def _flow(self, wish: Powers) -> tuple[Powers, Powers]:
-        """Return the power and the charge, as far as the reserve and the top allow."""
+        """Return the power and the charge, kept between the reserve and the maximum."""
         store, drawn, held = self._store, wish.tolist(), []
         least = store.min_kwh
         for row, most in zip(drawn, self._tops, strict=True):
@@ -165,7 +165,7 @@ class Storage(Resource[Battery]):
         want_kw: float = inf,
         tail: timedelta = NO_TIME,
     ) -> Hold:
-        """Return its part beside the other devices', which may be less than nothing."""
+        """Return its part, given the other devices' parts. It may be negative."""
         until = event.end + tail
         best = alone = self._outcome(event, others, None, None)
         if not self.available or alone.firm_kw >= want_kw:
@@ -187,7 +187,7 @@ class Storage(Resource[Battery]):
         return best
 
     def _settings(self, event: Event, others: Hold, until: datetime) -> Iterator[float]:
-        """Yield the strongest power that lasts, a hold, and normal operation."""
+        """Yield settings to try: the most it can sustain, a hold, normal operation."""
         store, span = self._store, self.minutes.span(event.start, event.end)
         hardware, sign = store.hardware, event.direction.sign
         charges = [store.kwh, *self._kwh[:, span.start]]
@@ -211,7 +211,7 @@ class Storage(Resource[Battery]):
             yield np.nan
 
     def _settable(self, power_kw: float, otherwise: float) -> float:
-        """Return a power, as near as the controls can set it in a direction."""
+        """Return the nearest settable power in the direction of `otherwise`."""
         powers = self._store.hardware.forcible(otherwise)
         if powers is None or not otherwise or power_kw * otherwise <= 0:
             return 0.0 if self._store.hardware.can_hold else otherwise
@@ -254,6 +254,6 @@ class Storage(Resource[Battery]):
 
 
 def standing_alone(device: Battery, minutes: Minutes) -> Storage:
-    """Return a battery as the matrix sees it in a home with no other load."""
+    """Return a battery's flexibility in a home with no other load."""
     nothing = np.zeros(minutes.count)
     return Storage(device, minutes, Course(nothing, nothing, nothing), nothing > 0)

@@ -14,7 +14,7 @@ from .shadow import count_against_shadow, is_level
 
 
 def of_battery(device: Battery, home: ForecastInputs) -> DeviceForecast:
-    """Return the forecast from being forced until that makes no more difference."""
+    """Forecast its charge, and its savings until it is back in step with its shadow."""
     outlook, power_kw, grid_kw = home.outlook, home.power_kw[device.id], home.grid_kw
     state, store, predicted = device.state, device.store, None
     if store.soc is not None and device.expected:

@@ -65,10 +65,10 @@ class Hardware:
     forced_discharge: PowerRange | None = None
     can_hold: bool = False
     follows_home: bool = True
-    """If not, it stands still whenever it is given back."""
+    """If not, it is idle whenever it is not forced."""
 
     def forcible(self, power_kw: float) -> PowerRange | None:
-        """Return the powers that can be forced in the direction of one."""
+        """Return the range that can be forced in the direction of a power."""
         return self.forced_charge if power_kw > 0 else self.forced_discharge
 
     def stored(self, energy_kwh: float) -> float:
@@ -79,7 +79,7 @@ class Hardware:
     def own_power(
         self, load_kw: float, hours: float, above_kwh: float, room_kwh: float
     ) -> float:
-        """Return its mean power in normal operation, with so much to give and take."""
+        """Return its mean unforced power, given its spare energy and its room."""
         if not self.follows_home:
             return 0.0
         least = min(self.discharge_kw, max(above_kwh, 0.0) * self.efficiency / hours)
@@ -106,10 +106,10 @@ class BatteryLimits(Limits):
 
 
 class Grip(IntEnum):
-    """How firmly a planned power is meant."""
+    """How strictly a planned power is enforced."""
 
     FREE = 0
-    """It is what normal operation would give, so the battery is given back."""
+    """Normal operation gives the same power, so the battery is not forced."""
     AT_LEAST = 1
     """Unforeseen solar power may be stored on top."""
     EXACT = 2
@@ -144,7 +144,7 @@ class BatteryState(SteeredState):
     empty: bool = False
     """Both last until the charge has moved a little way off the limit."""
     promised_kwh: float = 0.0
-    """What it held when the outside schedule was checked."""
+    """Its stored energy when the outside schedule was accepted."""
     paused_until: datetime | None = None
     filling_until: datetime | None = None
     """After Run now, when to give up on reaching the top."""

@@ -24,9 +24,9 @@ OFFER_SLICES: Final = 4
 def offer_slices(
     store: Store, window: DailyWindow, now: datetime
 ) -> tuple[OfferSlice, ...]:
-    """Return the coming slices. They share what it can give and take.
+    """Return the coming slices, with its spare energy and room split evenly.
 
-    An offer cannot bound a running sum, and this way no mix of them crosses a limit.
+    An offer cannot bound a running total. Split so, no schedule crosses a limit.
     """
     start, efficiency = next_boundary(now), store.hardware.efficiency
     count = sum(

@@ -1,4 +1,4 @@
-"""What a battery asks of the planner, and how firmly it takes the answer."""
+"""A battery's need for the planner, and the smoothing of the resulting plan."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -29,7 +29,7 @@ class _Move(NamedTuple):
 
 
 def need_of(store: Store, window: DailyWindow, outlook: Outlook) -> StoreNeed | None:
-    """Return its need. Before an outside schedule, that is to hold what it promised."""
+    """Return its need. An outside schedule must find the charge it was accepted at."""
     state, hardware = store.state, store.hardware
     limits = state.limits
     end = outlook.index(state.schedule.start) if state.schedule else None
@@ -62,7 +62,7 @@ def own_course(store: Store, outlook: Outlook) -> Course:
 
 
 def expected_of(course: Course | None, schedule: Schedule | None) -> Schedule | None:
-    """Return a course, with an outside schedule in the place of its end."""
+    """Return the planned course up to an outside schedule, and then that schedule."""
     if course is None or (schedule and schedule.start <= course.start):
         return schedule
     steps, reached = [], course.start
@@ -132,9 +132,9 @@ class PlanSmoother:
         )
 
     def _tops_up(self, outlook: Outlook, kwh_after: float) -> bool:
-        """Return whether full power would do, as it stops at the top by itself.
+        """Return whether to charge at full power, as it stops by itself when full.
 
-        That spares two writes, where nothing is known that a lower power could serve.
+        That saves two writes, if no forecast or grid limit calls for a lower power.
         """
         store = self._store
         return (
@@ -146,12 +146,12 @@ class PlanSmoother:
     def _carry_on(
         self, outlook: Outlook, moves: list[_Move], first: int, before: float | None
     ) -> None:
-        """Bring forward the move at the same price that is most like the one before.
+        """Swap into `first` the equally priced move most like the one before it.
 
-        Their order is all the same to the bill, so a planner may scatter them.
+        Their order does not change the bill, so a planner may have scattered them.
         """
         if moves[first].power_kw > 0 and not before:
-            return  # put off, a charge might not end in time
+            return  # a postponed charge might not finish in time
         changes = []
         for index, move in enumerate(moves[first:], first):
             load_kw = self._store.balance.forecast_kw(outlook.edges[index]) or 0.0
@@ -176,7 +176,8 @@ class PlanSmoother:
         hardware, load_kw = store.hardware, store.balance.forecast_kw(start)
         room = (store.max_kwh - kwh) / hardware.capacity_kwh
         if load_kw is None:
-            # A blind hold might keep the sun out. Without holds, top-ups never end.
+            # With no load forecast, don't hold: that might block solar charging.
+            # It then drains a little, so skip small top-ups, which would never end.
             if not power_kw or (power_kw > 0 and not before and room < _TOP_UP):
                 return Grip.FREE
         elif hardware.follows_home:

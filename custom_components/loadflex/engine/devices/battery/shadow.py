@@ -1,4 +1,4 @@
-"""Savings: the battery against a shadow of it that was left to self-consumption."""
+"""Savings, measured against a shadow: the same battery left to self-consumption."""
 
 from datetime import datetime
 from typing import Final
@@ -21,8 +21,8 @@ def count_against_shadow(
 ) -> None:
     """Add a measured time to the slice's tally.
 
-    The shadow is kept as a difference from the real battery, and does as that one does
-    while both run free. So an error in the capacity or the losses earns nothing.
+    The shadow is stored as a difference from the real battery, and copies it while
+    that is not forced. So an error in the capacity or the losses shows no savings.
     """
     state, hardware = store.state, store.hardware
     free = state.forced_kw is None

@@ -34,7 +34,7 @@ class Store:
         self.balance = Balance()
         self.soc: float | None = None
         self.kwh = 0.0
-        """The last reading and what has flowed since, as a sensor may lag or hang."""
+        """The last reading plus the flow since then, as a sensor may lag or freeze."""
 
     @property
     def min_kwh(self) -> float:
@@ -43,11 +43,11 @@ class Store:
 
     @property
     def max_kwh(self) -> float:
-        """The top."""
+        """The most that it is charged to."""
         return self.state.limits.max_soc * self.hardware.capacity_kwh
 
     def read(self, soc: float | None) -> None:
-        """Take a state of charge. The same one again is no news."""
+        """Take a state of charge. A repeated value keeps the energy counted since."""
         if soc is not None and soc != self.soc:
             self.kwh = soc * self.hardware.capacity_kwh
         self.soc = soc
@@ -67,7 +67,7 @@ class Store:
             state.empty = share <= reserve + (RELEASE if state.empty else _AT_LIMIT)
 
     def limit_reached_at(self, now: datetime, power_kw: float) -> datetime:
-        """Return when a power brings it to the reserve or the top, within the hour."""
+        """Return when a power brings it to a limit, or an hour from now if sooner."""
         left = (self.max_kwh if power_kw > 0 else self.min_kwh) - self.kwh
         hours = min(left / self.hardware.stored(power_kw), 1.0)
         return now + max(hours * HOUR, MINUTE / 60)
@@ -101,7 +101,7 @@ class Store:
         if not self.may_use_grid(charging=charging):
             spare = self.balance.spare_kw(charging=charging)
             if size > spare:
-                # Its own controller follows the meter, and wears out no memory.
+                # Prefer normal operation: it follows the meter and needs no writes.
                 size = floor(spare / _COARSE_KW) * _COARSE_KW
                 if self.hardware.follows_home or not size or size < powers.least_kw:
                     return normal
@@ -117,7 +117,7 @@ class Store:
     def _must_hold(self, now: datetime) -> Reason | None:
         """Return the limit that normal operation would cross, if that is known.
 
-        A blind hold would keep the sun out of an empty battery for good.
+        Without a known load, a hold could keep solar out of an empty battery for good.
         """
         state, hardware = self.state, self.hardware
         if not (hardware.can_hold and hardware.follows_home):

@@ -61,10 +61,10 @@ def nudged_wish(store: Store, nudge: Nudge) -> Wish:
 
 
 def limited_wish(store: Store, now: datetime, wish: Wish, nudge: Nudge) -> Wish:
-    """Return a wish under a power limit, which is a most and not a power to hold."""
+    """Return a wish capped by a power limit, which is a maximum and not a setpoint."""
     power_kw = store.guarded(now, wish).power_kw
     if power_kw is None and store.hardware.follows_home:
-        return wish  # it buys nothing, and covers the load as fast as that changes
+        return wish  # normal operation imports nothing, and reacts faster
     return wish if (power_kw or 0.0) < nudge.power_kw else nudged_wish(store, nudge)
 
 
@@ -129,7 +129,7 @@ def kept_kw(hardware: Hardware, forced: float | None, power_kw: float) -> float:
 def _pulsed(
     store: Store, wish: Wish, passed: timedelta, start: datetime, length: timedelta
 ) -> Wish:
-    """Return a power below the least as the least for part of its time, then a hold."""
+    """Deliver a power below the minimum by running at the minimum, then holding."""
     power_kw = wish.power_kw
     powers = store.hardware.forcible(power_kw) if power_kw else None
     if not power_kw or powers is None or abs(power_kw) >= powers.least_kw:

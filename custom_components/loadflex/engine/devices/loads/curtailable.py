@@ -35,7 +35,7 @@ from .load import (
 )
 
 LEFT_ALONE: Final = 2 * HOUR
-"""After a person has undone a curtailment."""
+"""How long it is not curtailed after a person has undone a curtailment."""
 _DEAR: Final = 1.5
 """Without a price limit: how many times the day's median price is too much."""
 _SAME_LEVEL: Final = 0.01
@@ -85,7 +85,7 @@ class Curtailable(Load[CurtailableState]):
     scale: Scale | None = None
     """None unless it dims."""
     keep_on: bool | None = False
-    """None while its keep-on entity is not known, which keeps it on too."""
+    """The keep-on entity's state. None means unknown, which also keeps it on."""
 
     @property
     @override
@@ -248,7 +248,7 @@ class Curtailable(Load[CurtailableState]):
         return None
 
     def _hindrance(self, now: datetime) -> Reason | None:
-        """Return why it is to be left as it is, apart from its time limits."""
+        """Return why it may not be curtailed, apart from its time limits."""
         if barred := self.barred(now):
             return barred
         if self.owners_level is None:
@@ -295,7 +295,7 @@ class Curtailable(Load[CurtailableState]):
         return Decision(None, status, reason, min(due, default=None))
 
     def _cuts(self, step: Step) -> bool:
-        """Return whether a step asks for the floor: the nearer of its two levels."""
+        """Return whether a step is nearer to the curtailed level than the usual one."""
         energy, hours = step.energy_kwh or 0.0, step.duration / HOUR
         usual = self._usual_kw or self.full_kw
         halfway = (min(self.full_kw * self.floor, usual) + usual) / 2 * hours

@@ -45,7 +45,7 @@ class Started(Resource[StartedLoad[Any]]):
         return self._at(event, schedule, level)
 
     def _fits_day(self, device: RuntimeDevice, schedule: Schedule) -> bool:
-        """Return whether the day's minutes would neither stop it nor start it."""
+        """Return whether the daily runtime would not override the schedule."""
         if (day := device.state.day) is None or schedule.end > day.end:
             return not schedule.steps[-1].energy_kwh or not (
                 day and schedule.end - schedule.steps[-1].duration < day.end
@@ -59,7 +59,7 @@ class Started(Resource[StartedLoad[Any]]):
 
 
 class Curtailed(Resource[Curtailable]):
-    """Is curtailed, or spared a curtailment."""
+    """A load that is curtailed, or kept from being curtailed, for an event."""
 
     @override
     def _hold(self, event: Event, want_kw: float, until: datetime) -> Hold | None:

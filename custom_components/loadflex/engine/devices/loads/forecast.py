@@ -1,4 +1,4 @@
-"""What comes of the runs of a pump or a generator, and of a load's cuts."""
+"""Forecasts of a pump's or a generator's runs, and of a load's curtailments."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +17,7 @@ from .runtime_day import Day, day_ends, opening_of
 
 
 def of_runtime(device: RuntimeDevice, home: ForecastInputs) -> DeviceForecast:
-    """Return the forecast of today's minutes, or once those are over, tomorrow's."""
+    """Forecast today's runtime, or tomorrow's once today's is done."""
     now = home.outlook.now
     state, owed = device.state, device.remaining
     if (day := state.day) is None or not state.limits.daily_runtime:
@@ -31,7 +31,7 @@ def of_runtime(device: RuntimeDevice, home: ForecastInputs) -> DeviceForecast:
         return DeviceForecast()
     runs = clipped(periods_of(device.expected), first, deadline)
     if (left := owed - length(runs)) > SLACK and not state.left_off_until:
-        # Whatever nobody has placed runs at the last moment.
+        # Runtime that is in no plan or schedule runs at the last moment.
         start = max(deadline - left, runs[-1].end if runs else first)
         runs = clipped([*runs, Period(start, deadline)], first, deadline)
     runs = list(_first_of(runs, max(owed, device.shortest_run)))
@@ -74,7 +74,7 @@ def of_curtailable(device: Curtailable, home: ForecastInputs) -> DeviceForecast:
 
 
 def _with(unbooked: Shift | None, shifts: list[Shift]) -> list[Shift]:
-    """Return shifts, with what has been counted of their first slice."""
+    """Return the shifts, plus what was already measured in their first slice."""
     if unbooked and shifts and unbooked.slice_start == shifts[0].slice_start:
         return [unbooked, *shifts]
     return shifts

@@ -20,13 +20,13 @@ from .load import OfferTerms, boundary_from, periods_of
 from .load_runs import RunsState, StartedLoad, Wish
 
 START_TAKES: Final = 3 * MINUTE
-"""One that is not running by then is not cranked again and again."""
+"""A generator that is not running by then has failed, and is not retried at once."""
 _OFFERED: Final = 4 * HOUR
 
 
 @dataclass(frozen=True, kw_only=True)
 class GeneratorLimits(Limits):
-    """What its fuel costs, and what spares its engine."""
+    """Its fuel cost, and the minimum times that protect its engine."""
 
     fuel_cost: float = 0.0
     """For each kWh that it makes. Zero means that its owner has not said."""
@@ -42,7 +42,7 @@ class GeneratorState(RunsState):
 
 
 class Generator(StartedLoad[GeneratorState]):
-    """Is only ever started from off, so giving it back always stops it."""
+    """LoadFlex only starts it from off, so releasing control always stops it."""
 
     role = Role.GENERATOR
     sign = -1
@@ -64,7 +64,7 @@ class Generator(StartedLoad[GeneratorState]):
         if not self.planned_for:
             return None
         allowed = outlook.open_slices(self.window)
-        # An estimate is not worth fuel.
+        # Don't burn fuel now on a price that is only an estimate.
         allowed[0] &= not outlook.estimated[0]
         closed = [
             (outlook.now, state.left_off_until),
@@ -121,7 +121,7 @@ class Generator(StartedLoad[GeneratorState]):
     def _unscheduled(self, now: datetime) -> Wish:
         state = self.state
         if state.schedule:
-            # A stop just before a scheduled run would delay that by the rest.
+            # Keep running if the minimum rest would delay the next scheduled run.
             runs = periods_of(state.schedule)
             soon = bool(runs) and now < runs[0].start < now + state.limits.min_rest_time
             return soon and state.started_at is not None, Reason.OUTSIDE_SCHEDULE

@@ -19,7 +19,7 @@ OFF_KWH: Final = 0.001
 _PLAUSIBLE: Final = 2.0
 """How many times its power a step may ask for, as that power may be a guess."""
 _PLAINLY_ON_KW: Final = 4.0
-"""Up to 1 kWh in a slice is how an automation says on."""
+"""A step may always ask for this much: automations send 1 kWh a slice to mean on."""
 _STANDBY_KW: Final = 0.002
 _MEMORY_HOURS: Final = 4.0
 
@@ -40,7 +40,7 @@ class LoadState(SteeredState):
     learned_kw: float = 0.0
     learned_hours: float = 0.0
     unbooked: Shift | None = None
-    """What it has shifted in the present slice."""
+    """Energy shifted in the present slice, and not yet counted in the savings."""
 
 
 class Load[StateT: LoadState](SteeredDevice[StateT]):
@@ -60,7 +60,7 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
 
     @abstractmethod
     def _touched(self, now: datetime) -> None:
-        """Take in that a person has set the level."""
+        """React to a person having set the level."""
 
     @abstractmethod
     def _terms(self, now: datetime) -> OfferTerms | None:
@@ -96,7 +96,7 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
         power_kw = None if power_kw is None else abs(power_kw)
         since, due = self.state.counted_until, self.wake_at
         if since and due and since <= now < due:
-            # No decision rests on a reading, so none is made anew.
+            # Power readings change no decision, so only count the energy.
             self._count(since, now)
             self.state.counted_until, self.power_kw = now, power_kw
         else:
@@ -125,7 +125,7 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
         )
 
     def _book(self, now: datetime) -> None:
-        """Hand over what was shifted in a slice that is over."""
+        """Queue the shifted energy for the savings once its slice is over."""
         shift = self.state.unbooked
         if shift and shift.slice_start != slice_start(now):
             self.shifts.append([shift])
@@ -188,7 +188,7 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
             )
 
     def _offer_basis(self, now: datetime) -> tuple[object, ...]:
-        """Return what else an offer rests on, beside the slice and the limits."""
+        """Return what else renews the offer when it changes, beside time and limits."""
         return (self.level, self.owners_level, self.barred(now))
 
     def _renew_offer(self, now: datetime, terms: OfferTerms | None) -> None:
@@ -250,7 +250,7 @@ def periods_of(
     schedule: Schedule | None,
     counts: Callable[[Step], bool] = lambda step: bool(step.energy_kwh),
 ) -> list[Period]:
-    """Return when the steps that count hold: by default, those with energy."""
+    """Return the periods of the steps that match: by default, those with energy."""
     steps = schedule.timed_steps() if schedule else ()
     return merged(Period(at, at + step.duration) for at, step in steps if counts(step))
 

@@ -19,7 +19,7 @@ from ..steered import Decision
 from .load import OFF_KWH, Load, LoadState, merged, periods_of, two_powers, with_power
 
 SLACK: Final = timedelta(seconds=30)
-"""Timers and reports come late by moments, which must not cost or cause a run."""
+"""The tolerance for late timers and reports, so that they skip or add no run."""
 
 type Wish = tuple[bool, Reason]
 
@@ -39,9 +39,8 @@ class RunsState(LoadState):
 
 
 class StartedLoad[StateT: RunsState](Load[StateT]):
-    """Ranks its limits, a person, nudges, an outside schedule and the plan."""
+    """Obeys, in order: its limits, a person, nudges, an outside schedule, the plan."""
 
-    """Of its energy: below zero if it generates."""
     harm: ClassVar[Harm]
 
     @property
@@ -51,7 +50,7 @@ class StartedLoad[StateT: RunsState](Load[StateT]):
 
     @abstractmethod
     def _by_hand(self, now: datetime) -> bool:
-        """Return whether it runs as a person's, and is to be left alone."""
+        """Return whether a person switched it on, so that it is to be left alone."""
 
     @abstractmethod
     def _forced(self, now: datetime) -> Wish | None:
@@ -63,7 +62,7 @@ class StartedLoad[StateT: RunsState](Load[StateT]):
 
     @abstractmethod
     def _rested_at(self, reason: Reason) -> datetime | None:
-        """Return when it may start again for a reason."""
+        """Return the earliest time of a new start, given the reason for it."""
 
     @abstractmethod
     def _asked_run(self) -> timedelta:
@@ -71,7 +70,7 @@ class StartedLoad[StateT: RunsState](Load[StateT]):
 
     @abstractmethod
     def _check_runs(self, now: datetime, schedule: Schedule) -> None:
-        """Refuse a filled-in schedule for one of the kind's own limits."""
+        """Refuse a schedule that breaks one of this kind's own limits."""
 
     @property
     def run_may_end(self) -> datetime | None:
@@ -142,7 +141,7 @@ class StartedLoad[StateT: RunsState](Load[StateT]):
         return None
 
     def _due(self, now: datetime) -> Sequence[datetime | None]:  # noqa: ARG002
-        """Return when the kind's own rules may change their answer."""
+        """Return the times at which this kind must decide again."""
         return ()
 
     def _coming(self, now: datetime) -> list[Period]:
@@ -216,7 +215,7 @@ class StartedLoad[StateT: RunsState](Load[StateT]):
         )
 
     def _forget_wrong_times(self, now: datetime) -> None:
-        """Keep a clock that was set back from drawing a run or a pause out."""
+        """Correct stored times, so that a clock set back prolongs no run or pause."""
         state = self.state
         state.started_at = state.started_at and min(state.started_at, now)
         state.stopped_at = state.stopped_at and min(state.stopped_at, now)
@@ -226,7 +225,7 @@ class StartedLoad[StateT: RunsState](Load[StateT]):
             state.left_off_until = None
 
     def _settled(self, now: datetime) -> Wish | None:
-        """Return what holds whoever schedules it, if anything does."""
+        """Return the state that no plan, schedule or nudge may change, if any."""
         state, barred = self.state, self.barred(now)
         if barred and barred is not Reason.OUTSIDE_WINDOW:
             return False, barred
@@ -291,7 +290,7 @@ class StartedLoad[StateT: RunsState](Load[StateT]):
     ) -> None:
         started, may_end = self.state.started_at, self.run_may_end
         if started and may_end and max(now, schedule.start) < may_end:
-            # The present run lasts into the schedule, and past it if that ends on.
+            # The present run counts too, and may outlast a schedule that ends on.
             runs = merged([Period(started, schedule.start), *runs])
             if not runs or runs[0].start > started:
                 runs.insert(0, Period(started, started))

@@ -31,7 +31,7 @@ from .load_runs import SLACK, RunsState, StartedLoad, Wish
 from .runtime_day import Day, day_ends, opening_of
 
 PAUSE: Final = 5 * MINUTE
-"""Between runs, as a dehumidifier's compressor needs."""
+"""The least time between runs, which a dehumidifier's compressor needs."""
 _URGENT: Final = (
     Reason.RUN_NOW,
     Reason.STARTED_BY_HAND,
@@ -60,13 +60,13 @@ class RuntimeState(RunsState):
 
 
 class RuntimeDevice(StartedLoad[RuntimeState]):
-    """Gets its minutes at the planned times, or else at the last moment."""
+    """Runs its daily minutes at the planned times, or else at the last moment."""
 
     harm = Harm.RUNTIME
     minutes_today = 0
-    """As of the last decision, so that a power reading changes no entity."""
+    """Updated only at decisions, so that a power reading changes no entity."""
     _paused = False
-    """Whether the fuse holds up a run, which goes on afterwards."""
+    """Whether a run is paused to protect the main fuse. It resumes afterwards."""
 
     @property
     @override
@@ -203,7 +203,7 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
     def _decide(self, now: datetime) -> Decision:
         state, day = self.state, self._today(now)
         if self.owners_level == 0:
-            # It may have been switched off unseen, so its next run is LoadFlex's.
+            # Its owner has it off again, so its next run is one that LoadFlex starts.
             state.taken_over, state.left_on_until = False, None
         elif self.owners_level and not state.taken_over and not self._settled(now):
             state.taken_over, state.started_at = True, state.started_at or now
@@ -260,7 +260,7 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
             return False, Reason.TARGET_REACHED
         last = self._last_run(now)
         room = self._today(now).opening.end - now
-        # It is not stopped for a pause that would be over in moments.
+        # Keep running if the last run would start within one pause anyway.
         if (last and last.start <= now + running * PAUSE) or SLACK < remaining >= room:
             short = remaining > room + MINUTE
             return True, Reason.TARGET_OUT_OF_REACH if short else Reason.DEADLINE_NEAR
@@ -375,7 +375,7 @@ class RuntimeDevice(StartedLoad[RuntimeState]):
 def _left_by(
     schedule: Schedule | None, opening: Period, minutes: timedelta
 ) -> tuple[timedelta, list[Period]]:
-    """Return the time that a schedule leaves to run, and when there is room for it."""
+    """Return the runtime still needed beside a schedule, and the periods left free."""
     if schedule is None:
         return minutes, [opening]
     given = length(clipped(periods_of(schedule), opening.start, opening.end))

@@ -30,7 +30,7 @@ def opening_of(day_end: datetime, window: DailyWindow) -> Period:
 
 @dataclass(kw_only=True)
 class Day(DataClassDictMixin):
-    """How long it has run, and what of that LoadFlex placed."""
+    """One day's runtime, and the part of it whose time LoadFlex chose."""
 
     end: datetime
     opening: Period
@@ -50,7 +50,7 @@ class Day(DataClassDictMixin):
         self.placed_kwh.append(Shift(start, energy_kwh))
 
     def take_shifts(self) -> list[Shift]:
-        """Return what was placed, against the same energy in one run begun at once."""
+        """Return and reset the energy moved, compared with one run at the opening."""
         if not self.placed:
             return []
         energy = sum(each.extra_kwh for each in self.placed_kwh)

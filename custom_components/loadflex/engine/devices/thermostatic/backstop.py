@@ -8,13 +8,13 @@ from .band import Band
 from .limits import Traits
 
 LASTS: Final = 15 * MINUTE
-"""An open door or a bath is no alarm."""
+"""How long it must be past its limit, so that an open door or a bath is no alarm."""
 _FOOD_MARGIN: Final = 1.0
 _COMFORT_MARGIN: Final = 2.0
 
 
 class Backstop:
-    """Does not ask who switched it off, as that may have been judged wrongly."""
+    """Trips whoever switched the device off, since that may have been misjudged."""
 
     def __init__(self, traits: Traits) -> None:
         self.tripped = False
@@ -28,7 +28,7 @@ class Backstop:
         return self._since and self._since + LASTS
 
     def read(self, *, on: bool | None) -> None:
-        """Take whether the device is on. One that is out of reach stays as it was."""
+        """Take whether the device is on. While that is unknown, keep the last state."""
         if on is not None:
             self._off = not on
 

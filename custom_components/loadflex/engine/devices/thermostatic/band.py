@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Band:
-    """The same for heating and cooling, by speaking of empty and full."""
+    """A temperature range. Full means warm for heating and cold for cooling."""
 
     low: float
     usual: float

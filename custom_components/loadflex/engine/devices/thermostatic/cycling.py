@@ -17,13 +17,13 @@ from .rules import Aim
 from .state import ThermostaticState
 
 _WORKING_SHARE: Final = 0.3
-"""Of its working power. A fridge's lamp draws less."""
+"""It counts as working above this share of its power. A fridge's lamp draws less."""
 _EARLY_SHARE: Final = 0.3
-"""By how much of the wait its own thermostat may beat the forecast."""
+"""Its thermostat may start it early by this share of the forecast wait."""
 
 
 class CyclingThermostatic(PlugThermostatic):
-    """Puts the thermal service in the place of normal operation, so below all else."""
+    """Plans its own cycles in place of normal operation. Any other aim overrides it."""
 
     def __init__(
         self, device_id: str, zone: tzinfo, state: ThermostaticState, hardware: Hardware
@@ -65,7 +65,7 @@ class CyclingThermostatic(PlugThermostatic):
     def _note(self, now: datetime, aim: Aim, decision: Decision) -> None:
         super()._note(now, aim, decision)
         if self.can_boost and self.service.plan:
-            # No status shows it, but its runs are moved, which the savings count.
+            # Count the moved cycles for the savings, though no status shows them.
             self._push = 1
 
     @override
@@ -100,7 +100,7 @@ class CyclingThermostatic(PlugThermostatic):
         elif service.wants_plan:
             self._commit(now, level, bounds)
         plan = service.plan
-        # The last plan's estimate stands until the cycle is planned, or runs without.
+        # Keep the last published plan while it rests and waits for a new one.
         if not (plan or (service.resting and reason is Reason.COST_PROFILE)):
             self.unit.publish(self.id, None)
         powered = self._powered(now, plan) if plan else None

@@ -33,11 +33,11 @@ from .rules import Aim, ThermostaticRules
 from .savings import is_complete, shifts_of
 
 _ROUNDING: Final = 0.05
-"""What converting a temperature from another unit may add to it."""
+"""The tolerance for rounding, when a temperature was converted from another unit."""
 
 
 class Thermostatic(ThermostaticRules):
-    """Is interrupted, or used as a store once its model is trusted."""
+    """Is interrupted, or preheats and coasts once its thermal model is trusted."""
 
     _forecast: Schedule | None = None
 
@@ -66,7 +66,7 @@ class Thermostatic(ThermostaticRules):
             self.power_kw = self.learner.readings.power_kw = power_kw
 
     def adopt_history(self, now: datetime, past: Learner) -> None:
-        """Go on from what was learned from the recorder."""
+        """Continue from what was learned from the recorder's history."""
         with self.taking(now):
             past.readings = self.learner.readings
             self.learner, self.state.learned = past, past.learned
@@ -108,7 +108,7 @@ class Thermostatic(ThermostaticRules):
         if offer := state.offer:
             fate = state_by_clock(offer, now, scheduled=state.schedule is not None)
             if fate is OfferState.OFFERED and self._offerable(now) != len(offer.slices):
-                # It could not be kept as it was made, so it does not count.
+                # Withdraw an offer that it can no longer keep, and don't count it.
                 fate = OfferState.CANCELLED
                 state.offered = InterruptionLog(
                     day=state.offered.day, count=state.offered.count - 1
@@ -194,7 +194,7 @@ class Thermostatic(ThermostaticRules):
             periods = [Period(periods[0].start, periods[-1].end)]
         state = self.state
         check_interruptions(periods, state.interruptions, state.limits, self.zone, now)
-        # The planner must not use up what this schedule needs.
+        # Drop the plan, which might use interruptions that this schedule needs.
         state.plan = self._forecast = None
         return schedule
 
@@ -307,7 +307,7 @@ class Thermostatic(ThermostaticRules):
                 )
                 off = [a or b for a, b in zip(allocation.off, kept, strict=True)]
                 self.state.plan = plans.interruption_plan(outlook, off)
-                # The planner takes one rebound for all hours and lengths.
+                # The planner assumes one fixed rebound, so work out the real one.
                 periods = [
                     *off_periods(plans.interruption_plan(outlook, allocation.off)),
                     *off_periods(self.state.schedule),
@@ -336,7 +336,7 @@ class Thermostatic(ThermostaticRules):
         if now is None or self.owner_on is False:
             return None
         if self._forecast and self.state.plan:
-            # The forecast begins within a slice, which is told as a whole one.
+            # The forecast begins within a slice. Report that slice as a whole one.
             powers = [step.power_kw for step in self._forecast.steps]
             origin = slice_start(self._forecast.start)
         else:

@@ -36,7 +36,7 @@ _ON_KWH: Final = 1.0
 
 
 class Heat(Resource[Thermostatic]):
-    """Is interrupted or left to coast, or is driven to the full end of its band."""
+    """Sheds by an interruption or by coasting, and adds load by boosting."""
 
     harm = Harm.TEMPERATURE
 
@@ -138,7 +138,7 @@ class Heat(Resource[Thermostatic]):
         return np.array(powers), sure
 
     def _committed(self, index: int) -> bool | None:
-        """Return whether its own cycle has it run in a minute, if that decides it."""
+        """Return whether its planned cycle has it on in a minute, or None if open."""
         device, at = self.device, self.minutes.edges[index]
         if not isinstance(device, CyclingThermostatic) or self._steps[index]:
             return None
@@ -162,7 +162,7 @@ class Heat(Resource[Thermostatic]):
     def _lasts(
         self, start: datetime, until: datetime, *, on: bool
     ) -> tuple[bool, bool]:
-        """Return whether it stays inside its band: as expected, and for sure."""
+        """Return whether it stays inside its band: as expected, and for certain."""
         band, span = self._band, self.minutes.span(start, until)
         if band is None or self._range is None:
             return not on, not on
@@ -178,11 +178,11 @@ class Heat(Resource[Thermostatic]):
                 )
             )
             end, sign = (band.full, -1) if on else (band.empty, 1)
-            # To start at once, a thermostat must be clear of its setpoint.
+            # A thermostat switches at once only if it is far enough from its setpoint.
             clear = sign * band.beyond(first, end) > on * self.device.traits.swing / 2
             room = sign * band.beyond(first, end) * clear
             used = sign * (1 - 2 * band.cools) * (first - path)
-            # An event's schedule drops the interruptions before it.
+            # An event's schedule drops earlier interruptions, so it may start fuller.
             topped_up = any(x and is_off(x) for x in self._steps[: span.start])
             self._reach[span.start, on] = (
                 _minutes_until(used >= room),
@@ -215,7 +215,7 @@ class Heat(Resource[Thermostatic]):
         return hold if sure else hold._replace(firm_kw=0.0)
 
     def _schedule(self, event: Event, last: Step) -> Schedule:
-        """Return its temperatures until the event, with no interruption, and a step."""
+        """Return its planned temperatures, without interruptions, and then `last`."""
         state, steps, at = self.device.state, [], self.now
         plan = state.schedule or state.plan
 

@@ -1,4 +1,4 @@
-"""Where a thermostatic device's temperature will go, and what steering moves."""
+"""The forecast of a thermostatic device's temperature, and of the energy moved."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -30,7 +30,7 @@ def of_thermostatic(device: Thermostatic, home: ForecastInputs) -> DeviceForecas
         course = partial(_course, device, outlook, learner.dynamics(outlook), cycled_kw)
         aims = [band.usual if aim is None else aim for _, aim in pushes]
         predicted = course(aims)[1][:-1]
-        # It may be anywhere in its swing, so that much of the band is no sure store.
+        # It may be anywhere in its hysteresis, so don't count that as storage.
         margin = device.traits.swing / 2
         power_kw, levels = course(
             [min(max(band.usual, aim - margin), aim + margin) for aim in aims]
@@ -44,7 +44,7 @@ def of_thermostatic(device: Thermostatic, home: ForecastInputs) -> DeviceForecas
             predicted=predicted,
         )
     if cycled_kw:
-        # Cycles are planned a few at a time, but booked by the day.
+        # Savings are counted by the day, but only a few cycles are planned ahead.
         return DeviceForecast(temperatures=temperatures)
     slices = _slices(device, outlook, pushes, power_kw, levels)
     return DeviceForecast(shifts=_shifts(device, slices), temperatures=temperatures)
@@ -82,8 +82,8 @@ def _course(
 ) -> tuple[list[float], list[float]]:
     """Return the power in each slice and the temperature at each edge.
 
-    Its thermostat makes up for errors in the forecast, so the settings are followed
-    and not the planned power.
+    Simulates the setpoints and not the planned power, since its thermostat makes up
+    for errors in the forecast.
     """
     learner, cycle = device.learner, device.state.hot_cycle
     hot_from = None if device.hands_off else cycle.started or cycle.planned or cycle.due
@@ -114,7 +114,7 @@ def _slices(
     power_kw: Sequence[float],
     levels: Sequence[float] | None,
 ) -> Iterator[SteeredSlice]:
-    """Yield the coming slices as they will have been counted."""
+    """Yield the coming slices in the form in which the savings count them."""
     learner, band = device.learner, device.band
     for index, ((push, _), hours) in enumerate(zip(pushes, outlook.hours, strict=True)):
         start, fuller = slice_start(outlook.edges[index]), None

@@ -1,4 +1,4 @@
-"""What is certain of a thermostat, although its temperature is only roughly known."""
+"""Bounds on a roughly known temperature, and so on when a thermostat will run."""
 
 from array import array
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ from . import SetpointThermostatic, Thermostatic
 from .band import Band
 
 _FASTER: Final = 2.5
-"""How much faster or slower than modelled a temperature may move: air outruns walls."""
+"""The factor by which a temperature's rate may differ from the model's."""
 _CREEP: Final = 0.25 / 60
-"""The degrees a minute that no model sees, such as those from visitors."""
+"""Degrees a minute from causes that the model lacks, such as visitors."""
 _SHOWER_KWH: Final = 1.75
 """50 litres at 40 °C, which a tank may lose at any time beside its usual draws."""
 
@@ -29,7 +29,7 @@ class HeatRange:
         temperature: float,
         rates: tuple[Sequence[float], Sequence[float]],
     ) -> None:
-        """Take the modelled rise of the level in each minute: at rest, and at work."""
+        """Take the modelled rise of the level in each minute, when off and when on."""
         self._device, self._band, self._rates = device, band, rates
         self._swing = device.traits.swing
         learner, level = device.learner, self._level(temperature)
@@ -41,7 +41,7 @@ class HeatRange:
         self._on = None if learner.power_kw is None else learner.working
 
     def step(self, target: float | None, *, sunny: bool) -> bool | None:
-        """Go a minute on with a setpoint or no power. Return if it runs, if sure."""
+        """Advance a minute. Return whether it runs, or None if that is uncertain."""
         band, swing, index = self._band, self._swing, len(self._lows) - 1
         low, high = self._lows[index], self._highs[index]
         least = self._level(band.empty if target is None else target)
@@ -71,7 +71,7 @@ class HeatRange:
             room = self._level(band.full) - high
         else:
             room = low - self._level(band.empty)
-        # A setpoint switches it at once only if it is clear of that.
+        # A setpoint switches it at once only if it is over a swing away.
         if room <= swing * (on or isinstance(self._device, SetpointThermostatic)):
             return 0
         count = len(self._rates[0])

@@ -50,7 +50,7 @@ class HotCycle(DataClassDictMixin):
         elif self.started is None:
             self.started = now if now >= (self.planned or self.due) else None
         elif not hot and now >= self.started + _GIVE_UP_AFTER:
-            # A tank that shows no temperature has had all the time that it could need.
+            # With no temperature to check, assume that it got hot in this time.
             failed = temperature is not None
             self.due = now + (DAY if failed else _EVERY)
             self.planned = self.started = None

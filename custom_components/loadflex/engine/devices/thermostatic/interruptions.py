@@ -16,7 +16,7 @@ from .limits import ThermostaticLimits
 
 OFF_UP_TO_KWH: Final = 0.001
 LATE_TIMER: Final = timedelta(seconds=5)
-"""One that ended this late does not rule the next out, but only delays it."""
+"""An interruption that ended this late only delays the next, and does not bar it."""
 
 
 def is_off(step: Step) -> bool:
@@ -54,7 +54,7 @@ class InterruptionLog(DataClassDictMixin):
         return self.count if day == self.day else 0
 
     def free_from(self, limits: ThermostaticLimits) -> datetime | None:
-        """Return when the distance to the last one has passed."""
+        """Return when the minimum time between interruptions has passed."""
         return self.ended and self.ended + limits.min_interruption_distance
 
     def obstacle(

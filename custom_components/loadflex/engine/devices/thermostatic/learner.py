@@ -122,7 +122,7 @@ class Learner:
     ) -> Tally | None:
         """Add a time within a slice, and return the slice if that ends it.
 
-        A negative push holds the device back, and a positive one drives it.
+        `push` is negative while the device is held back, and positive in a boost.
         """
         start, tally = slice_start(since), self._tally
         if tally is None or tally.start != start:
@@ -143,7 +143,7 @@ class Learner:
         return tally
 
     def steered_slice(self, tally: Tally, band: Band | None) -> SteeredSlice:
-        """Return a slice that has just ended, beside what is usual."""
+        """Return a slice that has just ended, with the usual energy to compare."""
         usual_kw, fuller = self.usual_kw(tally.start), None
         first, last = (
             tally.temperature,
@@ -170,7 +170,7 @@ class Learner:
         return HeatCapacity(
             power_kw=self.working_kw,
             kwh_per_degree=self.working_kw / abs(rates.gain) if trusted else None,
-            # What goes into the walls or the food comes back.
+            # Heat that goes into the walls or the food comes back, so is no leak.
             leak=rates.loss + rates.neighbours,
             swing=self._traits.swing,
             has_draws=prior.kind is ThermostaticType.HOT_WATER,

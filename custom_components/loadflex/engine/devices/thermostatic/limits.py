@@ -20,7 +20,7 @@ class Traits:
     comfort: float
     band: tuple[float, float]
     swing: float
-    """How far apart a thermostat of this type switches on and off."""
+    """The hysteresis: how far apart a thermostat of this type switches on and off."""
     power_kw: float
     usual_duty: float
     cools: bool = False
@@ -105,7 +105,7 @@ class Hardware:
 
 @dataclass(frozen=True, kw_only=True)
 class ThermostaticLimits(Limits):
-    """Interruptions, and a band: around the wish, or on a plug between two ends."""
+    """Limits on interruptions, and a band: around the setpoint, or fixed on a plug."""
 
     max_interruptions_per_day: int = 4
     max_interruption_duration: timedelta = 15 * MINUTE

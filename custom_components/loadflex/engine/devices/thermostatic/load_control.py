@@ -9,7 +9,7 @@ from .device import Thermostatic
 
 
 class ThermostaticLoadRules(LoadControlRules[Thermostatic]):
-    """It is interrupted, or holds the thriftier of two temperatures in its band."""
+    """It is interrupted, or holds the requested temperature that uses less energy."""
 
     @override
     def classes(self, *, is_light: bool) -> DeviceClass:
@@ -44,7 +44,7 @@ class ThermostaticLoadRules(LoadControlRules[Thermostatic]):
         asked = [] if offset is None else [band.usual + sign * offset]
         asked += [] if setpoint is None else [setpoint]
         if not (event.wants_more or event.criticality == GREEN):
-            # An event that sheds must not undo a setback that goes further.
+            # An event that sheds must not undo a deeper setback of the owner's.
             asked += [band.usual] if asked else []
         elif event.wants_more and self.device.can_boost and not asked:
             asked = [band.full]

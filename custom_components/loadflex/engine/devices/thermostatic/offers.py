@@ -8,7 +8,7 @@ from ...model.offer import Offer, OfferSlice, OfferState
 from ...model.schedule import Schedule, Source, energy_steps
 from ...model.slices import SLICE, SLICE_HOURS, next_boundary
 
-# Any less could not be told from off.
+# A smaller energy would be read as off.
 _LEAST_KWH: Final = 0.002
 
 
@@ -40,7 +40,7 @@ def interruption_offer(
 
 
 def state_by_clock(offer: Offer, now: datetime, *, scheduled: bool) -> OfferState:
-    """Return what time, and the fate of its schedule, have made of an offer."""
+    """Return an offer's state, given the time and whether its schedule still stands."""
     if offer.state is OfferState.OFFERED and now >= offer.respond_by:
         return OfferState.EXPIRED
     if offer.state not in (OfferState.ASSIGNED, OfferState.RUNNING):

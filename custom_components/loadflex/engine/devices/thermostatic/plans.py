@@ -1,4 +1,4 @@
-"""What a thermostatic device asks of the planner, and what it makes of the answer."""
+"""A thermostatic device's need for the planner, and the plan made from the answer."""
 
 from collections.abc import Sequence
 from datetime import tzinfo
@@ -44,7 +44,7 @@ def interruption_need(  # noqa: PLR0913
     expected_kw: Sequence[float],
     full_kw: float,
 ) -> InterruptionNeed:
-    """Return the interruptions that are left beside those that are fixed already."""
+    """Return a need for the interruptions still allowed beside the fixed ones."""
     distance, edges = limits.min_interruption_distance, outlook.edges
     near = [Period(each.start - distance, each.end + distance) for each in fixed]
     if free_from := log.free_from(limits):
@@ -53,7 +53,7 @@ def interruption_need(  # noqa: PLR0913
         is_free and not is_near
         for is_free, is_near in zip(free, overlaps(outlook, near), strict=True)
     ]
-    # What is left of a slice is not worth one of the day's interruptions.
+    # Don't spend one of the day's interruptions on part of a slice.
     allowed[0] &= edges[1] - edges[0] >= SLICE - MINUTE
     days = [edge.astimezone(zone).date() for edge in edges[:-1]]
     coming = [
@@ -101,7 +101,7 @@ def dear_slices(outlook: Outlook) -> list[bool]:
 def thermal_need(
     outlook: Outlook, learner: Learner, band: Band, free: Sequence[bool], swing: float
 ) -> ThermalNeed:
-    """Return the device as a store, which holds its usual temperature unless free."""
+    """Return a need to store heat. Outside free slices it holds its usual level."""
     readings, dynamics = learner.readings, learner.dynamics(outlook)
     ends = [
         sorted(
@@ -112,7 +112,7 @@ def thermal_need(
         )
         for is_free, dear in zip(free, dear_slices(outlook), strict=True)
     ]
-    # A band without width would make every plan a shortfall.
+    # No plan could stay inside a band of zero width.
     slack = swing / 4
     return ThermalNeed(
         power_kw=learner.working_kw,

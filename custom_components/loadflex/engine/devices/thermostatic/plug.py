@@ -21,7 +21,7 @@ COMPRESSOR_OFF: Final = 5 * MINUTE
 
 
 class PlugThermostatic(Thermostatic):
-    """Only loses power, unless it runs whenever it has some."""
+    """Can only be switched off, unless it runs whenever it has power."""
 
     _working_since: datetime | None = None
 
@@ -77,7 +77,7 @@ class PlugThermostatic(Thermostatic):
             self.learner.readings.working = on if known else None
 
     def lose_cut(self, now: datetime) -> None:
-        """Take in that the plug came back on by itself, as after a power cut."""
+        """Note that the plug came back on by itself, as after a power cut."""
         with self.taking(now) as now:  # noqa: PLR1704
             if self.state.cut:
                 self.state.cut, self.state.switched_at = False, now
@@ -90,7 +90,7 @@ class PlugThermostatic(Thermostatic):
         self._working_since = (self._working_since or since) if working else None
 
     def _forbids(self, temperature: float | None) -> bool:
-        """Return whether holding it takes power away, where the owner allows no cut."""
+        """Return whether a temperature needs a cut, when the owner allows none."""
         if temperature is None or self.state.limits.max_interruptions_per_day:
             return False
         band = self.band
@@ -120,7 +120,7 @@ class PlugThermostatic(Thermostatic):
     def _guarded(self, now: datetime, aim: Aim) -> Aim:
         if aim.reason is not Reason.HOT_CYCLE and self._forbids(aim.temperature):
             return Aim(Reason.DAILY_LIMIT)
-        # Any temperature is held by switching off, even one above the usual.
+        # A plug holds any temperature by cutting power, so stop at the band's end.
         if aim.temperature is not None and self.state.spent and not self.can_boost:
             warm = Reason.TOO_WARM if self.traits.cools else Reason.TOO_COLD
             return aim if aim.reason is Reason.HOT_CYCLE else Aim(warm)
@@ -141,7 +141,7 @@ class PlugThermostatic(Thermostatic):
     def _on_until(self, aim: Aim) -> datetime | None:
         """Return when a compressor has run for long enough.
 
-        An outside schedule was promised its time, before the device's own start.
+        For an outside schedule, only count from LoadFlex's own last switching.
         """
         starts = [self.state.switched_at]
         if aim.reason is not Reason.OUTSIDE_SCHEDULE:
@@ -221,7 +221,7 @@ class PlugThermostatic(Thermostatic):
         if target is None:
             if not self.can_boost:
                 return False
-            # A person gets power at once, up to the household's own limit.
+            # After an override, power it at once, up to the end of its band.
             target = band.full if paused else band.usual
         on_at, off_at = self._switches_at(band, target)
         level = band.beyond(temperature, band.empty)

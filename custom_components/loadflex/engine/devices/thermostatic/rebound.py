@@ -13,11 +13,11 @@ REBOUND: Final = (0.4, 0.3, 0.2, 0.1)
 """The share of the missed energy that is made up in each slice, given the power."""
 _ROUNDING: Final = 1e-9
 _SLOWEST: Final = 1 / 12
-"""Even a device that seems to have no power to spare gets nothing for free."""
+"""The least share made up in a slice, even if it seems to have no spare power."""
 
 
 def shares_of(usual_kw: Sequence[float], full_kw: float, slices: int) -> list[float]:
-    """Return the share that is made up in each slice after so many without power."""
+    """Return the share made up in each slice, after an interruption of `slices`."""
     mean_kw = fmean(usual_kw)
     if (missed := mean_kw * slices) <= 0:
         return list(REBOUND)

@@ -1,4 +1,4 @@
-"""What a thermostatic device does at each moment, by the rank of who asks."""
+"""What a thermostatic device does at each moment, and whose request wins."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
@@ -33,7 +33,7 @@ class Aim:
 
 
 class ThermostaticRules(SteeredDevice[ThermostaticState]):
-    """Puts every aim through the same guards, whoever it comes from."""
+    """Checks every aim against the same limits, whoever it comes from."""
 
     guard_margin = 0.0
     """How far past its band the temperature may swing before a plan is overruled."""
@@ -131,7 +131,7 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
         return Status.RUNNING if self.owner_on and working else Status.IDLE
 
     def _aim(self, now: datetime) -> Aim:
-        """Return what the highest in rank wants."""
+        """Return the aim of the request with the highest priority."""
         state = self.state
         if self._paused(now):
             return Aim(Reason.RUN_NOW if state.run_now else Reason.CHANGED_BY_HAND)
@@ -183,7 +183,7 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
         return self._steadied(now, aim)
 
     def _steadied(self, now: datetime, aim: Aim) -> Aim:
-        """Return the planner's last setting, while it is too fresh to change."""
+        """Return the new aim, or the last one if that is too recent to change."""
         gap = (60 if self.hardware.battery_powered else 15) * MINUTE
         last = self._planned
         if last is None or (aim != last[0] and now >= last[1] + gap - MINUTE):
@@ -279,10 +279,10 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
             self._report(ActivityType.DEADLINE_AT_RISK)
 
     def _note(self, now: datetime, aim: Aim, decision: Decision) -> None:
-        """Keep the record of what really happens."""
+        """Record interruptions and steering as they really happen."""
         state, log = self.state, self.state.interruptions
         held_back = decision.status is Status.INTERRUPTED
-        # Timers fire a moment late, which must not add up.
+        # Drop the microseconds, so that late timers don't add up.
         moment = now.replace(microsecond=0)
         if not held_back:
             state.interruptions = log.over(moment)
@@ -296,7 +296,7 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
                 else log.begun(moment, self.zone)
             )
         disturbed = held_back or decision.status is Status.BOOSTING
-        # The hot cycle is the household's own need, so it saves and costs nothing.
+        # The household needs the hot cycle anyway, so leave it out of the savings.
         steered = disturbed and aim.reason is not Reason.HOT_CYCLE
         self._push = (-1 if held_back else 1) if steered else 0
         if disturbed or self.owner_on is False:

@@ -61,7 +61,7 @@ def shifts_of(slices: Sequence[SteeredSlice], store: HeatCapacity) -> list[Shift
     """Return the energy that was moved.
 
     Without LoadFlex the same heat would have been needed, less what preheating lost.
-    So heat that is still owed is no saving, and nor is an error in the estimate.
+    So heat that is yet to be made up is no saving, and nor is an estimate's error.
     """
     thermostat = _left_alone(slices, store)
 
@@ -82,10 +82,10 @@ def shifts_of(slices: Sequence[SteeredSlice], store: HeatCapacity) -> list[Shift
 
 
 def _level(slices: Sequence[SteeredSlice], store: HeatCapacity) -> float:
-    """Return how much fuller than usual it would have stayed.
+    """Return how much fuller than usual it would have stayed without steering.
 
-    A sensor need not agree with the thermostat, so the first reading counts. Only a
-    tank that began low is taken to have been recovering, from a draw.
+    A sensor may be offset from the thermostat, so the first reading is the reference.
+    Only a tank that began low is assumed to recover, since water was drawn.
     """
     first = slices[0].fuller[0] if slices[0].fuller else 0.0
     level = min(max(0.0, first - store.swing / 2), first + store.swing / 2)
@@ -112,14 +112,14 @@ def _left_alone(
 def _scaled_to(
     needed: float, energies: Sequence[float], slices: Sequence[SteeredSlice]
 ) -> list[float]:
-    """Return energies with a given sum. What they lack is put where it really ran."""
+    """Return energies adjusted to a sum. Any extra goes where it really ran."""
     lacking = needed - sum(energies)
     weights = [each.energy_kwh for each in slices] if lacking > 0 else energies
     return _spread(lacking, energies, weights)
 
 
 def _usual_for(needed: float, slices: Sequence[SteeredSlice]) -> list[float]:
-    """Return the usual energies, corrected to a sum while it was free to run."""
+    """Return the usual energies, adjusted to a sum where it was not held back."""
     usual = [each.usual_kwh for each in slices]
     return _spread(needed - sum(usual), usual, [1 - x.held_back for x in slices])
 

@@ -40,7 +40,7 @@ class Thermostat:
 
 
 class SetpointThermostatic(Thermostatic):
-    """Is steered within a band around its owner's wish."""
+    """Is steered within a band around its owner's setpoint, called the wish."""
 
     guard_margin = 0.3
     _overshot = False
@@ -105,7 +105,7 @@ class SetpointThermostatic(Thermostatic):
         self, setpoint: float, owed: float | None, cause: Cause | None
     ) -> None:
         state, wish = self.state, self.state.wish
-        # Taking a rounded answer for the wish would walk it away, step by step.
+        # Don't take a rounded echo for a new wish, or the wish would drift.
         seen_before = owed is None and setpoint == state.wish_shown_as
         if wish is None or (cause and not (cause is Cause.CAME_BACK and seen_before)):
             state.wish = setpoint if owed is None else owed
@@ -160,7 +160,7 @@ class SetpointThermostatic(Thermostatic):
             return Decision(None, self._normal_status, aim.reason)
         if self._guards_frost(band.usual):
             return Decision(None, self._normal_status, Reason.NO_ROOM)
-        # A shift that stood over a step of the timetable would stay in that programme.
+        # Undo a shift around a timetable step, or that programme would keep it.
         pause = self.state.timetable.next_pause(now, self.zone)
         if pause and pause.start <= now and aim.reason is not Reason.HOT_CYCLE:
             return Decision(

@@ -35,14 +35,14 @@ class Learned(DataClassDictMixin):
 
 @dataclass(kw_only=True)
 class ThermostaticState(SteeredState):
-    """A step of energy is an interruption or none. One of temperature is held."""
+    """In its schedules, a step of energy means off or on, and a temperature is held."""
 
     limits: ThermostaticLimits
     learned: Learned = field(default_factory=Learned)
     cycles: CycleMemory = field(default_factory=CycleMemory)
     interruptions: InterruptionLog = field(default_factory=InterruptionLog)
     offered: InterruptionLog = field(default_factory=InterruptionLog)
-    """Offers count as interruptions, whatever their answer, for the next offer."""
+    """The offers made, which are limited like interruptions, whatever their answer."""
     hot_cycle: HotCycle = field(default_factory=HotCycle)
     unbooked: list[SteeredSlice] = field(default_factory=list)
     """The slices since it was first steered, until it has recovered."""
@@ -50,7 +50,7 @@ class ThermostaticState(SteeredState):
     """Since when it has run undisturbed."""
     paused_until: datetime | None = None
     run_now: bool = False
-    """Whether the pause comes from the button."""
+    """Whether the pause comes from the Run now button."""
     off_by_hand: bool = False
     spent: bool = False
     """Whether it has reached the empty end of its band, and not yet recovered."""
@@ -62,4 +62,4 @@ class ThermostaticState(SteeredState):
     timetable: Timetable = field(default_factory=Timetable)
     wish: float | None = None
     wish_shown_as: float | None = None
-    """What the thermostat made of the wish when it was given back."""
+    """The owner's setpoint as the thermostat showed it, rounded, once restored."""

@@ -18,7 +18,7 @@ _KEPT: Final = 120
 
 @dataclass(kw_only=True)
 class Timetable(DataClassDictMixin):
-    """Takes a change for a step if an earlier day had one at the same time."""
+    """Learns its steps: changes at the same time of day as on an earlier day."""
 
     changes: list[datetime] = field(default_factory=list)
     """When the setpoint changed, with no sign of who did it."""
