@@ -12,11 +12,11 @@ from ..model.slices import DAY, HOUR, SLICE, SLICE_HOURS
 from ..planning.round import Answers
 
 UNPLANNED_PEAK_KW: Final = 2.5
-"""With no plan to say what the month needs, no lower peak is defended."""
+"""Without a plan, the month's peak is not held below this power."""
 _LAST_HOURS: Final = 0.5 / 60
-"""No command acts in time for a quarter with less left."""
+"""With less than this left of a quarter hour, no command acts in time."""
 _CATCH_UP: Final = 1.1
-"""How far above its mean a quarter that is behind may be filled."""
+"""A quarter hour that is under its target so far may draw this multiple of it."""
 _ROUNDING_KW: Final = 0.01
 _MADE_UP_WITHIN: Final = 8 * HOUR // SLICE
 
@@ -28,11 +28,11 @@ class Cap:
     power_kw: float
     """For a quarter hour's mean, what the rest of the quarter may draw."""
     lasting_kw: float
-    """What leaves room in the next quarter too."""
+    """The power that can be kept up without breaking the next quarter hour's cap."""
     hours: float | None = None
-    """What is left of the quarter, if it is a mean that costs money."""
+    """The time left in the quarter hour, if the cap is on a billed mean."""
     worst: Harm = Harm.FUEL
-    """The most harm that it is worth."""
+    """The most harm that may be done to keep to it."""
     is_fuse: bool = False
     """Whether it is the connection's import limit, which outranks a deadline too."""
 
@@ -53,7 +53,7 @@ def operator_limit_kw(home: Home, now: datetime) -> float:
 def caps_of(home: Home, now: datetime, *, metered: bool) -> list[Cap]:
     """Return the caps in force, the lowest firm one first.
 
-    Only an operator's holds without a meter.
+    Without a meter, only a grid operator's limit applies.
     """
     connection, asked_kw = home.connection, operator_limit_kw(home, now)
     fuse_kw = connection.import_limit_kw if metered else inf
@@ -73,7 +73,7 @@ def caps_of(home: Home, now: datetime, *, metered: bool) -> list[Cap]:
 def _for_mean(meter: Meter, now: datetime, mean_kw: float, worst: Harm) -> Cap:
     quarter = meter.quarter
     hours = (quarter.start + SLICE - now) / HOUR
-    # Time in which the meter was away is not room to be used.
+    # Assume that the full mean was drawn while the meter was unavailable.
     unseen = max(SLICE_HOURS - hours - quarter.known_hours, 0.0)
     left_kwh = mean_kw * (SLICE_HOURS - unseen) - quarter.imported_kwh
     if hours < _LAST_HOURS:

@@ -64,7 +64,7 @@ class Guard:
         return {key: each.nudge for key, each in self._nudges.holds.items()}
 
     def resume(self, now: datetime) -> None:
-        """Before the devices start, keep those off that a limit may have held."""
+        """At start-up, keep those devices off that a power limit may have held off."""
         if operator_limit_kw(self.home, now) == inf:
             return
         for key, device in self.home.devices.items():
@@ -92,7 +92,7 @@ class Guard:
         """Act on `home.grid_kw`, and return the devices whose nudge has changed.
 
         The meter last reported at `reported_at`, which is now unless it is given.
-        Its device may have shown a later sign of life, at `alive_at`.
+        Another of its entities may have reported later, at `alive_at`.
         """
         if now < self._stepped_at - MINUTE:
             return self._start_over(now)
@@ -138,7 +138,7 @@ class Guard:
             self._grid_with_battery_kw = None
             nudges.grid_with_battery.clear()
             return
-        # While the home exports, the battery takes all that it wants. It keeps that.
+        # During export the battery takes all it wants. Reserve that power for it.
         if grid_kw < -EXPORTING_KW and not nudges.underway.change_kw:
             self._charging_kw = max(battery_kw, 0.0)
         self._grid_with_battery_kw = grid_kw + max(self._charging_kw - battery_kw, 0.0)
@@ -191,7 +191,7 @@ class Guard:
 
     def _set_alarms(self, now: datetime, caps: list[Cap]) -> None:
         nudges, grid_kw = self._nudges, self._nudges.grid_kw
-        # A cap that cannot be kept is not looked at again for every reading.
+        # If already over a cap, review again only when the power rises further.
         self._alarm_kw = min(
             (
                 grid_kw + _WORSE_KW if grid_kw > at else at
@@ -224,7 +224,7 @@ class Guard:
         return total
 
     def _as_commanded(self, now: datetime, key: str, leeway: Leeway) -> Leeway:
-        """Count what was just handed back, which its sensor may not show yet."""
+        """Count the power of a device just released, as its sensor may lag."""
         nudges, power_kw = self._nudges, leeway.power_kw
         if hold := nudges.holds.get(key):
             power_kw = max(power_kw, min(hold.set_kw, leeway.planned_kw))

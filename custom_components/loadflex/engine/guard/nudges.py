@@ -14,7 +14,7 @@ NOISE_KW: Final = 0.05
 MARGIN_KW: Final = 0.1
 """How far under a cap, or inside a surplus, a power is set."""
 STEP_KW: Final = 0.5
-"""A set power is raised by no less."""
+"""A set power is raised only in steps of at least this size."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +23,7 @@ class HeldNudge:
 
     nudge: Nudge
     set_kw: float
-    """The power that the device made of it."""
+    """The power that the device was really set to."""
     before_kw: float
     since: datetime
     changed_at: datetime
@@ -41,12 +41,12 @@ class Nudges:
         self.grid_kw = 0.0
         """What the meter will show once the commands have acted."""
         self.grid, self.grid_with_battery = Trace(), Trace()
-        """The grid's power, and that with what the home battery goes without."""
+        """Recent grid power: as it is, and with the battery's unmet demand added."""
         self.underway = Underway()
         self._leeways: dict[str, Leeway] | None = None
 
     def look_again(self) -> None:
-        """Drop what is known of the devices."""
+        """Clear the cached leeways."""
         self._leeways = None
 
     def leeways(self, now: datetime) -> dict[str, Leeway]:

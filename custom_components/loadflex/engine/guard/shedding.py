@@ -1,4 +1,4 @@
-"""Keeps under the caps with the least harm, and hands back when there is room."""
+"""Sheds load to keep under the caps with the least harm, and releases it again."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
@@ -12,9 +12,9 @@ from .caps import Cap
 from .nudges import MARGIN_KW, NOISE_KW, STEP_KW, HeldNudge, Nudges
 
 CALM: Final = 2 * MINUTE
-"""For how long there must have been room."""
+"""How long there must have been room before a device is released."""
 DWELL: Final = 5 * MINUTE
-"""For how long what was switched off stays off, at first."""
+"""How long a shed device stays off, before any back-off."""
 LEAD: Final = MINUTE
 """How long before a planned start its room is checked."""
 _LONGEST_DWELL: Final = 20 * MINUTE
@@ -40,7 +40,7 @@ class Shedding:
             self._shed(now, cap, able, nudges.grid_kw - cap.power_kw)
 
     def hold_starts(self, now: datetime, cap: Cap) -> None:
-        """Keep a planned start from breaking a cap: a pump cannot be stopped again."""
+        """Delay a start that would break a cap, as a pump has a minimum run time."""
         nudges = self._nudges
         for key, device in nudges.devices.items():
             start = device.next_start
@@ -65,7 +65,7 @@ class Shedding:
                 nudges.take_back(now, key)
             elif leeway.urgent:
                 if not hold.nudge.for_fuse:
-                    # It has gone on by itself, which the meter may show already.
+                    # It resumed for its deadline, which the meter may show already.
                     nudges.take_back(now, key, leeway.power_kw)
                     nudges.look_again()
             elif leeway.harm is Harm.STORAGE:
@@ -79,7 +79,7 @@ class Shedding:
                 nudges.take_back(now, key, back_kw)
 
     def hand_back_all(self, now: datetime, caps: Sequence[Cap]) -> None:
-        """Hand back at once all that fits, since a cap has gone."""
+        """Release at once every device that fits, after a cap has eased."""
         for key, hold, leeway in self._held(now):
             wanted_kw = _wanted_kw(leeway, hold)
             cap = self._tightest(key, leeway, caps)
@@ -90,7 +90,7 @@ class Shedding:
                 self._raise(now, cap, key, leeway, room_kw)
 
     def hand_back_one(self, now: datetime, caps: Sequence[Cap]) -> None:
-        """Hand back the device that suffers most, of those for which there is room."""
+        """Release the device that is harmed most, of those for which there is room."""
         nudges = self._nudges
         for key, hold, leeway in self._held(now):
             wanted_kw = _wanted_kw(leeway, hold)
@@ -119,7 +119,7 @@ class Shedding:
     def _make_way(
         self, now: datetime, cap: Cap, leeway: Leeway, more_kw: float, room_kw: float
     ) -> bool:
-        """Shed those that suffer less. The device follows once they have gone."""
+        """Shed devices of lower rank, to make room for this one at a later step."""
         lesser = self._able(now, cap, below=leeway.rank)
         useful_kw = more_kw
         if leeway.urgent and leeway.stepless_from_kw is not None:
@@ -158,7 +158,7 @@ class Shedding:
         }
 
     def _can_wait(self, now: datetime, cap: Cap, able: Mapping[str, Leeway]) -> bool:
-        """Return whether a new load may be a kettle, which the quarter can afford."""
+        """Return whether a new load may be brief, and the mean leaves time to see."""
         if cap.hours is None or cap.hours < 2 * _REACTION_HOURS:
             return False
         grid_kw = self._nudges.grid_kw
@@ -179,7 +179,7 @@ class Shedding:
         for key in sorted(able, key=order):
             if _sheddable_kw(chosen) < over_kw:
                 chosen[key] = able[key]
-        # From the most harm down, each gives only what the lesser ones cannot.
+        # From the highest rank down, shed only what the lower ranks cannot cover.
         while chosen:
             key, leeway = chosen.popitem()
             if (part_kw := over_kw - _sheddable_kw(chosen)) > 0:
@@ -201,7 +201,7 @@ class Shedding:
     def _give(self, now: datetime, cap: Cap, key: str, power_kw: float) -> None:
         nudges = self._nudges
         if key not in nudges.holds:
-            # Each time that handing it back was a mistake, it waits twice as long.
+            # Back off: double the wait each time it is shed soon after a release.
             last = nudges.ended_within(key, now, _RELAPSE)
             again = last and last.nudge.reason is Reason.POWER_LIMIT
             dwell = 2 * self._dwell.get(key, DWELL) if again else DWELL
@@ -214,7 +214,7 @@ def _sheddable_kw(leeways: Mapping[str, Leeway]) -> float:
 
 
 def _settable(leeway: Leeway, most_kw: float) -> float:
-    """Return the highest power that a device can be set to, up to a most."""
+    """Return the highest power that a device can be set to, up to `most_kw`."""
     least_kw = leeway.stepless_from_kw
     if least_kw is not None and most_kw >= least_kw:
         return max(most_kw - MARGIN_KW, least_kw)
@@ -222,8 +222,8 @@ def _settable(leeway: Leeway, most_kw: float) -> float:
 
 
 def _wanted_kw(leeway: Leeway, hold: HeldNudge) -> float:
-    """Return what a device will draw once it is handed back."""
+    """Return what a device will draw once it is released."""
     if leeway.harm is Harm.TEMPERATURE and leeway.planned_kw > 0:
-        # Its plan is a mean, but it comes back cold and at full power.
+        # Its plan is a mean power, but after a break it resumes at full power.
         return max(leeway.planned_kw, hold.before_kw)
     return leeway.planned_kw

@@ -15,7 +15,7 @@ from ..model.status import Mode, Reason
 from .nudges import MARGIN_KW, NOISE_KW, STEP_KW, HeldNudge, Nudges
 
 STEADY: Final = 3 * MINUTE
-"""For how long the sun must have been spare."""
+"""How long a solar surplus must last before it is used."""
 CLOUD: Final = 5 * MINUTE
 """Over how long a shortfall is averaged."""
 DWELL: Final = 10 * MINUTE
@@ -26,7 +26,7 @@ _BOUGHT_SHARE: Final = 0.25
 _KEPT_SHARE: Final = 0.8
 """Of energy that is stored as heat or charge, what is still there when needed."""
 _LEAST_GAIN: Final = 0.02
-"""As a share of the mean price, so that it holds in any currency."""
+"""The least gain, as a share of the mean price so that it suits any currency."""
 _STORED_FOR: Final = 12 * HOUR // SLICE
 
 
@@ -59,7 +59,7 @@ class Surplus:
                 or self._worth[key] <= self._export_price(now)
             ):
                 self._stop(now, key)
-        # What an activation frees or takes is no change in the sun.
+        # An activation changes the grid's power, which would be misread as sun.
         if nudges.underway.change_kw or self._home.standstill.runs(now):
             return
         holds = nudges.held_for(Reason.SOLAR_SURPLUS)
@@ -119,7 +119,7 @@ class Surplus:
         self._nudges.take_back(now, key, leeway.planned_kw if leeway else 0.0)
 
     def _is_ours(self, key: str) -> bool:
-        """Return whether it is for LoadFlex to give a device the sun."""
+        """Return whether LoadFlex may send a solar surplus to a device."""
         device = self._home.devices[key]
         if device.follows_home:
             return False
@@ -133,7 +133,7 @@ class Surplus:
         return outlook.sell[min(outlook.index(now), len(outlook) - 1)]
 
     def _worth_of(self, now: datetime, key: str, leeway: Leeway) -> float:
-        """Return what a kWh would cost later that a device takes now."""
+        """Return what a kWh that a device takes now would otherwise cost later."""
         if (answers := self._home.answers) is None:
             return inf
         outlook, plan = answers.problem.outlook, answers.plan
@@ -156,7 +156,7 @@ class Surplus:
 
 
 def _least_kw(leeway: Leeway) -> float:
-    """Return the least power at which a device can take the sun."""
+    """Return the least power at which a device can use a solar surplus."""
     if leeway.stepless_from_kw is None:
         return leeway.most_kw
     return max(leeway.stepless_from_kw, STEP_KW)

@@ -1,4 +1,4 @@
-"""The grid's power as the guard sees it: of late, and once its commands have acted."""
+"""The grid's recent power, and what it will be once the guard's commands act."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from typing import Final
 from ..model.slices import EPOCH, MINUTE
 
 SETTLING: Final = MINUTE / 2
-"""A car takes this long to follow. Only a later reading shows that it did not."""
+"""How long a car takes to follow. Only a later reading shows that it did not."""
 _BUCKET: Final = MINUTE / 4
 _KEPT: Final = 10 * MINUTE
 _SEEN_KW: Final = 0.1
@@ -44,7 +44,7 @@ class Trace:
             buckets.append(_Bucket(now, power_kw, power_kw, power_kw))
 
     def shift(self, change_kw: float) -> None:
-        """Restate the past for a device that now draws more, or less."""
+        """Shift the past values, for a device that now draws more or less."""
         for bucket in self._buckets:
             bucket.low += change_kw
             bucket.high += change_kw
@@ -85,7 +85,7 @@ class Underway:
         self._due = EPOCH
 
     def clear(self) -> None:
-        """Wait for nothing."""
+        """Forget the expected change."""
         self.change_kw = self._unseen_kw = 0.0
 
     def expect(self, now: datetime, change_kw: float) -> None:
@@ -94,7 +94,7 @@ class Underway:
         self._from_kw, self._due = self._shown_kw, now + SETTLING
 
     def settled(self, grid_kw: float, reported_at: datetime) -> float:
-        """Return what a reading will become."""
+        """Return what a reading will be once the commands have acted."""
         self._shown_kw = grid_kw
         if change := self.change_kw:
             left = change - (grid_kw - self._from_kw)
