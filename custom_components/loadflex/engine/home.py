@@ -88,12 +88,12 @@ class Home:
         )
 
     def without(self, now: datetime, device: Device[Any]) -> Problem:
-        """Return the home around a device that plans alone, even with no prices."""
+        """Return the problem of a device that plans alone, even with no prices."""
         outlook = self.outlook(now) or self.unpriced(now)
         outlook = at_once(self._seen_by(device, outlook))
         given = [[0.0] * len(outlook)]
         cap = self._cap(outlook)
-        # The others only matter against a limit, and a battery has seen them already.
+        # Other devices only matter against a limit. A battery's outlook has them.
         limited = cap or self.connection.import_limit_kw < inf or self.solar
         if limited and not (
             device.role is Role.STORAGE and (self.base_load or self.solar)
@@ -108,7 +108,7 @@ class Home:
         )
 
     def unpriced(self, now: datetime) -> Outlook:
-        """Return what is expected from now on, with every price at nothing."""
+        """Return what is expected from now on, with every price at zero."""
         return Outlook(
             now=now,
             buy=[0.0] * PLAN_SLICES,
@@ -123,7 +123,7 @@ class Home:
         )
 
     def plan(self, now: datetime) -> None:
-        """Plan at once. A host that must not wait takes the steps itself."""
+        """Plan in one call. A host that must not block calls the steps itself."""
         for key in self.members.in_turn(now):
             if turn := self.members.ask(now, key):
                 self.members.adopt(now, key, turn, turn.answer())
@@ -139,7 +139,7 @@ class Home:
         at_once(self.adopting(lambda: now, answers, lambda _key: False))
 
     def asking(self, clock: Clock) -> Steps[Round | None]:
-        """Ask one device at a time. Each is yielded last just after it has answered."""
+        """Collect the needs, one device a step, yielding its key once it answers."""
         for key, device in self.devices.items():
             device.advance(now := clock())
             self._book_savings(now, device)
@@ -236,7 +236,7 @@ class Home:
         if (answers := self.answers) is None or now < answers.problem.outlook.now:
             return {}
         passed = answers.problem.outlook.index(now)
-        # These drift from any plan, so their old power is no goal.
+        # These drift from any plan, so don't steer them towards the previous one.
         drifting: tuple[type, ...] = InterruptionNeed, ThermalNeed
         if not (self.base_load or self.solar):
             drifting += (StoreNeed,)

@@ -19,7 +19,7 @@ from .money.savings import Books
 
 
 class Forecast:
-    """Given snapshots of the devices, it can be asked on another thread."""
+    """The home's forecast. Given device snapshots, it can run on another thread."""
 
     def __init__(
         self,
@@ -88,7 +88,7 @@ class Forecast:
         return replace(found, shifts=()) if device.hands_off else found
 
     def saving(self, expected: DeviceForecast) -> float | None:
-        """Return what will be booked, unless nothing moves or a price is a guess."""
+        """Return the expected saving, unless nothing moves or a price is unknown."""
         amount = self._books.saving(expected.shifts) if expected.shifts else None
         return None if amount is None else expected.booked + amount
 

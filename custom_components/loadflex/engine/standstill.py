@@ -13,14 +13,14 @@ from .planning.outlook import Outlook
 
 
 class Standstill:
-    """A promise is made against the plans in force, so they stand until it is kept."""
+    """Freezes the plans until an activation ends, since its promise rests on them."""
 
     def __init__(self) -> None:
         self.events: list[Period] = []
         self.sheds: list[Period] = []
         """The events in which the home is to draw less."""
         self.limits: dict[str, Limits] = {}
-        """Each device's limits at the time. With others, it is planned afresh."""
+        """Each device's limits at the activation. A change has it planned again."""
 
     def runs(self, now: datetime) -> bool:
         """Return whether an event is under way."""
@@ -36,10 +36,10 @@ class Standstill:
     def capped(
         self, outlook: Outlook, devices: Iterable[Device[Any]], caps: list[float] | None
     ) -> list[float] | None:
-        """Return caps that leave a shed no room for more load, even in export."""
+        """Return caps that allow no added load during a shed, even while exporting."""
         if all(each.end <= outlook.now for each in self.sheds):
             return caps
-        # One that has only just asked for a plan is to be planned around the shed.
+        # Leave out a device that awaits its first plan, so that it avoids the shed.
         drawn = [
             outlook.power_of(each.expected)
             for each in devices

@@ -30,7 +30,7 @@ from ..standstill import Standstill
 from .turn import Turn, at_dear_levels, at_levels, without_money
 
 _COMMITTED: Final = HOUR
-"""How far ahead a device commits whose work has no end."""
+"""How far ahead a device commits if its work has no end, as with heating."""
 
 
 class _HomeState(Protocol):
@@ -49,11 +49,11 @@ class Home(Protocol):
         """Its prices and its power limit."""
 
     def without(self, now: datetime, device: Device[Any]) -> Problem:
-        """Return the home around a device that plans alone."""
+        """Return the planning problem of a device that plans alone."""
 
 
 class Members:
-    """They take turns, so that each sees the plans of those before it."""
+    """The devices that plan for themselves, in turn, each seeing the earlier plans."""
 
     def __init__(self, home: Home) -> None:
         self.unit = Unit()
@@ -94,7 +94,7 @@ class Members:
         if base is None or device.plans_in_minutes:
             device.go_unplanned(now)
         elif isinstance(device, Curtailable):
-            # Others' plans are no reason to dim a light.
+            # Use the plain profile: others' plans are no reason to dim a light.
             outlook = self._home.without(now, device).outlook
             device.need(at_dear_levels(outlook, base, device.state.limits.price_limit))
             self._commit(now, device)
@@ -162,7 +162,7 @@ class Members:
         )
 
     def _commit(self, now: datetime, device: Device[Any]) -> None:
-        """Publish a new plan. No commitment outlasts the profile that it rests on."""
+        """Publish a new plan, committed at most until its profile ends."""
         state, base = self.unit.state, self.unit.base_for(device.id, now)
         until, runs = slice_start(now) + _COMMITTED, periods_of(_load_of(device))
         commitment = kind_of(device).commitment
@@ -181,7 +181,7 @@ class Members:
         if device.plans_in_minutes:
             return
         state, load = self.unit.state, _load_of(device)
-        # One whose turn is still to come must not take room from those before it.
+        # Publish nothing before its turn, or it would take room from earlier ones.
         if load is None or load.end <= now or device.reason is Reason.PLANNING:
             self.unit.publish(device.id, None)
             return
@@ -215,7 +215,7 @@ def _falls_short(now: datetime, charger: Charger, plan: LoadPlan) -> bool:
         return False
     demand = charger.demand(visit)
     left_kwh = sum(plan.schedule.energy_by_slice(now))
-    # The time that a plan keeps free before the deadline makes up for less.
+    # The plan's time reserve before the deadline covers a smaller shortfall.
     return (
         demand.missing_kwh - left_kwh > demand.power_kw * (reserve(demand) / HOUR) / 2
     )
@@ -232,7 +232,7 @@ def _grounds(device: Device[Any], limit: object) -> str:
 
 
 def _load_of(device: Device[Any]) -> Schedule | None:
-    """Return what a device expects in few steps, and of a held run the worst case."""
+    """Return a device's expected load in few steps. For a held run, the high case."""
     if (expected := device.expected) is None:
         return None
     if isinstance(device, JobDevice):

@@ -18,8 +18,8 @@ def cheapest_start(
 ) -> datetime:
     """Return the cheapest of the starts that overload the connection least.
 
-    Cost is linear in the start until an edge of the run meets one of the profile, so
-    the least lies at such a meeting. Of equals it keeps its start, or goes first.
+    Cost is piecewise linear in the start, so the minimum is where an edge of the run
+    meets one of the profile. On a tie it keeps its start, or else takes the earliest.
     """
     offer, power = run.offer, np.array(run.high_kwh) / SLICE_HOURS
     offsets = np.arange(len(power) + 1) * SLICE.total_seconds()

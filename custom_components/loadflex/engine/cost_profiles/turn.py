@@ -16,16 +16,16 @@ from ..smartcode.profiles import CostProfile
 from .placing import cheapest_start
 
 _USUAL_PRICE: Final = 0.3
-"""What a usual level is taken to cost, so that no plan depends on the levels' unit."""
+"""Levels are scaled to this mean price, so that no plan depends on their unit."""
 _WEAR_SHARE: Final = 0.15
-"""With no price to set it against, a battery's wear as a share of a usual level."""
+"""A battery's wear as a share of a usual level, for when no prices are known."""
 _DEAR: Final = 0.5
 """How far above the median a level curtails a load, as a share of the median."""
 
 
 @dataclass(frozen=True)
 class Turn:
-    """It shares nothing with the device, so it can be answered on another thread."""
+    """One device's problem. It shares no state, so another thread can answer it."""
 
     problem: Problem
     """The home as the device sees it, with the one need that is its own."""
@@ -55,7 +55,7 @@ def at_levels(outlook: Outlook, profile: CostProfile) -> Outlook:
 
 def at_dear_levels(outlook: Outlook, profile: CostProfile, limit: float) -> Outlook:
     """Return an outlook that is above a price limit just where the level is high."""
-    # Of the whole profile, or a dear end would be usual once nothing else is left.
+    # Take the whole profile's median, or an expensive end would come to seem usual.
     usual = Curve.of_profile(profile).median
     levels = _by_slice(outlook, profile, outside=usual)
     dear = usual + _DEAR * abs(usual) + 1e-9 * max(map(abs, levels))
@@ -63,7 +63,7 @@ def at_dear_levels(outlook: Outlook, profile: CostProfile, limit: float) -> Outl
 
 
 def without_money(need: Need, priced: Outlook | None, profile: CostProfile) -> Need:
-    """Return a need in which money is no longer set against levels."""
+    """Return a need whose wear or fuel cost is not compared directly with levels."""
     if isinstance(need, StoreNeed) and need.wear:
         usual = fmean(map(abs, priced.buy)) if priced else 0.0
         share = need.wear / usual if usual else _WEAR_SHARE

@@ -32,7 +32,7 @@ class Appointment:
 
 
 def joined(appointments: list[Appointment]) -> list[Appointment]:
-    """Return appointments in order, with like ones that touch made one."""
+    """Return appointments in order, joining those that touch and do the same."""
     whole: list[Appointment] = []
     for each in appointments:
         if whole and (whole[-1].end, whole[-1].doing) == (each.start, each.doing):

@@ -8,7 +8,7 @@ class Command:
     """A state to be in, not a message.
 
     It holds until the device asks for another. No command at all means that the
-    entities are their owner's again.
+    entities are left to their owner.
     """
 
     @property
@@ -26,6 +26,6 @@ class Switch(Command):
 
 @dataclass(frozen=True, slots=True)
 class RemoteStart(Command):
-    """Start the programme now, or wait with a start that is owed."""
+    """Start the programme now, or keep a pending start waiting."""
 
     now: bool

@@ -16,7 +16,7 @@ class Connection:
     export_limit_kw: float = inf
     contracted_kw: float = inf
     excess_price: float = 0.0
-    """What each kWh costs more that is drawn above the contracted power."""
+    """The surcharge on each kWh that is drawn above the contracted power."""
     peak_price: float = 0.0
     """For each kW of the month's highest quarter hour."""
 
@@ -32,7 +32,7 @@ class PowerLimit(DataClassDictMixin):
     """Whether it was asked for with no start, and so is not tied to a time of day."""
 
     def after_step(self, step: timedelta) -> Self:
-        """Return it by a clock that was stepped."""
+        """Return the limit, moved along with a jump of the system clock."""
         if not self.from_then_on:
             return self
         return replace(self, start=self.start + step, end=self.end and self.end + step)

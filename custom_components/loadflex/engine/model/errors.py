@@ -1,4 +1,4 @@
-"""How the engine says no."""
+"""The error with which the engine refuses a request."""
 
 from datetime import datetime
 

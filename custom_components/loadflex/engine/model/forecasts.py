@@ -48,7 +48,7 @@ def differs(old: Series, new: Series, tolerance: float) -> bool:
 
 
 def period_ends(starts: Sequence[datetime]) -> list[datetime]:
-    """Return when periods end. A long gap is a night that was left out."""
+    """Return when periods end. Before a long gap, one has the usual length."""
     gaps = [after - before for before, after in pairwise(starts)]
     usual = median(each / HOUR for each in gaps) * HOUR if gaps else HOUR
     longest = max(usual, _LONGEST_PERIOD)
@@ -91,7 +91,7 @@ def interpolated(points: Sequence[Point]) -> Series:
         while start < slice_start(last):
             share = min(max((start + SLICE / 2 - first) / (last - first), 0), 1)
             if last - first > _LONGEST_PERIOD:
-                # Points so far apart are lows and highs, where the curve is level.
+                # Points this far apart are daily lows and highs, so ease between them.
                 share = (1 - cos(pi * share)) / 2
             value = before + share * (after - before)
             intervals.append(Interval(start, start + SLICE, value))
@@ -102,7 +102,7 @@ def interpolated(points: Sequence[Point]) -> Series:
 def outdoor_ahead(
     now: datetime, reading: float | None, forecast: Sequence[Point], past: Series
 ) -> Series:
-    """Return the temperature ahead: from the reading, along the forecast and on."""
+    """Return the outdoor temperature: the reading blended into the forecast."""
     points = [each for each in forecast if now - DAY < each[0] < now + 4 * DAY]
     if points and points[0][0] > now:
         points.insert(0, (now, points[0][1] if reading is None else reading))
@@ -125,7 +125,7 @@ def outdoor_ahead(
         elif (
             before := values.get(start - DAY, known.value_at(start - DAY))
         ) is not None:
-            # The day before repeats, joined on without a step.
+            # Repeat the day before, with a fading offset to avoid a jump.
             seam = seam or (start, last - before)
             last = before + seam[1] * max(1 - (start - seam[0]) / DAY, 0)
         values[start] = last

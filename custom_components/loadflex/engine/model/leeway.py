@@ -31,7 +31,7 @@ class Leeway:
     stepless_from_kw: float | None = None
     """From here to the most, any power can be set. If None, only the two ends."""
     urgent: bool = False
-    """Its own deadline or a person drives it, so that only the fuse moves it."""
+    """Whether its deadline or a person has it run, so that only the fuse limits it."""
 
     @property
     def rank(self) -> int:
@@ -46,4 +46,4 @@ class Nudge:
     power_kw: float
     reason: Reason
     for_fuse: bool = False
-    """It keeps the connection's import limit, and so binds an urgent device too."""
+    """Whether it protects the import limit, and so binds an urgent device too."""

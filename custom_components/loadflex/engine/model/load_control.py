@@ -31,7 +31,7 @@ class DeviceClass(IntFlag):
 
 @dataclass(frozen=True, kw_only=True)
 class LoadControlEvent(DataClassDictMixin):
-    """An event as it was sent. None is now, or unused. Temperatures are in °C."""
+    """An event as sent. A start of None means now. Temperatures are in °C."""
 
     event_id: int
     device_class: int

@@ -11,7 +11,7 @@ from .series import Interval, Series
 from .slices import DAY, EPOCH, HOUR, SLICE, SLICE_HOURS, slice_start
 
 KEPT: Final = 3 * DAY
-# A slice of which less was seen has no mean.
+# A slice that was measured for less than this has no mean.
 _LEAST_HOURS: Final = SLICE_HOURS / 2
 
 
@@ -123,7 +123,7 @@ class Meter:
         state = self.state
         state.quarter = Quarter(start)
         self._counted_until, self._quarter_end = start, start + SLICE
-        # A host without a clock of its own may start in the past.
+        # A host with no real-time clock may boot in the past, which must keep the peak.
         if (month := month_start(start, self.zone)) > state.month_start or (
             state.month_start - month > 32 * DAY
         ):

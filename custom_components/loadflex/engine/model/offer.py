@@ -50,7 +50,7 @@ class OfferPart(DataClassDictMixin):
     allocated: datetime | None = None
     """The start that a scheduler gave it."""
     sender: str | None = None
-    """That of the schedule that gave it the start."""
+    """The sender of the schedule that gave it the start."""
     start: datetime | None = None
     """When it began, or will begin as things stand."""
     end: datetime | None = None
@@ -90,7 +90,7 @@ class Offer(DataClassDictMixin):
     """Periods inside which it may not start. Their own ends are allowed."""
     state: OfferState = OfferState.OFFERED
     parts: tuple[OfferPart, ...] = ()
-    """Of a declared run. The fields above are of those that wait, back to back."""
+    """A declared run's parts. The fields above cover the waiting ones, back to back."""
     latency: timedelta = timedelta()
     """How long before a start its schedule must be there."""
 
@@ -149,5 +149,5 @@ class Offer(DataClassDictMixin):
 
 
 def offer_id(device_id: str, created_at: datetime, number: int) -> str:
-    """Return an offer's id: a UUID, as outside managers want, made without chance."""
+    """Return an offer's id: a UUID, as outside managers need, but deterministic."""
     return str(uuid5(NAMESPACE_OID, f"{device_id}/{created_at.isoformat()}/{number}"))

@@ -1,4 +1,4 @@
-"""Where the parts of a declared run may lie, and where they do."""
+"""The allowed and the actual start times of the parts of a declared run."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -59,7 +59,7 @@ def back_to_back(parts: Parts, start: datetime) -> dict[int, datetime]:
 def with_starts(
     parts: Parts, starts: Mapping[int, datetime | None], sender: str | None = None
 ) -> Parts:
-    """Return parts of which some are allocated anew, or with None no longer."""
+    """Return parts with new allocated starts. A start of None clears one."""
     return tuple(
         replace(
             part,
@@ -78,7 +78,7 @@ def placed(
 ) -> Parts:
     """Return parts, with each waiting one as near its allocation as it may be.
 
-    One that has none takes the last moment, except that the first takes the fallback.
+    One with no allocation starts as late as it may, but the first at the fallback.
     """
     done: list[OfferPart] = []
     for index, part in enumerate(parts):
@@ -109,9 +109,9 @@ def allocated(
 ) -> Parts:
     """Return an offer's parts with new starts, or refuse them all.
 
-    A later part loses an older allocation that no longer fits, or else a scheduler
-    could not move the parts one by one. One that always names all the parts may repeat
-    the start of a part that has begun.
+    A later part loses an older allocation that no longer fits, so that a scheduler can
+    move the parts one by one. A scheduler may also repeat the start of a part that has
+    begun, since some always name all the parts.
     """
     begun = {(i, x.allocated) for i, x in enumerate(parts) if not x.waits}
     starts = dict(each for each in starts.items() if each not in begun) or starts
@@ -136,7 +136,7 @@ def allocated(
 
 
 def showing(offer: Offer, parts: Parts) -> Offer:
-    """Return an offer with its parts, and as a whole those that wait."""
+    """Return an offer with these parts, whose own fields cover the waiting ones."""
     offer, indexes = replace(offer, parts=parts), waiting(parts)
     if not (offer.is_open and offer.has_begun and indexes):
         return offer
@@ -191,7 +191,7 @@ def _check_bounds(parts: Parts, index: int, start: datetime) -> None:
 
 
 def _check_gap(index: int, part: OfferPart, start: datetime, after: datetime) -> None:
-    # A start is confirmed a moment after it was due, which moves the end as much.
+    # A start is confirmed a moment late, which moves the end too, so allow for it.
     if start < after - MINUTE:
         raise RefusedError("parts_overlap", part=index + 1, start=start, limit=after)
     if start > after + part.max_gap:

@@ -1,4 +1,4 @@
-"""Work on a whole home, in steps between which its host may do something else."""
+"""Work on a whole home, split into steps so that it does not block the event loop."""
 
 from collections.abc import Callable, Generator
 from datetime import datetime

@@ -77,7 +77,7 @@ def _check_energy(offer: Offer, schedule: Schedule) -> None:
                 min=bounds.min_kwh,
                 max=bounds.max_kwh,
             )
-    # A total that only repeats the slices' bounds must not undo their margins.
+    # Clip each slice first, so that tolerances don't add up to break the total.
     total = sum(
         min(max(energy, bounds.min_kwh), bounds.max_kwh)
         for energy, bounds in zip(energies, offer.slices, strict=True)

@@ -68,7 +68,7 @@ class Bill:
     def _metered(
         self, prices: Series, tariff: Tariff, start: datetime, end: datetime
     ) -> Series:
-        """Return prices over a tariff, in the steps that they are billed in."""
+        """Return prices, with a tariff in their gaps, in the steps that are billed."""
         first, last = start - HOUR, end + HOUR
         prices = tariff.between(first, last, self.zone).overlaid(
             Series(tuple(prices.between(first, last)))

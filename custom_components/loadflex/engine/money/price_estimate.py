@@ -118,7 +118,7 @@ class SlicePrices:
 
     @cached_property
     def _cautious(self) -> float:
-        """The price to assume with no pattern, since it draws no run towards it."""
+        """The price to assume with no pattern, chosen so that it attracts no run."""
         if self._without_pattern is not None:
             return self._without_pattern
         return max(interval.value for interval in self.known.intervals)

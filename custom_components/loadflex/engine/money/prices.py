@@ -34,7 +34,7 @@ class PriceForecast:
 class PriceBook(DataClassDictMixin):
     """Recent and coming prices, kept by time so that they outlast their source.
 
-    They are kept as the sources gave them. The bill is applied in reading.
+    They are stored as the sources gave them. The bill is applied on reading.
     """
 
     published: Series = field(default_factory=Series)
@@ -86,7 +86,7 @@ class PriceBook(DataClassDictMixin):
         self._tidy(now)
 
     def forget_published(self) -> None:
-        """Drop the source's prices, since another's may be on another footing."""
+        """Drop the source's prices, since a new source's may not be comparable."""
         self.published = Series()
         self._drop_cache()
 
@@ -173,7 +173,7 @@ class PriceBook(DataClassDictMixin):
 
 
 def _bounded(prices: Series, now: datetime) -> Series:
-    """Return what is worth storing. Too many lose their past, then their far end."""
+    """Return the prices to store. If too many, drop the past, then the far future."""
     recent = prices.since(now - HISTORY).intervals
     past = len(recent) - len(prices.since(now).intervals)
     first = min(past, max(len(recent) - MAX_INTERVALS, 0))

@@ -1,4 +1,4 @@
-"""What LoadFlex saved: the energy as it ran, against the same need without it."""
+"""What LoadFlex saved: the cost as it ran, against the cost without LoadFlex."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -28,7 +28,7 @@ class Shift:
 def shifts_of_run(
     start: datetime, minute_kwh: Sequence[float], holds: Sequence[Period]
 ) -> list[Shift]:
-    """Return what its holds moved of a measured run."""
+    """Return the energy that holding a measured run moved between slices."""
     extra: defaultdict[datetime, float] = defaultdict(float)
     for minute, energy in enumerate(minute_kwh):
         unheld = actual = start + (minute + 0.5) * MINUTE
@@ -42,7 +42,7 @@ def shifts_of_run(
 
 @dataclass(frozen=True, kw_only=True)
 class Books:
-    """What is known of the slices that have passed."""
+    """The prices and the grid's power in past slices, for pricing shifts."""
 
     buy: Series
     sell: Series

@@ -20,7 +20,7 @@ class TariffPeriod:
     start: time = time.min
     end: time = time.min
     days: frozenset[int] = EVERY_DAY
-    """Monday is 0. Hours past midnight go by their own day, as on a bill."""
+    """Monday is 0. Hours past midnight belong to the next day, as on a bill."""
     months: frozenset[int] = EVERY_MONTH
 
     def applies(self, local: datetime) -> bool:

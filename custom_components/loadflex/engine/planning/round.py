@@ -27,7 +27,7 @@ class Answers:
 
 @dataclass(frozen=True)
 class Round:
-    """It shares nothing with the devices, so it can be answered on another thread."""
+    """One planning problem. It shares no state, so another thread can answer it."""
 
     problem: Problem
     observed: Mapping[str, Need]
