@@ -33,7 +33,7 @@ type Called = list[tuple[Member, Call]]
 def fair_shares(
     power_kw: float, free: Mapping[str, float], lot: str
 ) -> dict[str, float]:
-    """Return the same share of what each has free. Where few will do, by lot."""
+    """Return shares in proportion to free power. If a few homes do, draw lots."""
     chosen, enough_kw = {}, 0.0
     for name in sorted(free, key=lambda each: digest(lot, each)):
         if enough_kw < power_kw and (steps := floor(free[name] / _STEP_KW + 1e-6)):
@@ -99,7 +99,7 @@ def _is_for(call: Call, wanted: Activation) -> bool:
 
 
 class Dispatch:
-    """The operator's activations, and who has let a call for one go unanswered."""
+    """The operator's activations, and the members that left a call unanswered."""
 
     def __init__(self, config: Config) -> None:
         self.activations: dict[str, Activation] = {}
@@ -111,7 +111,7 @@ class Dispatch:
     ) -> None:
         """Withdraw the calls that no longer hold, and call for what is lacking.
 
-        While patient, a reply may only be missing because the broker lost it.
+        `patient` holds after a reconnection, when the broker may have lost a reply.
         """
         self._silent = {each for each in self._silent if each[0] in self.activations}
         for (name, _), called in calls_by_activation(members).items():
@@ -147,7 +147,7 @@ class Dispatch:
         lacking_kw = wanted.power_kw - sum(x.held_kw(call) for x, call in called)
         if start >= end or lacking_kw < _STEP_KW / 2:
             return
-        # What has begun keeps its terms, since it is settled as one.
+        # Keep the terms of an activation that has begun: it is settled as one.
         if not all(_is_for(call, wanted) for _, call in called):
             return
         spent = {x.name for x, call in called if x.held_kw(call) < call.power_kw}

@@ -20,7 +20,7 @@ from .slices import Slices
 
 _NOTHING_KWH: Final = 1e-6
 _LUMPS: Final = 100
-"""A group is at most one part in so many of all, so as to make no peak."""
+"""A group has at most 1/_LUMPS of the total power, so that it makes no peak."""
 
 
 class Placement(NamedTuple):
@@ -38,7 +38,7 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """An offer on slices. The usual energy, its baseline's, keeps every bound."""
+    """An offer on the slices. `usual` is its baseline, clipped to its bounds."""
 
     starts: tuple[int, ...]
     low: Floats
@@ -89,7 +89,7 @@ class Shape:
 
 
 class Aggregate:
-    """Its parts lie at their earliest starts, and move together."""
+    """Offers as one. They are aligned at their earliest starts, and move together."""
 
     def __init__(self, parts: Sequence[Shape]) -> None:
         self._parts = parts
@@ -141,7 +141,7 @@ class Aggregate:
 
 
 def grouped[K](shapes: Mapping[K, Shape]) -> list[list[K]]:
-    """Return groups that lose no room in any slice, and little in time."""
+    """Return groups to aggregate, which lose no energy range and few starts."""
     most_kw = sum(each.peak_kw for each in shapes.values()) / _LUMPS
     groups: defaultdict[Hashable, list[list[K]]] = defaultdict(list)
     last_kw: dict[Hashable, float] = {}
@@ -156,7 +156,7 @@ def grouped[K](shapes: Mapping[K, Shape]) -> list[list[K]]:
 
 
 def _kind(shape: Shape) -> Hashable:
-    """Return what alike shapes share. With a total, only the size may differ."""
+    """Return the key of shapes that may be grouped. With a total, only scale varies."""
     if not shape.total_binds:
         return shape.starts, len(shape.low)
     totals = [shape.min_total, shape.max_total]

@@ -71,7 +71,7 @@ def summed_matrix(
             last = first + np.arange(own.shape[2])
             begin, end = slices.index(call.start), slices.index(call.end)
             own = own - ((first < end) & (last >= begin)) * member.held_kw(call)
-        # In the steps in which homes are called, so that all of a bid can be.
+        # Round down to the step of a call, so that all of a bid can be called.
         sums[:, low:high, : own.shape[2]] += np.floor(own.clip(0) * 100 + 1e-6) / 100
         starts, durations = max(starts, high), max(durations, own.shape[2])
     sides = []

@@ -38,12 +38,12 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Promise:
-    """The least that a member has promised of a call. The rest has gone to others."""
+    """The least that a member has promised for a call. Others are asked the rest."""
 
     call: str
     power_kw: float
     counted: bool = False
-    """Whether the member's state already allows for it."""
+    """Whether the member's state already includes it."""
 
 
 @dataclass(frozen=True)

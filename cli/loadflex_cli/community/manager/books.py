@@ -34,7 +34,7 @@ _PLAN: Final = "(plan)"
 _MATRIX: Final = "(matrix)"
 _DIGITS: Final = 6
 _MOST_ASSIGNMENTS: Final = 2 * MOST_OFFERS
-"""So many fit a message. The broker would cut the manager off for a larger one."""
+"""This many fit in a message. The broker disconnects a client for a larger one."""
 
 
 def update(now: datetime, member: Member, terms: MarketTerms | None) -> None:
@@ -46,7 +46,7 @@ def update(now: datetime, member: Member, terms: MarketTerms | None) -> None:
 
 
 def note_promises(member: Member, *, counted: bool = False) -> None:
-    """Note the calls that it has replied to, and whether its state allows for them."""
+    """Note the calls that it replied to, and whether its state includes them."""
     before = {each.call: each.counted for each in member.book.promises}
     promises = tuple(
         Promise(each.id, member.held_kw(each), counted or before.get(each.id, False))
@@ -122,7 +122,7 @@ def _note_plan(member: Member, terms: MarketTerms | None) -> None:
 
 
 def _lines(member: Member, offer: Offer, assignment: Assignment) -> list[Line]:
-    """Spread the compensation as the meter runs, and count the rest at the start."""
+    """Spread the compensation by expected power, and put the rest at the start."""
     start = slice_start(assignment.start)
     slices = Slices(start, slices_in(assignment.end - start))
     meter_kw = np.abs(member.load_kw(slices))

@@ -16,10 +16,10 @@ class Config:
     import_limit_kw: float = inf
     export_limit_kw: float = inf
     member_limit_kw: float = 100.0
-    """No member is believed that claims more, either way."""
+    """A member's message that claims more import or export than this is refused."""
     min_bid_kw: float = 10.0
     gather: timedelta = timedelta(seconds=5)
-    """How long changes are gathered for a round, and a turn of cost profiles lasts."""
+    """How long changes are collected before a round, and a cost profile turn lasts."""
     reply_within: timedelta = MINUTE
     report_within: timedelta = HOUR
     """How long a settlement waits for a member's figures."""

@@ -15,7 +15,7 @@ from ..planning.bill import Bill
 from .aggregation import Shape
 
 _LOYALTY: Final = 1e-6
-"""In usual prices: what it costs to leave the usual energy, so that a tie does not."""
+"""A tiny cost, in usual prices, so that a tie keeps the usual energy."""
 
 
 def cheapest_energy(shape: Shape, start: int, rest_kw: Floats, bill: Bill) -> Floats:

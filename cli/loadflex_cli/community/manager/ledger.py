@@ -65,7 +65,7 @@ class Ledger:
             if each is not None and slice_id(start) not in self._settled
         ]
         made = []
-        # One by one, since each goes by the community's debt after the last.
+        # One by one, since each depends on the community's debt after the last.
         for settlement in chain(
             self._slices(now, reported, members), self._activations(now, members)
         ):
@@ -184,7 +184,7 @@ class Ledger:
 
 
 def _part(member: Member, start: datetime, energy_kwh: float, spread: float) -> Part:
-    """Return a member's part. Energy that its meter never saw is not made up for."""
+    """Return a member's part. Compensation is capped by its metered energy."""
     lines = [each for each in member.book.lines if each.start == start]
     return Part(
         energy_kwh=energy_kwh,

@@ -149,7 +149,7 @@ class Manager:
         return Output(self._outbox.take(), settlements)
 
     def ask(self, now: datetime) -> Round | None:
-        """Return a round, if one is due and none is out."""
+        """Return a planning round, if one is due and none is being answered."""
         if self._planning or not self.wake_at or now < (self._round_at or now):
             return None
         self._round_at = next_boundary(now)
@@ -253,7 +253,7 @@ class Manager:
         elif kind is Kind.REPLIES:
             member.replies = _or(message, Replies())
         elif isinstance(message, Report):
-            # One that is taken back stays here, so that a member who leaves is settled.
+            # Keep a report that is withdrawn, so that a member who leaves is settled.
             member.report = message
         elif kind is Kind.STATE:
             old = member.state.matrix if member.state else None

@@ -19,7 +19,7 @@ KEPT: Final = 3 * DAY
 
 @dataclass(frozen=True, eq=False)
 class MarketTerms:
-    """What holds on some slices. Where there is no target, it is NaN."""
+    """The prices, target and limits for some slices. NaN means no target."""
 
     slices: Slices
     buy: Floats
@@ -30,7 +30,7 @@ class MarketTerms:
 
     @cached_property
     def worth(self) -> float:
-        """What a kWh is taken to cost that is put off, or to save that is stored."""
+        """The value of a kWh that is postponed or stored: the day's mean price."""
         return float(self.buy[:PER_DAY].mean())
 
     @cached_property

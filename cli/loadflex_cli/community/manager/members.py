@@ -45,7 +45,7 @@ class Member:
     calls: Calls = field(default_factory=Calls)
     book: Book = field(default_factory=Book)
     heard: bool = False
-    """Whether it has given or taken back a state. If not, that may have been lost."""
+    """Whether it has sent or withdrawn a state. If not, that may have been lost."""
     _load: tuple[object, Floats] | None = None
 
     @property
@@ -76,7 +76,7 @@ class Member:
 
     @property
     def uncounted(self) -> list[Call]:
-        """The calls that its state does not allow for yet."""
+        """The calls that its state does not include yet."""
         counted = {each.call for each in self.book.promises if each.counted}
         return [each for each in self.calls.calls if each.id not in counted]
 
@@ -100,7 +100,7 @@ class Member:
         return min(call.power_kw, reply.promised_kw if reply else inf, *noted)
 
     def base_kw(self, slices: Slices) -> Floats:
-        """Return what it draws anyway. A state that has run out is none."""
+        """Return its base load, or zero if its state has expired."""
         if (state := self.state) is None or state.end <= slices.start:
             return np.zeros(slices.count)
         return slices.continued(state.start, state.base_kw)

@@ -38,7 +38,7 @@ type Placements = dict[str, Placement]
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """A home in a round: what is given, and the offers that may be placed."""
+    """A home in a round: its fixed power, and the offers that may be placed."""
 
     given_kw: Floats
     shapes: Mapping[str, Shape]
@@ -51,11 +51,11 @@ class Site:
         return sum((x.power_kw(count) for x in placements.values()), self.given_kw)
 
     def metered_kw(self, placements: Placements) -> Floats:
-        """Return the power at its meter. What it may not export is lost to all."""
+        """Return the power at its meter, with export cut to its limit."""
         return self.grid_kw(placements).clip(-self.export_limit_kw)
 
     def keeping(self, placements: Placements) -> Site:
-        """Return the home with some of its offers as given."""
+        """Return the home with some of its offers fixed in place."""
         shapes = {key: x for key, x in self.shapes.items() if key not in placements}
         return replace(self, given_kw=self.grid_kw(placements), shapes=shapes)
 
@@ -83,7 +83,7 @@ class Site:
 def place_together(
     sites: Mapping[str, Site], terms: MarketTerms
 ) -> dict[str, Placements]:
-    """Place all offers. Those that no home's own limit binds go as aggregates."""
+    """Place all offers, aggregating those that their home's limits cannot bind."""
     placed: dict[str, Placements] = {name: {} for name in sites}
     every = {(name, key): x for name in sites for key, x in sites[name].shapes.items()}
     if not every:
@@ -143,7 +143,7 @@ def _solved(
     given_kw = np.sum([each.metered_kw({}) for each in sites.values()], axis=0)
     totals = wanted_totals(shapes, given_kw, terms)
     plan = plan_community(posed := problem(totals))
-    # Where a target or a limit bites, it outranks what the energy is worth.
+    # Where a target or a limit binds, free the totals so that it can be met.
     over = np.array(plan.grid_kw) > terms.import_limit_kw + OVER_KW
     bites = over | ~np.isnan(terms.target_kw)
     kept = {

@@ -37,7 +37,7 @@ class Answers:
 
 @dataclass(frozen=True)
 class Round:
-    """It shares nothing with the manager, so it can be answered on another thread."""
+    """One planning problem. It shares no state, so another thread can answer it."""
 
     now: datetime
     terms: MarketTerms
@@ -99,7 +99,7 @@ class Round:
     def _better(
         self, sites: Mapping[str, Site], before: Plan, steady: Plan, fresh: Plan
     ) -> Plan:
-        """Return the fresh plan without its idle moves, if it beats the steady one."""
+        """Return the fresh plan less its needless moves, if it beats the steady one."""
 
         def own(name: str, plan: Plan) -> float:
             moves = sum(
@@ -127,7 +127,7 @@ class Round:
         terms = self.terms
         over = self._beyond(grid_kw, terms.import_limit_kw, terms.export_limit_kw)
         missed = float(np.nansum((grid_kw - terms.target_kw) ** 2)) * SLICE_HOURS
-        # Where there is a target, the bill is only told apart from the energy's worth.
+        # Where there is a target, price energy at its worth, so that cost is neutral.
         aimed = ~np.isnan(terms.target_kw)
         neutral = terms.worth * float(grid_kw[aimed].sum()) * SLICE_HOURS
         bill = terms.bill(np.where(aimed, 0.0, grid_kw)) + neutral
@@ -164,7 +164,7 @@ class Round:
             bill = self.terms.bill(site.metered_kw(placements))
             return bill - self._worth(placements)
 
-        # The cheap hour that a home gave up may have passed, so the debt is carried.
+        # Carry over earlier compensation: the cheap hour given up may have passed.
         old = member.assignments
         carried = sum(old[key].compensation for key in before) - cost(alone | before)
         owed = max(cost(placed) + max(carried, -cost(alone)), 0.0)
@@ -186,7 +186,7 @@ class Round:
         ]
 
     def _baseline(self, offer: Offer) -> Assignment:
-        """Return the usual run, as soon as it can be had."""
+        """Return the offer's baseline, at its earliest possible start."""
         baseline = offer.baseline
         start = offer.start_from(max(baseline.start, self.now + offer.latency))
         energies = baseline.energy_by_slice(baseline.start, len(offer.slices))

@@ -103,7 +103,7 @@ def _divided(
     stakes: Mapping[str, _Stake],
     debt: float,
 ) -> tuple[float, tuple[Record, ...]]:
-    """Make each member whole, and divide what is left.
+    """Charge each member what it would pay alone, less its share of the gain.
 
     The community bears a loss, and keeps up to half of later gains for its debt.
     """

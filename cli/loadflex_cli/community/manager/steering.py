@@ -20,13 +20,13 @@ from .members import Member
 
 _TURNS: Final = 20
 _CROWDING: Final = 0.5
-"""What all homes at once add, as a share of the usual difference between prices."""
+"""How much all homes at once raise a level, as a share of the usual price spread."""
 _NOTICED: Final = 0.05
-"""The change in a level, as a share of the same, that is worth a message."""
+"""The change in a level that is worth a message, as a share of that spread."""
 _UNKNOWN_KW: Final = 3.7
 """What a home is expected to move before any has sent a plan."""
 _SMALL_KW: Final = 0.25
-"""A fridge or a pump, which says nothing of what a home may yet start."""
+"""A plan below this, such as a fridge's, says nothing of what a home may start."""
 _RENEWED: Final = HOUR
 
 
@@ -64,7 +64,7 @@ class Steering:
 
 
 class _Fold:
-    """The community's load, folded into its prices."""
+    """Makes cost profiles: the prices, raised where the community's load is high."""
 
     def __init__(
         self, terms: MarketTerms, steered: list[Member], total_kw: Floats
@@ -90,7 +90,7 @@ class _Fold:
             noticed = _NOTICED * self._usual
             if np.abs(rise).max() < noticed and slices.start < old.start + _RENEWED:
                 return None
-            # Its plan has lost against the best other time, and no promise rests on it.
+            # Replan if its slices rose more than others, unless a call rests on them.
             size_kw = np.abs(plan_kw).sum()
             lost = plan_kw @ rise - np.maximum(plan_kw, 0.0).sum() * rise.min()
             replan = bool(lost > noticed * size_kw) and not any(
@@ -101,7 +101,7 @@ class _Fold:
 
     def _levels(self, member: Member, plan_kw: Floats, rank: int) -> Floats:
         terms, others_kw = self._terms, self._total_kw - plan_kw
-        # Where it plans no run yet, those before it in its group may take room first.
+        # Where it plans no run yet, assume that those before it in its group will.
         drawn_kw = np.maximum(plan_kw, 0.0)
         runs = drawn_kw > np.median(drawn_kw) + _SMALL_KW
         added_kw = drawn_kw + np.where(runs, 0.0, (rank + 1) * self._step_kw)
@@ -129,7 +129,7 @@ def own_prices(member: Member, terms: MarketTerms) -> Floats:
 def rebates(member: Member, terms: MarketTerms) -> Floats:
     """Return the most that a kWh in each slice can cost a home for heeding its profile.
 
-    It can only have left a slice whose level is no lower, and the cheapest one counts.
+    It can only have moved from a slice with no lower level. Take the cheapest of those.
     """
     slices = terms.slices
     if (costs := member.costs) is None:

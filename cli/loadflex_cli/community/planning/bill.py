@@ -12,23 +12,23 @@ from .problem import CommunityProblem
 FAR_KW: Final = 1e9
 """Stands for no limit, so that differences stay finite."""
 _LIMIT_PRICE: Final = 100.0
-"""For a kWh beyond a limit, in usual prices."""
+"""The penalty for a kWh beyond a limit, in multiples of the usual price."""
 _OVERLOADS: Final = (0.02, 0.1, 0.3, 0.6, 1.0, 1.7, 3.0, 5.0, 8.0, 13.0, 21.0)
-"""Shares of the limit from which an overload is dearer still, so that it is spread."""
+"""Shares of the limit at which the penalty rises, so that an overload is spread."""
 _TARGET_PRICES: Final = (3.0, 4.0, 5.0, 6.0)
 _TARGET_MISSES: Final = (0.02, 0.1, 0.3)
-"""A missed target costs those usual prices, from these shares of its size on."""
+"""Shares of the target's size at which a miss costs the next of those prices."""
 
 
 @dataclass(frozen=True)
 class Bill:
-    """Bands of power, with a row for each slice. The outer two have no end."""
+    """A piecewise linear price of power, a row a slice. The outer bands are open."""
 
     hours: Floats
     edges: Floats
     prices: Floats
     usual: float
-    """The scale of money, whatever the currency."""
+    """The usual price: the unit of all tolerances, so that they suit any currency."""
     low_kw: Floats
     high_kw: Floats
     """The limits."""
@@ -111,7 +111,7 @@ class Bill:
         return self._blended(bought / (bought + sold).clip(1e-9))
 
     def side(self, grid_kw: Floats) -> Self:
-        """Return a convex bill that is right on a course's side of zero."""
+        """Return a convex bill that is exact on the same side of zero as a power."""
         return self._blended((grid_kw > 0).astype(float))
 
     def _blended(self, buying: Floats) -> Self:

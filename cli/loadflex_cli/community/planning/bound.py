@@ -1,7 +1,7 @@
 """A proven lower bound on the cost, by Lagrangian relaxation.
 
 The shared balance and each home's own limits are replaced by prices. Any prices give a
-bound, as long as each device's part is truly its least, which the fleets see to.
+bound, as long as each fleet returns a true lower bound for its devices.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from .terms import PriceTerms
 
 _STEPS: Final = 12
 _CLOSE: Final = 0.02
-"""In usual prices of a kWh: a home's gap that is not worth another step."""
+"""A home whose gap is below this, in usual prices of a kWh, takes no more steps."""
 
 
 def lower_bound(

@@ -27,9 +27,9 @@ MAX_HOMES: Final = 50_000
 MAX_COMMUNITY_DEVICES: Final = 150_000
 MAX_DEVICES_OF_A_HOME: Final = 100
 _FEW_DEVICES: Final = 200
-"""Up to so many, the home's planner is quick."""
+"""Up to this many devices, the single home's planner is fast enough."""
 _ROUNDING_KW: Final = 0.01
-"""For each home: by how much a total may be less than its parts."""
+"""By how much a total may be less than its parts, for each home."""
 
 
 def is_community(case: object) -> bool:
@@ -112,7 +112,7 @@ def _homes(case: Fields) -> Mapping[str, Household]:
 def _common(
     case: Fields, key: str, total: Sequence[float], parts: Sequence[Sequence[float]]
 ) -> list[float]:
-    """Return what a total holds beside the homes' parts."""
+    """Return the part of a total that belongs to no home."""
     summed = np.reshape(parts, (-1, len(total))).sum(axis=0)
     rest: list[float] = (total - summed).tolist()
     at = int(np.argmin(rest))

@@ -17,16 +17,16 @@ _COLUMNS: Final = 6000
 _GROWTH: Final = 1.35
 _SHRINKING: Final = 0.75
 _LEAST_REACH: Final = 0.002
-"""In usual prices. A price's reach grows while it presses one way, and else shrinks."""
+"""In usual prices. A price's step limit grows while it is hit, and else shrinks."""
 _DAMPING: Final = 0.4
 _SCATTER: Final = 0.35
-"""Of the mean reach: how much the prices differ from home to home."""
+"""How much the prices differ from home to home, as a share of the mean reach."""
 _GAP: Final = 1e-3
-"""For each home, in usual prices of a kWh: how exactly the plans are mixed."""
+"""The optimality gap allowed in the mix, for each home, in usual prices of a kWh."""
 
 
 class Coordination:
-    """Some homes with a few plans each. If they are a sample, each stands for many."""
+    """Some homes with a few candidate plans each. A sample is scaled up to all."""
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class Coordination:
     def propose(self, *, careful: bool = False) -> None:
         """Let each home add a plan, in place of its least used one.
 
-        Each sees slightly different prices, or all would take the same side of a tie.
+        Each sees slightly different prices, or all would break a tie the same way.
         """
         homes, chosen, plans = self._homes, self._chosen, self._plans
         scatter = self._random.standard_normal((len(chosen), len(self.prices)))

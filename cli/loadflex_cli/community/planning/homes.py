@@ -120,7 +120,7 @@ class Homes:
         self._pass(homes, tariff, plans, turn)
         for _ in range(_MENDING_PASSES):
             stuck = self.overload(homes, plans.grid_kw[homes]) > 0
-            # What the base load alone breaks, with no device to help, stays broken.
+            # Don't retry an overload that no device can reduce.
             stuck &= self._mendable(homes, plans.grid_kw[homes])
             if not stuck.any():
                 return
@@ -132,7 +132,7 @@ class Homes:
     def batches(
         self, homes: Indices, turn: int = 0
     ) -> Iterator[tuple[AnyFleet, Indices, Indices, Indices]]:
-        """Yield fleets with some rows, their devices, and their homes' places."""
+        """Yield a fleet, some rows of it, their devices and their homes' indexes."""
         places = np.full(len(self), -1)
         places[homes] = np.arange(len(homes))
         last = [each for each in self._waves if isinstance(each[0], Batteries | Others)]

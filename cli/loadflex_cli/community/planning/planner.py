@@ -18,7 +18,7 @@ from .problem import CommunityPlan, CommunityProblem, Household, HouseholdPlan
 from .search import search
 
 _MOST_GROUPS: Final = 10_000
-"""Devices in no home are planned in so many groups at most."""
+"""Devices that are in no home are planned in at most this many groups."""
 _PASSES_APART: Final = 3
 _KEPT_KW: Final = 5e-4
 """A limit counts as kept within this."""

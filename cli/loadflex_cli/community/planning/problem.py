@@ -16,7 +16,7 @@ class OfferNeed:
     """The slices in which it may start. From each, it must end within the outlook."""
     min_kwh: Sequence[float]
     max_kwh: Sequence[float]
-    """These two have a value for each of its own slices. Negative energy is made."""
+    """Both have a value for each of its own slices. Generation is negative."""
     min_total_kwh: float = -inf
     max_total_kwh: float = inf
 

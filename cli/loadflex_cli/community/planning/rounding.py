@@ -16,12 +16,12 @@ _SWEEPS: Final = 3
 _BATCH: Final = 48
 _POLISHES: Final = 10
 _TARGET_POLISHES: Final = 40
-"""While the mean miss of a target is more than the next."""
+"""The number of passes while the mean miss of a target is above `_MISS_KW`."""
 _MISS_KW: Final = 0.01
 _REPAIRS: Final = 150
 _PATIENCE: Final = 12
 _URGENCY: Final = 1.0
-"""In usual prices of a kWh: what ending an overload is worth for each idle turn."""
+"""The bonus for ending an overload, in usual prices, per turn without progress."""
 _TINY_GAIN: Final = 1e-6
 
 
@@ -48,7 +48,7 @@ def choose(mix: Coordination) -> Indices:
 
 
 def polish(homes: Homes, plans: Plans, bill: Bill, common_kw: Floats) -> None:
-    """Let batches of homes respond to the exact bill, and keep what pays."""
+    """Let batches of homes respond to the exact bill, and keep the improvements."""
     everyone, random = np.arange(len(homes)), np.random.default_rng(0)
     power, costs = homes.outcome(everyone, plans)
     grid = common_kw + power.sum(axis=0)

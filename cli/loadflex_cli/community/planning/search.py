@@ -13,7 +13,7 @@ from .homes import Homes, Plans
 from .rounding import choose, polish
 
 _SAMPLE: Final = 1500
-"""With over twice as many devices, the prices are first found for about so many."""
+"""With over twice this many devices, prices are first found on a sample this size."""
 _ROUNDS: Final = 60
 _ROUNDS_AFTER_SAMPLE: Final = 3
 _FIRST_REACH: Final = 0.15
@@ -22,13 +22,13 @@ _SETTLED_REACH: Final = 0.006
 """These three are in usual prices."""
 _CAREFUL_ROUNDS: Final = 8
 _FEW_CAREFUL_ROUNDS: Final = 4
-"""With no thermal devices, or after a sample."""
+"""Used with no thermal devices, or after a sample."""
 _CAREFUL_SEARCHES: Final = 17_500
-"""With many thermal devices there are fewer careful rounds, to keep under this."""
+"""A cap on careful rounds times thermal devices, which bounds the running time."""
 _SAMPLE_EFFORT: Final = 0.25
-"""A sample gets this share of so many."""
+"""The share of that cap which a sample gets."""
 _EXTRA_ROUNDS: Final = 8
-"""For as long as they lessen an overload."""
+"""Extra rounds run only while they reduce an overload."""
 
 
 class Found(NamedTuple):
@@ -78,7 +78,7 @@ def _sample(homes: Homes) -> Indices:
     if len(homes.needs) <= 2 * _SAMPLE:
         return np.arange(len(homes))
     count = max(len(homes) * _SAMPLE // len(homes.needs), min(len(homes), _SAMPLE // 3))
-    # Evenly spaced among homes sorted by their kinds and size, it has a true mix.
+    # Sample evenly from the homes sorted by kinds and size, to be representative.
     kinds = [
         np.bincount(homes.home_of[devices], minlength=len(homes))
         for _, devices in homes.fleets

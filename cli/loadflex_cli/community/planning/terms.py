@@ -17,7 +17,7 @@ class PriceTerms:
     low_kw: Floats
     high_kw: Floats
     steep: float
-    """What a kWh costs more outside those two."""
+    """The penalty for a kWh below `low_kw` or above `high_kw`."""
     rest_kw: Floats
     """What the home draws without the device."""
     knee: tuple[Floats, Floats] | None = None
@@ -36,7 +36,7 @@ class PriceTerms:
         )
 
     def picked(self, at: Indices) -> Self:
-        """Return the terms at some places, counted row by row."""
+        """Return the terms at some flat indexes into the arrays."""
         return replace(
             self,
             hours=self.hours[at % len(self.hours)],
@@ -47,7 +47,7 @@ class PriceTerms:
         )
 
     def cost(self, power_kw: Floats) -> Floats:
-        """Return what a power costs in each slice, more than none would."""
+        """Return what a power costs in each slice, compared with zero power."""
         hourly = self.price * power_kw
         for edge, step in self.steps():
             hourly += step * (np.maximum(edge - power_kw, 0.0) - np.maximum(edge, 0.0))

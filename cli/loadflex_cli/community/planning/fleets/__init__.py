@@ -37,7 +37,7 @@ _ORDER: Final[Sequence[type[AnyFleet]]] = (
     Batteries,
     Others,
 )
-"""Those with least room to give way come first, and those that serve the rest last."""
+"""The least flexible are planned first, and those that can fill in last."""
 _LEAST_KEEP: Final = 0.5
 _SHORT_PROFILE: Final = 16
 

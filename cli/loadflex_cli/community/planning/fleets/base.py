@@ -36,7 +36,7 @@ class Fleet[N](ABC):
     """Whether `bound` holds for the bill."""
     least_kw: Floats
     most_kw: Floats
-    """No plan leaves these."""
+    """Bounds that hold for every plan."""
 
     def __init__(self, needs: Sequence[N], outlook: Outlook) -> None:
         self.needs = needs

@@ -1,4 +1,4 @@
-"""Batteries, by an exact recursion over the worth of a stored kWh."""
+"""Batteries, by an exact recursion over the marginal value of a stored kWh."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -98,7 +98,7 @@ class Batteries(Fleet[StoreNeed]):
         least, most = self._range(rows, terms)
         both &= (least < 0) & (most > 0)
         low, high, used = (self._gains(rows, each) for each in (least, most, power_kw))
-        # The shares of the slices spent charging add up to whole slices of it.
+        # Round the fractions of slices spent charging to whole slices.
         shares = both * (used - low) / (high - low).clip(1e-12)
         charges = np.diff(shares.cumsum(axis=1).round(), prepend=0) > 0
         return replace(
@@ -136,7 +136,7 @@ class Batteries(Fleet[StoreNeed]):
                 level += np.minimum(
                     np.maximum(aim[segment] - level, 0), length[segment]
                 )
-            # The battery's own bounds hold even where the terms' range cannot.
+            # Keep the battery's own bounds, even if that breaks the terms' range.
             levels[index + 1] = level = np.minimum(
                 np.maximum(level, floor[index]), full
             )

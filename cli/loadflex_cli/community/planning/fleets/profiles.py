@@ -66,7 +66,7 @@ class Runs(_Profiles[RunNeed]):
         super().__init__(needs, outlook)
         self._lay_out([[each.first for each in need.options] for need in needs])
         options = [each for need in needs for each in need.options]
-        # The options of a window are one profile, which is kept once.
+        # The options of a window share one profile, which is stored once.
         profiles = {id(each.power_kw): each.power_kw for each in options}
         numbers = {key: number for number, key in enumerate(profiles)}
         self._shape = np.array([numbers[id(each.power_kw)] for each in options])

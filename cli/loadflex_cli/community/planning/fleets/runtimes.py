@@ -23,7 +23,7 @@ class Runtimes(Fleet[RuntimeNeed]):
         self._open = self.windows((each.first, each.end) for each in quotas)
         self._slices = np.ceil(floats(q.hours for q in quotas) / SLICE_HOURS - 1e-9)
         if self.hours[0] < SLICE_HOURS:
-            # A part of a slice counts for nothing, so it is the last resort.
+            # A partial first slice does not count, so use it only as a last resort.
             self._open[:, 0] &= self._open[:, 1:].sum(axis=1) < self._slices
             self.provable = False
         self.most_kw = self._open * floats(need.power_kw for need in needs)[:, None]

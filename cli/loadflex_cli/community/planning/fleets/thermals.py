@@ -19,7 +19,7 @@ from .thermal_grid import ThermalStore, cheapest_way, least_cost
 
 _CELLS: Final = 28
 _FINE_CELLS: Final = 500
-"""For a band so narrow that a thermostat finds no way through it."""
+"""For a band so narrow that a simple thermostat cannot stay inside it."""
 _GRID_CELLS: Final = (8192, 24_576)
 _ALL_GRID_CELLS: Final = 70_000_000
 """The fewer the devices, the finer the grid for careful plans and for the bound."""
@@ -28,7 +28,7 @@ _KEY_RANGE: Final = 2**30
 
 
 class Thermals(Fleet[ThermalNeed]):
-    """Devices that may switch freely. Cooling is heating with the sign turned."""
+    """Devices that may switch freely. Cooling is heating with the sign reversed."""
 
     batch = 256
 
@@ -54,7 +54,7 @@ class Thermals(Fleet[ThermalNeed]):
 
     @override
     def respond(self, rows: Indices, terms: PriceTerms) -> Response:
-        """Return a cheap way through each band."""
+        """Return a cheap on/off sequence that stays inside each band."""
         power = self.most_kw[rows]
         costs = terms.cost(power)
         on = np.empty(power.shape, dtype=bool)
@@ -103,7 +103,7 @@ class Thermals(Fleet[ThermalNeed]):
         return course
 
     def _settle_bands(self) -> Flags:
-        """Return a way through each band, which is widened where there is none."""
+        """Return a valid on/off sequence for each, widening a band that has none."""
         always = np.ones(self._gain.shape, dtype=bool)
         coldest, hottest = self._course(~always), self._course(always)
         self._low = np.clip(self._low, coldest, hottest)
@@ -152,7 +152,7 @@ class Thermals(Fleet[ThermalNeed]):
         shift = (keep * before + self._drift[:, rows] - origin) / width
         bits = (2 * cells).bit_length()
         top = _KEY_RANGE >> bits
-        # Overloads are cut to what the keys can hold, which is still very dear.
+        # Clip overload penalties to fit the keys. They stay prohibitive.
         sizes = np.abs(cost)
         usual = np.maximum(np.quantile(sizes, 0.25, axis=1), 1e-3 * sizes.max(axis=1))
         unit = usual.clip(1e-12) * 8 * length / top
