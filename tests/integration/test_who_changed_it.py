@@ -320,6 +320,8 @@ async def test_what_is_owed_keeps_its_unit(house, crash):
     device = await wrap(house, boiler, "hot_water")
     await device.schedule("12:15", energy_kwh=[0, 0])
     await house.until("12:20")
+    (stored,) = house.disk["loadflex.controls"]["data"]["claims"]
+    assert (stored["original"], stored["unit"]) == ({"temperature": 122}, "°F")
     await house.hass.config.async_update(unit_system="metric")
     await house.wait(5 * MINUTE)
     assert device.status == "interrupted"

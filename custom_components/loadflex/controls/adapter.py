@@ -60,6 +60,11 @@ class Adapter(ABC):
         """Whether it may be sent one. A switch that is `unknown` may."""
         return True
 
+    @staticmethod
+    def as_stored(hass: HomeAssistant, claim: Claim) -> Claim:  # noqa: ARG004
+        """Return a copy of a claim in the form that every release can give back."""
+        return claim
+
     def converted(self, value: Value, unit: str | None) -> Value:  # noqa: ARG002
         """Return a value of another unit in its own."""
         return value

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import timedelta
 from math import inf
 import time
@@ -122,9 +123,9 @@ class Control:
     def stored_claim(self) -> Claim | None:
         """What must outlast a crash, which includes a claim that is in doubt."""
         claim = self._ownership.claim if self.in_doubt else self.claim
-        if claim:
-            claim.unit = self._unit
-        return claim
+        return claim and self._kind.as_stored(
+            self.hass, replace(claim, unit=self._unit)
+        )
 
     @property
     def leftovers(self) -> list[Leftover]:
@@ -403,7 +404,9 @@ class Control:
                 await self.user.async_save()
             stored = await self._ledger.async_save()
             wanted = self._ownership.claim is claim and claim.goal == goal
-            if not wanted or self.in_doubt or self._reachable is None:
+            # A second setpoint would take a valve off its timetable again.
+            done = self._kind.has_programmes and self.claim is None
+            if not wanted or done or self.in_doubt or self._reachable is None:
                 return
             if not (stored or self._must_get_through(claim)):
                 self._ownership.in_flight.drop(unless=lambda each: each != goal)

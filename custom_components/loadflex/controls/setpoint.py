@@ -108,6 +108,14 @@ class Setpoint(Adapter):
                 )
         return calls
 
+    @staticmethod
+    @override
+    def as_stored(hass: HomeAssistant, claim: Claim) -> Claim:
+        if claim.unit == _CELSIUS:
+            claim.unit = unit = hass.config.units.temperature_unit
+            claim.convert(lambda value: _in_unit(value, _CELSIUS, unit))
+        return claim
+
     @override
     def converted(self, value: Value, unit: str | None) -> Value:
         # What was stored without a unit is in the home's.
