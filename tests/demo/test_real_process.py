@@ -154,9 +154,16 @@ def test_the_dashboard_shows_what_exists(demo):
 
     cards = [card for section in hardware["sections"] for card in section["cards"]]
     shown = {card["entity"] for card in cards if "entity" in card}
-    entities = {state["entity_id"] for state in demo.get("/api/states")}
+    classes = {
+        state["entity_id"]: state["attributes"].get("device_class")
+        for state in demo.get("/api/states")
+        if ".simulated_" in state["entity_id"]
+    }
     assert "button.simulated_dryer_start" in shown
-    assert shown == {entity for entity in entities if ".simulated_" in entity}
+    # The counters and their costs are on the Energy dashboard instead.
+    assert "energy" in classes.values()
+    counted = {key for key, each in classes.items() if each in ("energy", "monetary")}
+    assert shown == classes.keys() - counted
 
 
 def test_an_automation_saved_in_the_editor_is_loaded(demo):
