@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pytest
 
 from custom_components.loadflex.engine.control.claim import Claim
+from custom_components.loadflex.engine.control.doubts import advance, take_power
 from custom_components.loadflex.engine.control.leftovers import Leftovers
 from custom_components.loadflex.engine.control.ownership import (
     SHORTEST_DOUBT,
@@ -13,6 +14,7 @@ from custom_components.loadflex.engine.control.ownership import (
     Ownership,
     Phase,
 )
+from custom_components.loadflex.engine.control.rules import take_report
 
 WAIT, HOUR = 360, 3600
 
@@ -47,13 +49,15 @@ class Entity(Ownership):
     def shows(self, value, *, after=0, by_person=False, came_back=False, **programme):
         self.wait(after)
         shown = Shown(value, programme)
-        return self.take(self.now, shown, by_person=by_person, came_back=came_back)
+        return take_report(
+            self, self.now, shown, by_person=by_person, came_back=came_back
+        )
 
     def wait(self, seconds):
         end, cause = self.now + seconds, None
         while (due := self.wake_at) is not None and due <= end:
             self.now = max(due, self.now)
-            cause = self.advance(self.now) or cause
+            cause = advance(self, self.now) or cause
         self.now = end
         return cause
 
@@ -100,9 +104,9 @@ def test_a_stale_report_is_yielded_to_and_then_found_out():
 )
 def test_the_power_settles_a_doubt(then_kw, cause, phase):
     plug = Entity(True).hold(False)
-    plug.read_power(0, 0.0)
+    take_power(plug, 0, 0.0)
     plug.shows(True, after=60)
-    plug.read_power(plug.now, then_kw)
+    take_power(plug, plug.now, then_kw)
     assert (plug.wait(150), plug.phase) == (cause, phase)
 
 

@@ -21,8 +21,10 @@ from homeassistant.helpers.event import async_track_state_change_event
 
 from ..const import LOGGER
 from ..engine.control.claim import Claim, Leftover, Value
+from ..engine.control.doubts import advance, take_power
 from ..engine.control.leftovers import Leftovers
 from ..engine.control.ownership import SOON, STRIKES, Cause, Ownership, Phase
+from ..engine.control.rules import take_order, take_report
 from ..issues import async_clear_issue, async_raise_issue
 from .adapter import Adapter, Call
 from .adapters import ADAPTERS
@@ -236,13 +238,13 @@ class Control:
         self._order = value, self._now + SOON
         # A scene that an automation restores may hold LoadFlex's own value.
         if by_user and value is not None and not self._kind.momentary:
-            self._follow(self._ownership.take_order(self._now, value))
+            self._follow(take_order(self._ownership, self._now, value))
 
     @callback
     def async_read_power(self, power_kw: float | None) -> None:
         """Take the power that flows through the entity, if it is a switch."""
         phase = self._ownership.phase
-        cause = self._ownership.read_power(self._now, power_kw)
+        cause = take_power(self._ownership, self._now, power_kw)
         if self._ownership.phase is not phase:
             self._follow(cause)
 
@@ -307,7 +309,9 @@ class Control:
             or self._ledger.callers.by_person(shown.state)
             or self._is_ordered(shown, switched=switched)
         )
-        return ownership.take(now, shown, by_person=by_person, came_back=came_back)
+        return take_report(
+            ownership, now, shown, by_person=by_person, came_back=came_back
+        )
 
     def _is_ordered(self, shown: Adapter, *, switched: bool) -> bool:
         value, until = self._order
@@ -326,7 +330,7 @@ class Control:
     def _advance(self) -> None:
         # A doubt cannot be settled while nothing is shown.
         if not (self._was_away and self.in_doubt):
-            self._follow(self._ownership.advance(self._now))
+            self._follow(advance(self._ownership, self._now))
 
     def _follow(self, cause: Cause | None, *, resend: bool = False) -> None:
         """Act on what the state machine made of an input, and tell the user."""
