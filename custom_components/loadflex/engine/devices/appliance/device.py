@@ -17,7 +17,7 @@ from .job import JobDevice
 from .job_pause import PauseLimits, PausingJobDevice, PausingState
 from .job_state import WAITING, Job, Phase
 
-# Later than this, nobody knows what is in the machine: the state may be from a backup.
+# Don't start a run that is this overdue: the state may come from an old backup.
 LONGEST_OVERDUE: Final = DAY
 
 
@@ -42,7 +42,7 @@ class ApplianceState(PausingState):
     ready: bool = False
     """Whether a machine with a remote start last said that it was loaded."""
     next_load_at: datetime | None = None
-    """When it said so, if its last run had yet to be seen to be over."""
+    """When it reported being loaded, if the last run had not been seen to end yet."""
 
     @classmethod
     def new(cls, machine: ApplianceType) -> Self:
@@ -59,7 +59,7 @@ class Appliance(JobDevice[ApplianceState]):
         """Return when the present run must be done, if it has such a time."""
         job, offer = self.state.job, self.state.offer
         if job and job.phase not in WAITING:
-            # Once it is let go, the time may pass without becoming tomorrow's.
+            # After release, keep its deadline, so that it cannot become tomorrow's.
             now = job.started_at or job.since
             if job.holds:
                 last_chance = offer.latest_start if offer else job.holds[-1].end
@@ -90,7 +90,7 @@ class RemoteAppliance(Appliance):
     """An appliance that waits, with its power on, to be told to start."""
 
     _in_doubt: Job | None = None
-    """A run whose start may not have been given, as the host went away just then."""
+    """A run whose start may not have been sent, as Home Assistant stopped just then."""
 
     @property
     @override
@@ -161,7 +161,7 @@ class RemoteAppliance(Appliance):
             overdue = job and not job.parts and now - job.since >= self.profile.longest
             if job and overdue and blind:
                 self._write_off(now, job)
-            # One that works again was only opened in a pause.
+            # If it draws power again, the door was only opened during the same run.
             if self._drawing or self.state.job is None:
                 self.state.next_load_at = None
             if self.state.job is None and not self.hands_off:
@@ -184,7 +184,7 @@ class RemoteAppliance(Appliance):
             self._report(ActivityType.OVERRIDDEN)
             self.state.job = self.state.schedule = None
         elif job and job.awaits_power:
-            # Machines stop being ready when they start, and the power tells which.
+            # Starting also ends readiness, so let the power show whether it started.
             self._on_powered(now, job)
 
     @override
@@ -208,7 +208,7 @@ class RemoteAppliance(Appliance):
     @override
     def lose_control(self, now: datetime, reason: Reason) -> None:
         super().lose_control(now, reason)
-        # The start may have been given before a crash, so first wait for the power.
+        # The start may have been sent before a crash, so first watch the power.
         if (job := self.state.job) and job.awaits_power:
             self._in_doubt = job if reason is Reason.CONTROL_LOST else self._in_doubt
             self._on_powered(now, job)

@@ -30,7 +30,7 @@ def of_appliance(device: Appliance, home: ForecastInputs) -> DeviceForecast:
         profile, shifts = device.profile, []
         if job.awaits_power and not job.ran_from:
             end = now + run.duration
-        # An offer is in whole slices, and a run seldom fills its last.
+        # An offer is in whole slices, so take off the unused part of the last.
         end -= max(len(profile.mean_kwh) * SLICE - profile.duration, 0 * SLICE)
         if not job.disturbed and (holds := _holds(device, job, now)):
             steps = [Step(SLICE, each) for each in profile.mean_kwh]
@@ -45,7 +45,7 @@ def of_appliance(device: Appliance, home: ForecastInputs) -> DeviceForecast:
 
 
 def _holds(device: Appliance, job: Job, now: datetime) -> list[Period]:
-    """Return when it has stood still, and when it will."""
+    """Return the periods in which it was held or paused, and will be."""
     coming = [Period(each.start, each.end) for each in job.pauses]
     if job.phase in WAITING:
         if (start := device.next_start) and start > now:
@@ -57,7 +57,7 @@ def _holds(device: Appliance, job: Job, now: datetime) -> list[Period]:
 
 
 def _shifts_of_parts(job: Job) -> list[Shift]:
-    """Return what is moved of the parts that have not ended."""
+    """Return the energy moved by holding the parts that have not ended."""
     shifts: list[Shift] = []
     unheld = job.unheld_at
     for part in job.parts if job.holds or job.held_at else ():

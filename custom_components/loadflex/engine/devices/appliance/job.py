@@ -144,7 +144,7 @@ class JobDevice[StateT: JobState](RunDevice[StateT]):
     def lose_control(self, now: datetime, reason: Reason) -> None:
         job = self.state.job
         if job and job.phase in WAITING:
-            # It may have worked on through the hold, so its length is not known.
+            # It may have kept running during the hold, so its length is not known.
             job.unseen = job.disturbed = True
             self._release(now, job, reason, OfferState.CANCELLED)
 

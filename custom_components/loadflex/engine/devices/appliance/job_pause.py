@@ -75,7 +75,7 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
         position = self._worked_by(now, pause.start, job.pauses)
         worked = self._worked(now)
         runs = [e for e in self.state.programmes.runs if e.minutes * MINUTE > worked]
-        # Of a run that was not seen whole, nobody knows how far it has come.
+        # If part of the run was missed, its progress is not known.
         known = runs if run and run.whole else []
         firm = firm_kw(profile, known, position, position + (end - pause.start))
         expected = expected_kw(profile, position)
@@ -116,7 +116,7 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
     @property
     @override
     def offer_to_plan(self) -> Offer | None:
-        # What the pause takes off was promised for this start.
+        # Don't move the start: a booked pause's power was promised for it.
         return None if self.pauses else super().offer_to_plan
 
     @property
@@ -170,12 +170,12 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
 
     @override
     def stop(self, now: datetime) -> None:
-        """End a pause that is under way: nobody knows who else would."""
+        """End a pause that is under way, or the plug might stay off."""
         job, pause = self.state.job, self._paused
         if job and pause:
             self._drop(now, pause)
             if job.awaits_power:
-                # The plug's answer will not be heard.
+                # The plug's confirmation will not arrive before the shutdown.
                 self._on_powered(now, job)
 
     @override
@@ -197,10 +197,10 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
     def _ask_for_start(self, now: datetime, job: Job) -> None:
         job.pauses = []
         if job.ran_from:
-            # Start begins the programme anew, so this is no longer one run.
+            # Pressing Start restarts the programme, so don't learn from this run.
             job.disturbed = True
             if job.powered_at and self._drew_until:
-                # One that stirred may have had only its last minute left.
+                # If it drew power again, it may have finished and not forgotten.
                 job.was_cut &= self._drew_until <= job.powered_at
         super()._ask_for_start(now, job)
 
@@ -209,7 +209,7 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
         timers = super()._timers(job)
         if job.pauses:
             timers.append((job.pauses[0].end, self._end_pause))
-            # One that stands still may be done, and would seem to have forgotten.
+            # Pause only while it draws: a finished run would seem to have forgotten.
             if job.phase in _POWERED and (self._drawing or job.awaits_power):
                 timers.append((job.pauses[0].start, self._begin_pause))
         return timers
@@ -250,7 +250,7 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
             self._let_go(now, job)
 
     def _give_way(self, now: datetime, job: Job, reason: Reason) -> None:
-        """Let a person have the rest of the run."""
+        """Drop the pauses, since a person has taken over the run."""
         under_way = self._paused
         job.reason, job.pauses = reason, []
         if under_way:

@@ -20,7 +20,7 @@ from ...money.savings import shifts_of_run
 from ..base import Device
 from .job_state import WAITING, Job, JobState, Phase
 
-# A released machine may fill for minutes on a few watts, but not on none.
+# A released machine may fill on a few watts for minutes, but never on none.
 NO_DRAW_KW: Final = 0.001
 NO_DRAW_WAIT: Final = 5 * MINUTE
 STANDBY_KW: Final = 0.015
@@ -29,7 +29,7 @@ READINGS_AWAITED: Final = 3
 # A short programme could come and go in a longer gap in the readings.
 LONG_GAP: Final = 15 * MINUTE
 LATE: Final = timedelta(minutes=2)
-# A clock that is set back by less than this is waited for.
+# If the clock is set back by less than this, wait for it to catch up.
 LONGEST_STEP_BACK: Final = 6 * HOUR
 
 BY_A_PERSON: Final = frozenset(
@@ -41,7 +41,7 @@ type Timer = tuple[datetime, Callable[[datetime, Job], None]]
 
 
 class RunDevice[StateT: JobState](Device[StateT]):
-    """The half of a movable run that faces the machine."""
+    """Follows a run in the machine's power. `JobDevice` adds the scheduling."""
 
     def __init__(
         self, device_id: str, zone: tzinfo, state: StateT, machine: ApplianceType
@@ -64,7 +64,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
 
     @abstractmethod
     def _stop_waiting(self, now: datetime, job: Job) -> None:
-        """Let a waiting run go, since its times mean nothing any more."""
+        """Release a waiting run, since a clock change has made its times invalid."""
 
     @property
     @override
@@ -77,16 +77,16 @@ class RunDevice[StateT: JobState](Device[StateT]):
 
     @property
     def reporting_gap(self) -> timedelta:
-        """How long its plug may keep a change in the power to itself."""
+        """The longest that its plug may take to report a change in power."""
         return self.state.detector.reporting.gap
 
     @property
     def plug_is_too_slow(self) -> bool:
-        """Whether starts show too late for what it has to do about them."""
+        """Whether its plug reports starts too late for them to be held."""
         return False
 
     def awaits_reading(self, now: datetime) -> bool:
-        """Return whether a decision of the next minutes hangs on the power."""
+        """Return whether a decision in the next minutes depends on a power reading."""
         job = self.state.job
         if job is None:
             since = self._detector.unproven_since
@@ -225,14 +225,14 @@ class RunDevice[StateT: JobState](Device[StateT]):
             self.read_power(now, self.power_kw)
 
     def _mind_clock(self, now: datetime) -> None:
-        """Act on a clock that was set back, until which the detector stands still."""
+        """Handle a clock that was set back. The detector waits for it to catch up."""
         detector, job = self.state.detector, self.state.job
         counted = detector.at or now
         step = max(counted, job.since if job else now) - now
         if step > LONGEST_STEP_BACK:
             self._start_afresh(now)
         elif step > MINUTE:
-            # What starts meanwhile would look new once the clock has caught up.
+            # A run that starts meanwhile would look new once the clock catches up.
             detector.doubt(counted + min(step, self.profile.longest))
             if job:
                 job.disturbed = True
@@ -333,7 +333,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
             action(now, job)
 
     def _timers(self, job: Job) -> list[Timer]:
-        """Return what may come due. Each action must take its own timer away."""
+        """Return the timers. Each action must remove the cause of its own timer."""
         timers: list[Timer] = []
         if job.powered_at and job.phase in (Phase.RELEASED, Phase.PROVING):
             timers.append(self._silence_timer(job, job.powered_at))
@@ -351,7 +351,7 @@ class RunDevice[StateT: JobState](Device[StateT]):
         watched_since = max(
             each for each in (powered_at, self._sighted_at, self._drew_until) if each
         )
-        # A slow plug needs several readings, since each may fall in a lull.
+        # Wait for several readings of a slow plug, since each may fall in a lull.
         wait = max(wait, READINGS_AWAITED * self.reporting_gap + MINUTE)
         return watched_since + wait, self._ask_for_start
 

@@ -45,7 +45,7 @@ class Resumption(StrEnum):
     RESUMES = "resumes"
     FORGETS = "forgets"
     REMIND = "remind"
-    """It forgets, and its owner wants it held anyway."""
+    """It forgets its programme, and its owner wants it held and a reminder."""
 
 
 @dataclass(kw_only=True)
@@ -79,7 +79,7 @@ class Job(HeldRun):
     carried_on: bool = False
     """Whether it went back to that draw for a while, once it had power again."""
     unseen: bool = False
-    """Its release was not watched, so silence says nothing about the machine."""
+    """Whether readings were missed, so that no draw proves nothing of the machine."""
     disturbed: bool = False
     """It may be two runs in one, and is not learned from."""
     warned: bool = False
@@ -116,6 +116,6 @@ class JobState(DeviceState):
     programmes: Programmes = field(default_factory=Programmes)
     resumption: Resumption = Resumption.UNTESTED
     excused: bool = False
-    """Whether its last failure to resume was blamed on its own delay timer."""
+    """Whether its last failure to resume was put down to its own delay timer."""
     pass_until: datetime | None = None
     """Run now was pressed in advance: a run that starts by then is not held."""

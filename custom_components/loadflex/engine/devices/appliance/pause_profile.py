@@ -11,9 +11,9 @@ from ...model.profile import Profile
 from ...model.schedule import Schedule, Step
 from ...model.slices import MINUTE, SLICE, SLICE_HOURS, slices_in
 
-# Fewer runs say too little of the programmes that the household uses.
+# With fewer learned runs than this, no power is promised for a pause.
 FIRM_AFTER_RUNS: Final = 3
-# A slice's mean does not tell when in it the heater stops.
+# Look this far either side, as a slice's mean hides when the heater stops.
 _BLUR: Final = SLICE / 2
 
 

@@ -16,12 +16,12 @@ from .job_run import Timer
 from .job_state import WAITING, Job, JobState, Phase, Resumption
 
 TRIAL: Final = MINUTE
-# Later than this into a run, a cut is no longer a held start.
+# A run that has gone on for longer than this is not held.
 LAST_SAFE_CUT: Final = 5 * MINUTE
 PASS_LASTS: Final = 15 * MINUTE
 # With longer between readings, most starts show too late to cut.
 SLOWEST_PLUG: Final = timedelta(seconds=100)
-# A machine that carries on draws what it drew, give or take this share.
+# A machine that resumes draws the same as before the cut, within this share.
 SAME_DRAW: Final = 0.25
 
 _CUT: Final = Switch(on=False)
@@ -34,7 +34,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
 
     skip_trial = False
     _as_before_since: datetime | None = None
-    """Since when it has drawn what it drew at the cut, with its power back."""
+    """Since when, with its power back, it has drawn the same as before the cut."""
 
     @property
     @override
@@ -71,7 +71,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         job, since = self.state.job, self._as_before_since
         cut_kw = job.cut_kw if job and job.phase in _AWAITED else None
         if cut_kw and power_kw and abs(power_kw - cut_kw) <= SAME_DRAW * cut_kw:
-            # A plug that was slow to show the cut has shown nothing since.
+            # Count only a rise from idle, as a slow plug may repeat the old reading.
             if self._control_on and not self._drawing:
                 self._as_before_since = now
         else:
@@ -158,7 +158,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
 
     @override
     def _on_powered(self, now: datetime, job: Job) -> None:
-        # Without a cut it has worked on, while the run's clock stood still.
+        # If the cut never happened it kept running, and its length is not known.
         job.disturbed |= job.held_at is not None and not job.was_cut
         self._detector.resume(now)
         if job.was_cut and self.state.resumption is Resumption.REMIND:
@@ -196,7 +196,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
         super()._ask_for_start(now, job)
 
     def _may_be_counting_down(self, job: Job) -> bool:
-        """Return whether it was cut unheated, and draws more than at rest."""
+        """Return whether it seems to be on a delay timer: not heating, but not idle."""
         added_kw = (self.power_kw or 0.0) - self.state.detector.idle_kw
         return job.cut_kw is not None and job.cut_kw < HEAT_KW and added_kw > AWAKE_KW
 
@@ -218,7 +218,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
             self._on_powered(now, job)
 
     def _may_cut_again(self, now: datetime, job: Job) -> bool:
-        # It may have had its power since the trial's end, and that been seen late.
+        # Count from the trial's end, as the plug may have confirmed its power late.
         return (
             job.powered_at is not None
             and now - job.since <= LAST_SAFE_CUT
@@ -232,7 +232,7 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
                 job.disturbed |= self._blind_for(now) > LAST_SAFE_CUT
                 self._override(now, job, Reason.STARTED_BY_HAND)
         elif job.phase is Phase.SWITCHED_OFF:
-            # Whether it carries on is now between the machine and that person.
+            # A person restored the power, so learn nothing about resuming.
             job.enter(Phase.RELEASED, now)
             job.reason, job.powered_at, job.unseen = Reason.STARTED_BY_HAND, now, True
             self._detector.resume(now)
@@ -240,12 +240,12 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
             self._on_powered(now, job)
 
     def _doubt_the_end(self, now: datetime, job: Job) -> None:
-        """Allow for a run that lost its power in a soak, or out of sight."""
+        """Allow for a run that may not be over, so that its rest is no new start."""
         self.state.detector.doubt(now + self.profile.longest)
         job.disturbed |= now - job.since < CUT_SHORT * self.profile.duration
 
     def _switched_off(self, now: datetime, job: Job) -> None:
-        """Follow a broken-off run, whose resumption must not pass for a start."""
+        """Note that a person cut a run, so that its resumption is no new start."""
         if job.phase is Phase.RUNNING and not self._detector.working:
             self._doubt_the_end(now, job)
             return

@@ -153,12 +153,12 @@ class SequenceAppliance(PartsAppliance):
         if (job := self.declared) is None:
             return super()._terms(now)
         if not job.parts[0].waits and self.state.offer:
-            # A daily Finish by that has just passed must not become tomorrow's.
+            # Keep the deadline it had, so that a daily one cannot become tomorrow's.
             now = self.state.offer.created_at
         return replace(super()._terms(now), latency=job.latency)
 
     def _bound(self, now: datetime, job: Job) -> None:
-        """Give each waiting part the starts from which the rest keeps the limits."""
+        """Bound each waiting part's start, so that the rest can keep the limits."""
         offer, terms, parts = self.state.offer, self._terms(now), list(job.parts)
         for index in waiting(job.parts) if offer else ():
             part, before = parts[index], parts[index - 1]

@@ -46,9 +46,9 @@ class PartChoices:
         parts = self._offer.parts
         running = schedule_of(parts[: waiting(parts)[0]])
         if any(drawn := self._outlook.power_of(running)):
-            # A device with a need is left out of the home's load, its running part too.
+            # The home's load leaves out a device with a need, so add its running part.
             needs[0] = RunNeed(options=[_on_top(x, drawn) for x in needs[0].options])
-        # What a part leaves of its last slice is already a gap.
+        # The unused part of a part's last slice already counts towards the gap.
         gaps = [
             max((parts[b].max_gap - (-parts[a].duration % SLICE)) // SLICE, 0)
             for a, b in pairwise(self._parts)

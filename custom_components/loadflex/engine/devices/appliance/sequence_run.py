@@ -18,7 +18,7 @@ from .device import RemoteAppliance
 from .job_run import LATE, STANDBY_KW, Timer
 from .job_state import WAITING, Job, Phase
 
-# A drum rests between turns, and a start that is given to a busy machine is lost.
+# How long it must be quiet: a drum rests between turns, and ignores a start then.
 SETTLE: Final = 2 * MINUTE
 SETTLE_UNSEEN: Final = 5 * MINUTE
 # A start switch has to go off before it can go on again.
@@ -27,7 +27,7 @@ OVERRUN_STEP: Final = 5 * MINUTE
 
 
 class PartsAppliance(RemoteAppliance):
-    """The half of a declared run that faces the machine."""
+    """Follows a declared run's parts. `SequenceAppliance` adds the scheduling."""
 
     _now = EPOCH
 
@@ -103,7 +103,7 @@ class PartsAppliance(RemoteAppliance):
         super()._mind_clock(now)
 
     def _place(self, now: datetime, job: Job) -> None:
-        """Put the waiting parts where they now belong, and show that."""
+        """Work out the waiting parts' starts, and update the offer and the schedule."""
         offer, schedule = self.state.offer, self.state.schedule
         between = job.phase is Phase.HELD and not job.parts[0].waits
         floor = (max(now, job.since + REARM) if between else now) + job.latency

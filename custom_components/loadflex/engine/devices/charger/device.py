@@ -1,4 +1,4 @@
-"""A charger: who decides, and what it does then."""
+"""A charger's state machine: who decides, and the command that follows."""
 
 from copy import copy
 from dataclasses import replace
@@ -196,13 +196,13 @@ class Charger(SplitCharging):
         )
 
     def _pause_until(self, visit: Visit) -> datetime:
-        """Return when a whole charge is as far behind as its latest start allows."""
+        """Return when a paused charge has used up the delay that its limits allow."""
         latest = next_boundary(visit.asked_at) + self.state.limits.start_charging_in
         charged = visit.tally.seconds / 60 * MINUTE
         return latest + charged - (MINUTE if self._limit_kw is None else timedelta())
 
     def setting_kw(self, power_kw: float, demand: Demand) -> float:
-        """Return the most that it draws in a step of the plan with a power."""
+        """Return the most that it draws in a planned step of a given mean power."""
         return self._as_planned(power_kw, demand).power_kw or self.rated_kw
 
     @property
@@ -400,7 +400,7 @@ class Charger(SplitCharging):
         return Decision(command, status, nudge.reason, until)
 
     def _held_too_long(self, now: datetime, visit: Visit) -> bool:
-        """Return whether the fuse has made it too late for Ready by or its start."""
+        """Return whether the fuse's limit has made it miss Ready by or its start."""
         if not self.state.limits.use_ready_by:
             return now > self._pause_until(visit) + OUT_OF_REACH
         demand = self.demand(visit)

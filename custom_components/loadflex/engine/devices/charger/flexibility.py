@@ -42,7 +42,7 @@ class Charging(Resource[Charger]):
         self._demands = [device.demand(visit)]
         """What is left at each minute's edge."""
         self._doubt_kwh = (device.whole_kwh or 0.0) * _SOC_STEP + NOTHING_KWH
-        """It may reach its target this much sooner."""
+        """It may reach its target this much sooner, as the sensor rounds."""
         self._settings: list[float] = []
         self._lead_ins: dict[datetime, tuple[datetime, list[Step]]] = {}
         self._follow_plan()
@@ -82,7 +82,7 @@ class Charging(Resource[Charger]):
         pulsed = (settings > 0) & (settings < (device.hardware.min_kw or most[:-1] / 2))
         low, high = np.where(pulsed, 0.0, low), np.where(pulsed, most[:-1], usual)
         if device.share is None:
-            # Only the car knows when it is full.
+            # With no state of charge, it may be full early: doubt the second half.
             half = self._demands[0].missing_kwh / 2
             low[[each.missing_kwh < half for each in self._demands[1:]]] = 0.0
         return Course(usual, low, high)
@@ -155,7 +155,7 @@ class Charging(Resource[Charger]):
 
 
 def charger_resource(device: Charger, minutes: Minutes) -> Resource[Any]:
-    """Return a charger as the matrix sees it."""
+    """Return a charger's flexibility."""
     if device.moves_whole:
         return Movable(device, minutes)
     visit = device.state.visit

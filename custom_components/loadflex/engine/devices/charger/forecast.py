@@ -51,7 +51,7 @@ def of_charger(device: Charger, home: ForecastInputs) -> DeviceForecast:
 
 
 def _draws(device: Charger, visit: Visit, outlook: Outlook) -> Iterator[_Draw]:
-    """Yield what it will take: as expected, and then what that leaves."""
+    """Yield what it will take: first as planned, and then whatever is still missing."""
     if (expected := device.expected) is None:
         return
     now, demand = outlook.now, device.still_taken(visit)
@@ -93,7 +93,7 @@ def _gained(energy_kwh: float) -> float:
 
 
 def _after(visit: Visit, draws: list[_Draw], device: Charger) -> Visit:
-    """Return a visit as it will have been counted."""
+    """Return the charging session as it will be after the expected draws."""
     tally = replace(visit.tally, slice_kwh=list(visit.tally.slice_kwh))
     after = replace(visit, tally=tally, slice_kwh=dict(visit.slice_kwh))
     demand = device.still_taken(visit)

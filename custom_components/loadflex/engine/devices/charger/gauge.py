@@ -9,7 +9,7 @@ from mashumaro import DataClassDictMixin
 from .curve import EFFICIENCY
 
 _LEAST_RISE: Final = 0.15
-"""Over less, a sensor's rounding and delay hide the battery's size."""
+"""The least rise to learn the battery's size from, given rounding and delay."""
 _WORST_EFFICIENCY: Final = 0.75
 
 
@@ -48,7 +48,7 @@ class Gauge(DataClassDictMixin):
         self.rise = self.rise_kwh = 0.0
 
     def add(self, energy_kwh: float) -> None:
-        """Count metered energy. What the car gives back has cost both losses."""
+        """Count metered energy. A discharge bears the losses of both directions."""
         self.since_kwh += energy_kwh if energy_kwh > 0 else energy_kwh / EFFICIENCY**2
 
     def whole_kwh(self, capacity_kwh: float | None) -> float | None:

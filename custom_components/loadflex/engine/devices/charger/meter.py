@@ -158,6 +158,6 @@ class MeteredCharger(SteeredDevice[ChargerState]):
             visit.seen_kw = max(visit.seen_kw, visit.tally.peak_kw, self.flowing_kw)
         free = self.drawing and self._limit_kw is None
         self._drawing_since = (self._drawing_since or now) if free else None
-        # Reported only now, so that each carries the reason that came of it.
+        # Report only now, so that each activity carries the new decision's reason.
         while self._news:
             self._report(self._news.pop(0))

@@ -67,7 +67,7 @@ class Tally(DataClassDictMixin):
             self.seconds = reached
 
     def whole_slices(self) -> list[float]:
-        """Return its slices, without one that only a late report has added."""
+        """Return its slices, less a last one that is only due to a late report."""
         count = int((self.seconds - _OVERHANG_SECONDS) // _SLICE_SECONDS) + 1
         return self.slice_kwh[: max(count, 1)]
 

@@ -17,7 +17,7 @@ def shifts_of(visit: Visit) -> list[Shift]:
     """Return its measured energy, less the same gain in charge from plug-in on."""
     left = visit.tally.energy_kwh - visit.discharged_kwh / EFFICIENCY**2
     origin, extra = slice_start(visit.since), defaultdict(float, visit.slice_kwh)
-    # Charge that the car brought along and gave away is not free.
+    # Count energy that the car arrived with and gave back, as it was not free.
     extra[origin] -= min(left, 0.0)
     at_once = []
     for energy in visit.tally.slice_kwh:

@@ -23,7 +23,7 @@ from .whole import WholeCharging
 
 _RESERVE_SHARE: Final = 0.08
 _ROUNDING: Final = 2 * MINUTE
-"""A punctual schedule may look this late, and a break this short is left out."""
+"""Tolerance: a schedule may be this late, and a shorter break is skipped."""
 OUT_OF_REACH: Final = 5 * MINUTE
 _NEARLY_FULL_POWER: Final = 0.97
 _TAPERED_MEAN: Final = 0.75
@@ -68,13 +68,13 @@ class SplitCharging(WholeCharging):
     def _decide_split(self, now: datetime, visit: Visit) -> Decision:
         demand = self.demand(visit)
         if demand.missing_kwh <= NOTHING_KWH and self.share is None:
-            # It takes more than usual, and only the car knows how much more.
+            # It has had its usual energy, with no state of charge known. Let it run.
             return Decision(ON, Status.RUNNING, Reason.NORMAL_OPERATION)
         last = self._last_start(visit, demand)
         visit.hurrying = now >= (last - SLICE if visit.hurrying else last)
         wanted = self._as_scheduled(now, visit, demand)
         if demand.missing_kwh <= NOTHING_KWH:
-            # It is a battery until Ready by, but takes no more than its target.
+            # At its target it may still discharge until Ready by, but not charge.
             if wanted.status is Status.RUNNING and wanted.command != ON:
                 return wanted
             status, start = Status.IDLE, wanted.next_start
@@ -90,7 +90,7 @@ class SplitCharging(WholeCharging):
         last: datetime,
     ) -> Decision:
         if not visit.hurrying:
-            # While it charges, the last start moves away as it comes near.
+            # While it charges, the last start keeps moving, so limit the wake-ups.
             soonest = now + MINUTE / 2 if self.drawing else now
             return replace(wanted, until=min(wanted.until or last, max(last, soonest)))
         if self._out_of_reach(now, visit, demand):
@@ -185,7 +185,7 @@ class SplitCharging(WholeCharging):
         """Return a discharge, if there is charge and time to spare for it."""
         visit, hardware = self.state.visit, self.hardware
         power = min(-power_kw, hardware.discharge_kw)
-        # To begin takes more in hand than to go on, so that it does not chatter.
+        # Hysteresis: starting needs more spare energy and time than continuing.
         ahead = (1 if (self._limit_kw or 0.0) < 0 else 3) * MINUTE
         energy = power * (ahead / HOUR)
         if visit is None or self._spare_kwh < energy or power < (hardware.min_kw or 0):
@@ -254,7 +254,7 @@ class SplitCharging(WholeCharging):
         powers = [each if abs(each) > least else 0.0 for each in allocation.power_kw]
         found = before.step_at(now) if before else None
         if found and found[1].power_kw > 0 and not powers[0] and not self.hands_off:
-            # A slice that has begun is not given up for one that is no cheaper.
+            # Keep charging in this slice, unless all the later ones are cheaper.
             later = zip(powers[:end], outlook.buy, strict=False)
             if any(power > 0 and price >= outlook.buy[0] for power, price in later):
                 powers[0] = found[1].power_kw

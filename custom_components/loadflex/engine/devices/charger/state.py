@@ -56,7 +56,7 @@ class ChargerLimits(Limits):
 
 @dataclass(kw_only=True)
 class Visit(HeldRun, DataClassDictMixin):
-    """One charge, from plug-in until the car has gone."""
+    """One charging session, from plug-in until the car has gone."""
 
     since: datetime
     deadline: datetime
@@ -75,7 +75,7 @@ class Visit(HeldRun, DataClassDictMixin):
     """All of it was measured, so it can be learned from."""
     tally: Tally = field(default_factory=Tally)
     steady_kw: float = 0.0
-    """The most that it has settled at, with nothing holding it back."""
+    """The highest steady power, while nothing limited it."""
     seen_kw: float = 0.0
     """The most that it has shown, even if it was cut at once."""
     slice_kwh: dict[datetime, float] = field(default_factory=dict)
@@ -99,7 +99,7 @@ class ChargerState(SteeredState):
     gauge: Gauge = field(default_factory=Gauge)
     charges: list[Tally] = field(default_factory=list)
     steady_kw: float = 0.0
-    """The power of the last charge that showed it."""
+    """The steady power of the last charge in which it was measured."""
     plugged_in: bool | None = None
     """The last that the plugged-in entity has said."""
     switched_off: bool = False

@@ -47,7 +47,7 @@ class ChargeTerms:
             max(demand.after(taken).taken_in(SLICE_HOURS), energy)
             for taken, energy in zip(behind, at_once, strict=False)
         ]
-        # Whatever order they come in, these leave the car above its floor and in time.
+        # Limit discharge so that any order keeps the minimum charge and the deadline.
         slack = min((last_start - start) / HOUR * demand.power_kw, self.spare_kwh)
         given = min(self.discharge_kw * SLICE_HOURS, slack * EFFICIENCY**2 / count)
         losses = given * count * (1 / EFFICIENCY**2 - 1)

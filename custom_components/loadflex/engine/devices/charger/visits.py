@@ -1,4 +1,4 @@
-"""Tells when a car comes, fills up, sleeps and goes, and what a person wants."""
+"""Detects when a car arrives, is full, sleeps or leaves, and manual overrides."""
 
 from datetime import datetime
 from typing import Final, override
@@ -19,7 +19,7 @@ WAKE_UP_PAUSE: Final = MINUTE / 2
 LOOK_EVERY: Final = 2 * HOUR
 
 _OWN_START: Final = MINUTE
-"""So soon after plug-in, it is the wallbox that switches itself on."""
+"""A switch-on this soon after plug-in is the wallbox's own, not a person's."""
 _READING_KEEPS: Final = HOUR
 _DRIVEN: Final = 0.03
 _NEARLY: Final = 0.02
@@ -27,7 +27,7 @@ _WORTH_RESUMING: Final = 0.009
 
 
 class VisitedCharger(MeteredCharger):
-    """Keeps the visit up to date."""
+    """Keeps the charging session up to date."""
 
     _senses_plug = False
     _was_quiet = False
@@ -47,7 +47,7 @@ class VisitedCharger(MeteredCharger):
             driven = share is not None and share <= (before or 0.0) - _DRIVEN
             blind = self._limit_kw == 0 and not self._senses_plug
             if driven and blind and state.limits.use_ready_by and not giving:
-                # It may have left. If it has not, its power will show that.
+                # Assume that it has left. If it has not, its power will show that.
                 self._leave()
 
     def read_plug(self, now: datetime, *, plugged_in: bool | None) -> None:
@@ -108,7 +108,7 @@ class VisitedCharger(MeteredCharger):
             self.state.visit.whole = False
 
     def _let_charge_on(self, now: datetime, visit: Visit) -> None:
-        """Hold no whole charge anew that got under way while the host was gone."""
+        """Don't hold a charge that began while Home Assistant was not running."""
         waits = not (self.state.limits.use_ready_by or visit.released)
         if waits and now - (self._away_since or now) > LAST_SAFE_CUT:
             visit.released = Reason.ALREADY_RUNNING

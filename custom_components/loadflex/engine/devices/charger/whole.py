@@ -78,7 +78,7 @@ class WholeCharging(VisitedCharger):
         if asking:
             # Nothing is cut until the planner says that waiting is worth it.
             return Decision(None, Status.WAITING, Reason.PLANNING, start)
-        # A charge that is let go because Home Assistant stops is held again afterwards.
+        # A charge released because Home Assistant stops is held again afterwards.
         if barred and not self._stopped:
             self._release(visit, barred, OfferState.CANCELLED)
             return None
