@@ -76,6 +76,17 @@ class Home:
         self.agenda: Mapping[str, list[Appointment]] = {}
         """What each device that LoadFlex may steer is still to do."""
 
+    @property
+    def books(self) -> Books:
+        """The known prices and the metered slices, with which savings are counted."""
+        prices, meter = self.state.prices, self.meter
+        return Books(
+            buy=prices.known,
+            sell=prices.known_export,
+            grid_kw=meter.grid_by_slice if meter else Series(),
+            has_battery=self.has_battery,
+        )
+
     def outlook(self, now: datetime) -> Outlook | None:
         """Return what is expected from now on, or None if no price is known."""
         if (prices := self.state.prices.forecast(now, PLAN_SLICES)) is None:
@@ -217,17 +228,13 @@ class Home:
         return replace(outlook, base_load_kw=[sum(each) for each in by_slice])
 
     def _cap(self, outlook: Outlook) -> list[float] | None:
-        asked = self._import_cap(outlook)
+        limit, asked = self.state.power_limit, None
+        if limit and limit.touches(outlook.now, outlook.edges[-1]):
+            asked = [
+                limit.limit_kw if limit.touches(start, end) else inf
+                for start, end in pairwise(outlook.edges)
+            ]
         return self.standstill.capped(outlook, self.devices.values(), asked)
-
-    def _import_cap(self, outlook: Outlook) -> list[float] | None:
-        limit = self.state.power_limit
-        if limit is None or not limit.touches(outlook.now, outlook.edges[-1]):
-            return None
-        return [
-            limit.limit_kw if limit.touches(start, end) else inf
-            for start, end in pairwise(outlook.edges)
-        ]
 
     def _previous(
         self, now: datetime, needs: Mapping[str, Need]
@@ -250,17 +257,9 @@ class Home:
     def _book_savings(self, now: datetime, device: Device[Any]) -> None:
         if not device.shifts:
             return
-        grid_kw = Series()
         if self.meter:
             self.meter.advance(now)
-            grid_kw = self.meter.grid_by_slice
-        prices = self.state.prices
-        books = Books(
-            buy=prices.known,
-            sell=prices.known_export,
-            grid_kw=grid_kw,
-            has_battery=self.has_battery,
-        )
+        books = self.books
         while device.shifts:
             amount = books.saving(device.shifts.pop()) or 0.0
             device.state.savings += amount

@@ -27,18 +27,13 @@ class Forecast:
         now: datetime,
         devices: Mapping[str, Device[Any]] | None = None,
     ) -> None:
-        outlook, prices = home.outlook(now), home.state.prices
+        outlook = home.outlook(now)
         self.priced = outlook is not None
         self.outlook = outlook or home.unpriced(now)
         self.devices = home.devices if devices is None else devices
         self._limit = home.state.power_limit
         self._metered = home.grid_kw is not None
-        self._past = Books(
-            buy=prices.known,
-            sell=prices.known_export,
-            grid_kw=home.meter.grid_by_slice if home.meter else Series(),
-            has_battery=home.has_battery,
-        )
+        self._past = home.books
 
     @cached_property
     def slices(self) -> list[Period]:

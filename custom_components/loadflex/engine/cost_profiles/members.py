@@ -15,10 +15,9 @@ from ..devices.charger import Charger
 from ..devices.charger.split import reserve
 from ..devices.kinds import Commitment, kind_of
 from ..devices.loads.curtailable import Curtailable
-from ..devices.loads.load import periods_of
 from ..model.connection import PowerLimit
 from ..model.errors import RefusedError
-from ..model.schedule import Schedule, Source, Step, energy_steps
+from ..model.schedule import Schedule, Source, Step, energy_steps, periods_of
 from ..model.slices import HOUR, slice_start
 from ..model.status import Mode, Reason, Status
 from ..money.prices import PriceBook

@@ -1,6 +1,6 @@
 """Local times of day as instants, also on the days when the clock changes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, tzinfo
 
@@ -65,8 +65,31 @@ class DailyWindow:
         """Return whether an instant lies inside the window."""
         return self.all_day or self.closes_at(instant) is not None
 
+    def holds(self, start: datetime, end: datetime) -> bool:
+        """Return whether all of a period lies inside one opening."""
+        closes = self.closes_at(start)
+        return self.all_day or (closes is not None and end <= closes)
+
     def closes_at(self, instant: datetime) -> datetime | None:
         """Return the end of the opening that holds an instant, if it has one."""
         if self.all_day:
             return None
         return next((period.end for period in self.periods(instant, instant)), None)
+
+
+def merged(periods: Iterable[Period]) -> list[Period]:
+    """Return periods in order, with those that touch joined and empty ones dropped."""
+    joined: list[Period] = []
+    for period in sorted(periods, key=lambda each: each.start):
+        if period.end <= period.start:
+            continue
+        if joined and period.start <= joined[-1].end:
+            joined[-1] = Period(joined[-1].start, max(joined[-1].end, period.end))
+        else:
+            joined.append(period)
+    return joined
+
+
+def around(periods: Iterable[Period], instant: datetime) -> Period | None:
+    """Return the period that has an instant strictly inside it, if one has."""
+    return next((each for each in periods if each.start < instant < each.end), None)

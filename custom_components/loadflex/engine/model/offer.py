@@ -1,15 +1,17 @@
 """The one offer type: what a device could do."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import Self
 from uuid import NAMESPACE_OID, uuid5
 
 from mashumaro import DataClassDictMixin
 
-from .daily import Period
-from .schedule import Schedule, Step
-from .slices import SLICE
+from .daily import Period, around
+from .schedule import Schedule, Source, Step, energy_steps
+from .slices import SLICE, next_boundary
 
 
 class OfferState(StrEnum):
@@ -94,6 +96,30 @@ class Offer(DataClassDictMixin):
     latency: timedelta = timedelta()
     """How long before a start its schedule must be there."""
 
+    @classmethod
+    def at_next_boundary(
+        cls,
+        offer_id: str,
+        device_id: str,
+        now: datetime,
+        slices: Iterable[OfferSlice],
+        baseline_kwh: Iterable[float],
+    ) -> Self:
+        """Return an offer with one start, whose totals are the sums of its slices."""
+        start, slices = next_boundary(now), tuple(slices)
+        return cls(
+            id=offer_id,
+            device_id=device_id,
+            created_at=now,
+            earliest_start=start,
+            latest_start=start,
+            respond_by=start,
+            slices=slices,
+            min_total_kwh=sum(each.min_kwh for each in slices),
+            max_total_kwh=sum(each.max_kwh for each in slices),
+            baseline=Schedule(start, energy_steps(baseline_kwh), Source.DEVICE),
+        )
+
     @property
     def all_parts(self) -> tuple[OfferPart, ...]:
         """Its parts, or the whole of it as one."""
@@ -124,9 +150,7 @@ class Offer(DataClassDictMixin):
 
     def closed_period(self, start: datetime) -> Period | None:
         """Return the closed period that rules out a start, if one does."""
-        return next(
-            (each for each in self.closed_starts if each.start < start < each.end), None
-        )
+        return around(self.closed_starts, start)
 
     def allows_start(self, start: datetime) -> bool:
         """Return whether it may start at an instant."""

@@ -1,6 +1,6 @@
 """The one schedule type: what a device is told to do, by anyone."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -8,6 +8,7 @@ from typing import Self
 
 from mashumaro import DataClassDictMixin
 
+from .daily import Period, merged
 from .slices import HOUR, SLICE, slices_in
 
 
@@ -114,3 +115,12 @@ class Schedule(DataClassDictMixin):
 def energy_steps(energies_kwh: Iterable[float]) -> tuple[Step, ...]:
     """Return a step of one slice for each energy."""
     return tuple(Step(SLICE, energy_kwh=energy) for energy in energies_kwh)
+
+
+def periods_of(
+    schedule: Schedule | None,
+    counts: Callable[[Step], bool] = lambda step: bool(step.energy_kwh),
+) -> list[Period]:
+    """Return the periods of the steps that match: by default, those with energy."""
+    steps = schedule.timed_steps() if schedule else ()
+    return merged(Period(at, at + step.duration) for at, step in steps if counts(step))

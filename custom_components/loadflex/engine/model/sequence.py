@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from .daily import Period
+from .daily import Period, around
 from .errors import RefusedError
 from .offer import Offer, OfferPart, OfferSlice, OfferState
 from .profile import Profile
@@ -93,7 +93,7 @@ def placed(
         )
         otherwise = (fallback or first) if index == 0 else first if at_once else last
         start = min(max(next(leading, otherwise), first), last)
-        if closed := _closed_at(part, start):
+        if closed := around(part.closed_starts, start):
             edges = [x for x in (closed.start, closed.end) if first <= x <= last]
             start = edges[0] if edges else first
         done.append(replace(part, start=start, end=start + part.duration))
@@ -171,10 +171,6 @@ def _room(
     return first, max(first, last)
 
 
-def _closed_at(part: OfferPart, start: datetime) -> Period | None:
-    return next((x for x in part.closed_starts if x.start < start < x.end), None)
-
-
 def _check_bounds(parts: Parts, index: int, start: datetime) -> None:
     if not 0 <= index < len(parts):
         raise RefusedError("unknown_part", part=index + 1, count=len(parts))
@@ -184,7 +180,7 @@ def _check_bounds(parts: Parts, index: int, start: datetime) -> None:
         raise RefusedError("start_too_early", start=start, limit=part.bounds.start)
     if part.bounds and start > part.bounds.end:
         raise RefusedError("start_too_late", start=start, limit=part.bounds.end)
-    if closed := _closed_at(part, start):
+    if closed := around(part.closed_starts, start):
         raise RefusedError(
             "start_in_quiet_hours", start=start, before=closed.start, after=closed.end
         )

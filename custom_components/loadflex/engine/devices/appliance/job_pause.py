@@ -294,8 +294,7 @@ class PausingJobDevice[StateT: PausingState](PlugJobDevice[StateT]):
             for each in (*taken, *(Period(each.start, each.end) for each in others))
         ):
             raise RefusedError("pause_too_close", limit=RECOVERY / MINUTE)
-        closes = self.window.closes_at(start)
-        if not self.window.all_day and (closes is None or closes < pause.end):
+        if not self.window.holds(start, pause.end):
             raise RefusedError("pause_outside_window")
         ends = waits_until + longest - self._worked(now)
         for each in (pause, *others):

@@ -155,10 +155,8 @@ class RunDevice[StateT: JobState](Device[StateT]):
     @property
     @override
     def wake_at(self) -> datetime | None:
-        detector, own = self._detector.wake_at, self._next_timer()
-        if own is None:
-            return detector
-        return min(detector, own[0]) if detector else own[0]
+        own = self._next_timer()
+        return min(filter(None, (self._detector.wake_at, own and own[0])), default=None)
 
     @override
     def agenda(self) -> list[Appointment]:

@@ -53,12 +53,8 @@ class PlugJobDevice[StateT: JobState](JobDevice[StateT]):
     @property
     @override
     def wake_at(self) -> datetime | None:
-        wake_at, pass_until = super().wake_at, self.state.pass_until
-        return (
-            min(wake_at, pass_until)
-            if wake_at and pass_until
-            else wake_at or pass_until
-        )
+        due = super().wake_at, self.state.pass_until
+        return min(filter(None, due), default=None)
 
     @override
     def advance(self, now: datetime) -> None:

@@ -6,7 +6,7 @@ from typing import Final
 from ...model.daily import DailyWindow
 from ...model.errors import RefusedError
 from ...model.offer import Offer, OfferSlice
-from ...model.schedule import Schedule, Source, Step, energy_steps
+from ...model.schedule import Schedule, Step
 from ...model.slices import (
     HOUR,
     SLICE,
@@ -30,7 +30,7 @@ def offer_slices(
     """
     start, efficiency = next_boundary(now), store.hardware.efficiency
     count = sum(
-        inside(window, start, start + (index + 1) * SLICE)
+        window.holds(start, start + (index + 1) * SLICE)
         for index in range(OFFER_SLICES)
     )
     above = 0.0 if store.state.empty else (store.kwh - store.min_kwh) * efficiency
@@ -57,25 +57,7 @@ def make_offer(
         load_kw = store.balance.forecast_kw(start + index * SLICE) or 0.0
         own = 0.0 - load_kw * SLICE_HOURS * store.hardware.follows_home
         baseline.append(min(max(own, bounds.min_kwh), bounds.max_kwh))
-    return Offer(
-        id=offer_id,
-        device_id=device_id,
-        created_at=now,
-        earliest_start=start,
-        latest_start=start,
-        respond_by=start,
-        slices=slices,
-        min_total_kwh=sum(each.min_kwh for each in slices),
-        max_total_kwh=sum(each.max_kwh for each in slices),
-        baseline=Schedule(start, energy_steps(baseline), Source.DEVICE),
-    )
-
-
-def inside(window: DailyWindow, start: datetime, end: datetime) -> bool:
-    """Return whether all of a time lies in the control window."""
-    return window.all_day or any(
-        each.start <= start and end <= each.end for each in window.periods(start, end)
-    )
+    return Offer.at_next_boundary(offer_id, device_id, now, slices, baseline)
 
 
 def check_schedule(store: Store, window: DailyWindow, schedule: Schedule) -> None:
@@ -84,7 +66,7 @@ def check_schedule(store: Store, window: DailyWindow, schedule: Schedule) -> Non
         raise RefusedError("battery_needs_energy")
     if any(step.energy_kwh is None for step in schedule.steps):
         raise RefusedError("energy_only")
-    if not inside(window, schedule.start, schedule.end):
+    if not window.holds(schedule.start, schedule.end):
         raise outside_window(window)
     hardware, kwh = store.hardware, store.kwh
     for number, (start, step) in enumerate(schedule.timed_steps(), 1):

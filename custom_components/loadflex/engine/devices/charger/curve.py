@@ -80,3 +80,8 @@ class Demand:
             energies.append(self.taken_in(hours) - taken)
             taken += energies[-1]
         return energies
+
+
+def gained(energy_kwh: float) -> float:
+    """Return what metered energy adds to a charge. A discharge bears both losses."""
+    return energy_kwh if energy_kwh > 0 else energy_kwh / EFFICIENCY**2

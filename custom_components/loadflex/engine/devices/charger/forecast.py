@@ -10,7 +10,7 @@ from ...model.slices import HOUR, next_boundary, slice_start
 from ...planning.outlook import Outlook
 from ..forecast import Charges, DeviceForecast, ForecastInputs
 from . import Charger
-from .curve import EFFICIENCY, Demand
+from .curve import Demand, gained
 from .savings import shifts_of
 from .split import OUT_OF_REACH
 from .state import Visit
@@ -62,7 +62,7 @@ def _draws(device: Charger, visit: Visit, outlook: Outlook) -> Iterator[_Draw]:
         for start, step in planned.timed_steps():
             if step.energy_kwh and (demand.missing_kwh > enough or step.power_kw < 0):
                 for draw in _during(device, demand, start, step):
-                    demand = demand.after(_gained(draw[1]))
+                    demand = demand.after(gained(draw[1]))
                     yield draw
                 at = start + step.duration
         at = max(at, visit.deadline - demand.duration)
@@ -88,10 +88,6 @@ def _during(device: Charger, demand: Demand, at: datetime, step: Step) -> list[_
     return draws
 
 
-def _gained(energy_kwh: float) -> float:
-    return energy_kwh if energy_kwh > 0 else energy_kwh / EFFICIENCY**2
-
-
 def _after(visit: Visit, draws: list[_Draw], device: Charger) -> Visit:
     """Return the charging session as it will be after the expected draws."""
     tally = replace(visit.tally, slice_kwh=list(visit.tally.slice_kwh))
@@ -104,7 +100,7 @@ def _after(visit: Visit, draws: list[_Draw], device: Charger) -> Visit:
             after.discharged_kwh -= energy
         elif power_kw := demand.power_kw:
             tally.add(energy / power_kw * 3600, power_kw)
-        demand = demand.after(_gained(energy))
+        demand = demand.after(gained(energy))
     return after
 
 
@@ -113,7 +109,7 @@ def _charges(device: Charger, outlook: Outlook, draws: list[_Draw]) -> Charges:
     if share is not None and whole_kwh and device.state.visit:
         gains = [0.0] * (len(outlook) + 1)
         for at, energy, _ in draws:
-            gains[outlook.index(at)] += _gained(energy) / whole_kwh
+            gains[outlook.index(at)] += gained(energy) / whole_kwh
         predicted = [share]
         for gain in gains[: len(outlook) - 1]:
             predicted.append(min(max(predicted[-1] + gain, 0.0), 1.0))

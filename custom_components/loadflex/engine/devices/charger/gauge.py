@@ -6,7 +6,7 @@ from typing import Final
 
 from mashumaro import DataClassDictMixin
 
-from .curve import EFFICIENCY
+from .curve import EFFICIENCY, gained
 
 _LEAST_RISE: Final = 0.15
 """The least rise to learn the battery's size from, given rounding and delay."""
@@ -48,8 +48,8 @@ class Gauge(DataClassDictMixin):
         self.rise = self.rise_kwh = 0.0
 
     def add(self, energy_kwh: float) -> None:
-        """Count metered energy. A discharge bears the losses of both directions."""
-        self.since_kwh += energy_kwh if energy_kwh > 0 else energy_kwh / EFFICIENCY**2
+        """Count metered energy."""
+        self.since_kwh += gained(energy_kwh)
 
     def whole_kwh(self, capacity_kwh: float | None) -> float | None:
         """Return what it draws from empty to full, if that is known."""

@@ -7,10 +7,10 @@ from typing import Final
 from ...model.daily import DailyWindow
 from ...model.errors import RefusedError
 from ...model.offer import Offer, OfferSlice
-from ...model.schedule import Schedule, Source, energy_steps
+from ...model.schedule import Schedule, energy_steps
 from ...model.slices import HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary
 from ...model.validation import ENERGY_TOLERANCE_KWH
-from .curve import EFFICIENCY, Demand
+from .curve import EFFICIENCY, Demand, gained
 
 _DIGITS: Final = 4
 _NAMEPLATE_MARGIN: Final = 1.05
@@ -54,20 +54,12 @@ class ChargeTerms:
         if behind[-1] + losses > sum(at_once):
             given = losses = 0.0
         baseline = [round(each, _DIGITS) for each in at_once]
-        return Offer(
-            id=offer_id,
-            device_id=device_id,
-            created_at=now,
-            earliest_start=start,
-            latest_start=start,
-            respond_by=start,
-            slices=tuple(
-                OfferSlice(round(0.0 - given, _DIGITS), round(each, _DIGITS))
-                for each in most
-            ),
+        least = round(0.0 - given, _DIGITS)
+        slices = (OfferSlice(least, round(each, _DIGITS)) for each in most)
+        return replace(
+            Offer.at_next_boundary(offer_id, device_id, now, slices, baseline),
             min_total_kwh=round(behind[-1] + losses, _DIGITS),
             max_total_kwh=round(demand.missing_kwh, _DIGITS),
-            baseline=Schedule(start, energy_steps(baseline), Source.DEVICE),
         )
 
     def checked(self, schedule: Schedule) -> Schedule:
@@ -80,7 +72,7 @@ class ChargeTerms:
             schedule = replace(schedule, steps=energy_steps(energies))
         if any(step.energy_kwh is None for step in schedule.steps):
             raise RefusedError("energy_only")
-        if not self.window.all_day and (closes is None or schedule.end > closes):
+        if not self.window.holds(schedule.start, schedule.end):
             raise RefusedError(
                 "charge_outside_window",
                 start=f"{self.window.start:%H:%M}",
@@ -105,24 +97,23 @@ class ChargeTerms:
                 )
 
     def _check_levels(self, schedule: Schedule) -> None:
-        demand, gained = self.demand, 0.0
-        self._check_in_time(schedule.start, gained)
+        demand, total = self.demand, 0.0
+        self._check_in_time(schedule.start, total)
         for start, step in schedule.timed_steps():
-            energy = step.energy_kwh or 0.0
-            energy = energy if energy > 0 else energy / EFFICIENCY**2
+            energy = gained(step.energy_kwh or 0.0)
             end = start + step.duration
             if start < self.deadline < end:
                 part = (self.deadline - start) / step.duration
-                self._check_in_time(self.deadline, gained + energy * part)
-            gained += energy
-            self._check_in_time(end, gained)
-            if -gained * EFFICIENCY**2 > self.spare_kwh + ENERGY_TOLERANCE_KWH:
+                self._check_in_time(self.deadline, total + energy * part)
+            total += energy
+            self._check_in_time(end, total)
+            if -total * EFFICIENCY**2 > self.spare_kwh + ENERGY_TOLERANCE_KWH:
                 raise RefusedError("charge_below_minimum", limit=self.spare_kwh)
             # The slice in which the target is reached may be a whole one.
             most = demand.missing_kwh + self.max_kw * SLICE_HOURS + ENERGY_TOLERANCE_KWH
-            if self.has_target and gained > most:
+            if self.has_target and total > most:
                 raise RefusedError(
-                    "charge_above_target", energy=gained, limit=demand.missing_kwh
+                    "charge_above_target", energy=total, limit=demand.missing_kwh
                 )
 
     def _check_in_time(self, instant: datetime, gained_kwh: float) -> None:

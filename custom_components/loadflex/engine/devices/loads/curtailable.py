@@ -9,11 +9,11 @@ from typing import Final, override
 from ...control.effect import NO_POWER, Expectation
 from ...model.agenda import Appointment, Doing, joined
 from ...model.commands import Command
-from ...model.daily import Period
+from ...model.daily import Period, merged
 from ...model.errors import RefusedError
 from ...model.leeway import Harm, Leeway
 from ...model.offer import OfferSlice
-from ...model.schedule import Schedule, Step, energy_steps
+from ...model.schedule import Schedule, Step, energy_steps, periods_of
 from ...model.slices import DAY, HOUR, SLICE, SLICE_HOURS, next_boundary
 from ...model.status import Reason, Status
 from ...planning.needs import Allocation
@@ -28,8 +28,6 @@ from .load import (
     OfferTerms,
     boundary_from,
     clipped,
-    merged,
-    periods_of,
     two_powers,
     with_power,
 )

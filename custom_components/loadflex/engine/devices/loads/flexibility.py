@@ -5,11 +5,11 @@ from typing import Any, override
 
 import numpy as np
 
-from ...model.schedule import Schedule
+from ...model.schedule import Schedule, periods_of
 from ...model.slices import HOUR
 from ..resource import Direction, Event, Hold, Minutes, Powers, Resource, steady
 from .curtailable import Curtailable
-from .load import length, periods_of
+from .load import length
 from .load_runs import StartedLoad
 from .runtime import PAUSE, RuntimeDevice
 
@@ -70,8 +70,6 @@ class Curtailed(Resource[Curtailable]):
         if event.direction is Direction.UP:
             level = min(device.floor, level)
         power_kw = device.full_kw * level
-        return self._at(event, self._schedule(event, power_kw, until), power_kw)
-
-    def _schedule(self, event: Event, power_kw: float, until: datetime) -> Schedule:
         step = steady(power_kw, until - event.start)
-        return Schedule(event.start, (step,), sender=event.sender)
+        schedule = Schedule(event.start, (step,), sender=event.sender)
+        return self._at(event, schedule, power_kw)

@@ -5,12 +5,13 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from ...model.daily import Period
+from ...model.schedule import periods_of
 from ...model.slices import HOUR, MINUTE, next_boundary, slice_start
 from ...money.savings import Shift
 from ..forecast import DeviceForecast, ForecastInputs
 from .curtailable import Curtailable
 from .generator import Generator
-from .load import NO_TIME, clipped, length, periods_of
+from .load import NO_TIME, clipped, length
 from .load_runs import SLACK
 from .runtime import RuntimeDevice
 from .runtime_day import Day, day_ends, opening_of

@@ -9,14 +9,14 @@ from ...control.effect import STANDBY_KW, Expectation
 from ...model.errors import RefusedError
 from ...model.leeway import Harm
 from ...model.offer import OfferSlice
-from ...model.schedule import Schedule, energy_steps
+from ...model.schedule import Schedule, energy_steps, periods_of
 from ...model.slices import HOUR, MINUTE, SLICE, SLICE_HOURS, next_boundary, slices_in
 from ...model.status import Mode, Reason
 from ...planning.needs import GeneratorNeed
 from ...planning.outlook import Outlook
 from ..base import Limits, Role
 from ..steered import REST_AFTER_FAILURE, Decision
-from .load import OfferTerms, boundary_from, periods_of
+from .load import OfferTerms, boundary_from
 from .load_runs import RunsState, StartedLoad, Wish
 
 START_TAKES: Final = 3 * MINUTE

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, tzinfo
 from typing import ClassVar, Final, NamedTuple, override
 
-from ...model.daily import Period
+from ...model.daily import Period, merged
 from ...model.errors import RefusedError
 from ...model.offer import Offer, OfferSlice, OfferState
 from ...model.schedule import Schedule, Source, Step
@@ -152,12 +152,11 @@ class Load[StateT: LoadState](SteeredDevice[StateT]):
 
     def _require_window(self, periods: Iterable[Period]) -> None:
         window = self.window
-        for period in periods if not window.all_day else ():
-            closing = window.closes_at(period.start)
-            if closing is None or closing < period.end:
+        for period in periods:
+            if not window.holds(period.start, period.end):
                 raise RefusedError(
                     "load_outside_window",
-                    time=closing or period.start,
+                    time=window.closes_at(period.start) or period.start,
                     start=f"{window.start:%H:%M}",
                     end=f"{window.end:%H:%M}",
                 )
@@ -223,19 +222,6 @@ def boundary_from(instant: datetime) -> datetime:
     return instant if instant == slice_start(instant) else next_boundary(instant)
 
 
-def merged(periods: Iterable[Period]) -> list[Period]:
-    """Return periods in order, with those that touch joined and empty ones dropped."""
-    joined: list[Period] = []
-    for period in sorted(periods, key=lambda each: each.start):
-        if period.end <= period.start:
-            continue
-        if joined and period.start <= joined[-1].end:
-            joined[-1] = Period(joined[-1].start, max(joined[-1].end, period.end))
-        else:
-            joined.append(period)
-    return joined
-
-
 def clipped(periods: Iterable[Period], start: datetime, end: datetime) -> list[Period]:
     """Return the parts of periods that lie between two instants."""
     return merged(Period(max(p.start, start), min(p.end, end)) for p in periods)
@@ -244,15 +230,6 @@ def clipped(periods: Iterable[Period], start: datetime, end: datetime) -> list[P
 def length(periods: Iterable[Period]) -> timedelta:
     """Return the time that periods take together."""
     return sum((each.end - each.start for each in periods), NO_TIME)
-
-
-def periods_of(
-    schedule: Schedule | None,
-    counts: Callable[[Step], bool] = lambda step: bool(step.energy_kwh),
-) -> list[Period]:
-    """Return the periods of the steps that match: by default, those with energy."""
-    steps = schedule.timed_steps() if schedule else ()
-    return merged(Period(at, at + step.duration) for at, step in steps if counts(step))
 
 
 def with_power(schedule: Schedule, power_kw: Callable[[Step], float]) -> Schedule:
@@ -268,15 +245,8 @@ def two_powers(
     span: Period, periods: Sequence[Period], inside_kw: float, outside_kw: float = 0.0
 ) -> Schedule:
     """Return a schedule with one power inside some periods and another between."""
-    edges = [
-        span.start,
-        *(
-            at
-            for p in clipped(periods, span.start, span.end)
-            for at in (p.start, p.end)
-        ),
-        span.end,
-    ]
+    inside = clipped(periods, span.start, span.end)
+    edges = [span.start, *(at for p in inside for at in (p.start, p.end)), span.end]
     steps = []
     for index in range(len(edges) - 1):
         if (duration := edges[index + 1] - edges[index]) > NO_TIME:

@@ -7,16 +7,16 @@ from datetime import datetime, timedelta
 from typing import ClassVar, Final, override
 
 from ...model.commands import Command, Switch
-from ...model.daily import Period, next_occurrence
+from ...model.daily import Period, merged, next_occurrence
 from ...model.errors import RefusedError
 from ...model.leeway import Harm, Leeway
-from ...model.schedule import Schedule, Source, Step
+from ...model.schedule import Schedule, Source, Step, periods_of
 from ...model.slices import DAY, HOUR, MINUTE, slices_in
 from ...model.status import ActivityType, Reason, Status
 from ...planning.needs import Allocation, Switching
 from ...planning.outlook import Outlook
 from ..steered import Decision
-from .load import OFF_KWH, Load, LoadState, merged, periods_of, two_powers, with_power
+from .load import OFF_KWH, Load, LoadState, two_powers, with_power
 
 SLACK: Final = timedelta(seconds=30)
 """The tolerance for late timers and reports, so that they skip or add no run."""

@@ -7,26 +7,18 @@ from math import ceil
 from typing import Final, override
 
 from ...model.commands import Command, Switch
-from ...model.daily import Period, next_occurrence
+from ...model.daily import Period, merged, next_occurrence
 from ...model.errors import RefusedError
 from ...model.leeway import Harm, Leeway
 from ...model.offer import OfferSlice
-from ...model.schedule import Schedule, Step
+from ...model.schedule import Schedule, Step, periods_of
 from ...model.slices import DAY, HOUR, MINUTE, SLICE, next_boundary, slices_in
 from ...model.status import ActivityType, Mode, Reason, Status
 from ...planning.needs import Quota, RuntimeNeed
 from ...planning.outlook import Outlook
 from ..base import Limits
 from ..steered import Decision
-from .load import (
-    NO_TIME,
-    OfferTerms,
-    boundary_from,
-    clipped,
-    length,
-    merged,
-    periods_of,
-)
+from .load import NO_TIME, OfferTerms, boundary_from, clipped, length
 from .load_runs import SLACK, RunsState, StartedLoad, Wish
 from .runtime_day import Day, day_ends, opening_of
 

@@ -7,7 +7,7 @@ from mashumaro import DataClassDictMixin
 
 from ...model.daily import DailyWindow, Period, local_instant, next_occurrence
 from ...model.schedule import Schedule, Step
-from ...model.slices import DAY, SLICE, slice_start, slices_in
+from ...model.slices import DAY, SLICE, slice_start
 from ...money.savings import Shift
 from .load import NO_TIME
 
@@ -56,7 +56,7 @@ class Day(DataClassDictMixin):
         energy = sum(each.extra_kwh for each in self.placed_kwh)
         unmoved = Schedule(self.unmoved_start, (Step(self.placed, energy),))
         origin = slice_start(unmoved.start)
-        energies = unmoved.energy_by_slice(origin, slices_in(unmoved.end - origin))
+        energies = unmoved.energy_by_slice(origin)
         shifts = self.placed_kwh + [
             Shift(origin + index * SLICE, -each) for index, each in enumerate(energies)
         ]

@@ -177,7 +177,7 @@ class Thermostatic(ThermostaticRules):
             if (offer := self.open_offer) is None:
                 raise RefusedError("no_open_offer")
             schedule = replace(schedule, steps=offer.baseline.steps)
-        periods = list(off_periods(schedule))
+        periods = off_periods(schedule)
         steering = list(periods)
         for number, (start, step) in enumerate(schedule.timed_steps(), 1):
             if step.temperature is not None:
@@ -211,8 +211,7 @@ class Thermostatic(ThermostaticRules):
 
     def _check_window(self, start: datetime, end: datetime) -> None:
         window = self.window
-        closes = window.closes_at(start)
-        if not window.all_day and (closes is None or closes < end):
+        if not window.holds(start, end):
             raise RefusedError(
                 "thermostatic_outside_window",
                 start=start,
@@ -342,7 +341,7 @@ class Thermostatic(ThermostaticRules):
         else:
             origin = slice_start(now)
             edges = [origin + index * SLICE for index in range(2 * DAY // SLICE + 1)]
-            powers = self._power_with(edges, list(off_periods(self.state.schedule)))
+            powers = self._power_with(edges, off_periods(self.state.schedule))
         steps = energy_steps(power * SLICE_HOURS for power in powers)
         return Schedule(origin, steps, Source.DEVICE)
 

@@ -1,6 +1,5 @@
 """How many interruptions there have been, and whether there may be another."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta, tzinfo
 from typing import Final
@@ -9,7 +8,7 @@ from mashumaro import DataClassDictMixin
 
 from ...model.daily import Period
 from ...model.errors import RefusedError
-from ...model.schedule import Schedule, Step
+from ...model.schedule import Schedule, Step, periods_of
 from ...model.slices import MINUTE
 from ...model.status import Reason
 from .limits import ThermostaticLimits
@@ -24,19 +23,9 @@ def is_off(step: Step) -> bool:
     return step.energy_kwh is not None and step.energy_kwh <= OFF_UP_TO_KWH
 
 
-def off_periods(schedule: Schedule | None) -> Iterator[Period]:
-    """Yield a schedule's interruptions."""
-    if schedule is None:
-        return
-    since = None
-    for start, step in schedule.timed_steps():
-        if is_off(step):
-            since = since or start
-        elif since:
-            yield Period(since, start)
-            since = None
-    if since:
-        yield Period(since, schedule.end)
+def off_periods(schedule: Schedule | None) -> list[Period]:
+    """Return a schedule's interruptions."""
+    return periods_of(schedule, is_off)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,11 @@
 """The offer of one interruption."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from typing import Final
 
 from ...model.offer import Offer, OfferSlice, OfferState
-from ...model.schedule import Schedule, Source, energy_steps
 from ...model.slices import SLICE, SLICE_HOURS, next_boundary
 
 # A smaller energy would be read as off.
@@ -25,18 +25,9 @@ def interruption_offer(
         max(round(usual_kw(start + index * SLICE) * SLICE_HOURS, 4), _LEAST_KWH)
         for index in range(slices)
     ]
-    return Offer(
-        id=offer_id,
-        device_id=device_id,
-        created_at=now,
-        earliest_start=start,
-        latest_start=start,
-        respond_by=start,
-        slices=tuple(OfferSlice(0.0, energy) for energy in energies),
-        min_total_kwh=0.0,
-        max_total_kwh=round(sum(energies), 4),
-        baseline=Schedule(start, energy_steps(energies), Source.DEVICE),
-    )
+    bounds = (OfferSlice(0.0, energy) for energy in energies)
+    offer = Offer.at_next_boundary(offer_id, device_id, now, bounds, energies)
+    return replace(offer, max_total_kwh=round(sum(energies), 4))
 
 
 def state_by_clock(offer: Offer, now: datetime, *, scheduled: bool) -> OfferState:
