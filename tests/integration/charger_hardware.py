@@ -44,6 +44,8 @@ class Wallbox:
         self.setting = None
         self.shows_soc = self.shows_power = True
         self.stale_when_off = False
+        self.polled_at = house.now
+        """Before this, its sensors keep what they show."""
         self.drawn = []
         """From when, until when, and the kWh."""
         self._at = self._reported = house.now
@@ -75,6 +77,8 @@ class Wallbox:
     def report(self):
         car, show = self.car, self.house.hass.states.async_set
         self._reported = self.house.now
+        if self.house.now < self.polled_at:
+            return
         soc = int(car.soc * 100 + 0.5) if self.shows_soc else "unavailable"
         watts = round(car.power_kw * 1000) if self.shows_power else "unavailable"
         show("sensor.car_soc", soc, {"unit_of_measurement": "%"})

@@ -95,6 +95,14 @@ async def test_a_sleeping_car_is_woken(house):
     assert "deadline_at_risk" not in device.activities
 
 
+async def test_a_car_whose_power_is_polled_every_ten_minutes_is_not_woken(house):
+    box, _ = await come_home(house)
+    await house.until("00:59", 1)
+    box.polled_at = at("01:10", 1)
+    await house.until("01:14", 1)
+    assert [on for _, on in box.plug.switched] == [False, True]
+
+
 async def test_a_car_that_will_not_wake_is_reported_and_then_replanned(house):
     box, device = await come_home(
         house, car={"sleeps_after": 1800, "wake_ups_needed": 99}

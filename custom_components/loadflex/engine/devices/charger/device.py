@@ -20,7 +20,6 @@ from ..base import Limits
 from ..steered import Decision
 from .curve import NOTHING_KWH, Demand
 from .meter import OFF, ON
-from .past import QUIET
 from .split import OUT_OF_REACH, SplitCharging
 from .state import Charge, ChargerLimits, Visit
 
@@ -424,7 +423,7 @@ class Charger(SplitCharging):
     ) -> list[datetime | None]:
         due = [decision.until, visit.look_at, visit.review_at, visit.deadline]
         if not self.drawing:
-            due.append(self._quiet_since and self._quiet_since + QUIET)
+            due.append(self._quiet_until(visit))
             if decision.command != OFF and self._limit_kw == 0:
                 due.append(now + _SOON)  # to begin the wait for its power
         elif self.share is not None and self.whole_kwh and not visit.finished:

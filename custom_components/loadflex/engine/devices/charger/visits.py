@@ -20,6 +20,8 @@ LOOK_EVERY: Final = 2 * HOUR
 
 _OWN_START: Final = MINUTE
 """A switch-on this soon after plug-in is the wallbox's own, not a person's."""
+_FIRST_POLL: Final = 11 * MINUTE
+"""A car's cloud may show its power only every ten minutes."""
 _READING_KEEPS: Final = HOUR
 _DRIVEN: Final = 0.03
 _NEARLY: Final = 0.02
@@ -197,8 +199,17 @@ class VisitedCharger(MeteredCharger):
         elif visit.stalled_at:
             if not self._senses_plug and now >= visit.stalled_at + LOOK_EVERY:
                 self._leave()
-        elif self._quiet_since and now >= self._quiet_since + QUIET:
+        elif (due := self._quiet_until(visit)) and now >= due:
             self._went_quiet(now, visit)
+
+    def _quiet_until(self, visit: Visit) -> datetime | None:
+        """Return when drawing nothing means that it is full, gone or asleep."""
+        just_started = visit.moved and not (
+            self._drew or visit.wake_ups or visit.finished
+        )
+        return self._quiet_since and self._quiet_since + (
+            _FIRST_POLL if just_started else QUIET
+        )
 
     def _watch_power(self, now: datetime, visit: Visit) -> None:
         limit = self._limit_kw
