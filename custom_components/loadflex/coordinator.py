@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, cast
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
@@ -65,7 +65,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
         self.clock = Clock(hass, self._clock_stepped)
         self.runners: dict[str, DeviceRunner[Any]] = {}
-        self.feeds: dict[str, Feed] = {}
+        self._feeds: dict[type[Feed], Feed] = {}
         self.links: dict[str, Link] = {}
         self._store = home_store(hass)
         self._record = HomeRecord()
@@ -81,6 +81,10 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
     def weather_entity(self) -> str | None:
         """The weather entity or outdoor sensor, if the home has one."""
         return self.config_entry.data.get(WEATHER_ENTITY)
+
+    def feed[T: Feed](self, kind: type[T]) -> T:
+        """Return the home's feed of a type."""
+        return cast("T", self._feeds[kind])
 
     async def async_start(self, controls: Controls) -> None:
         """Restore the home and set its devices going."""
@@ -122,7 +126,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             try:
                 runner.async_start()
             except DAMAGE as error:
-                # Fields that are each sound may still contradict one another.
+                # Stored fields that are each valid may still contradict one another.
                 if await runner.async_set_aside():
                     LOGGER.exception("Cannot go on from what %s stored", runner.name)
                     raise ConfigEntryNotReady from error
@@ -135,7 +139,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             runner.async_add_listener(partial(self._device_changed, key))
             for key, runner in self.runners.items()
         ]
-        for feed in self.feeds.values():
+        for feed in self._feeds.values():
             feed.async_start()
             feed.async_spawn(feed.async_refresh, at_once=False)
         async_drop_leftovers(self, self.links, removed)
@@ -155,15 +159,15 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         """Stop planning and acting, and store everything."""
         while self._unsubscribe:
             self._unsubscribe.pop()()
-        # No schedule may arrive while the devices give back.
+        # Links stop first, so no schedule arrives while the devices are released.
         await asyncio.gather(*(link.async_stop() for link in self.links.values()))
         await asyncio.gather(
             *(runner.async_stop(for_good=for_good) for runner in self.runners.values()),
-            *(feed.async_stop() for feed in self.feeds.values()),
+            *(feed.async_stop() for feed in self._feeds.values()),
         )
 
     async def async_set_enabled(self, *, enabled: bool) -> None:
-        """Throw the master switch."""
+        """Turn the master switch on or off."""
         self.home.state.enabled = enabled
         for runner in self.runners.values():
             runner.async_update_enabled()
@@ -181,7 +185,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
         await self._async_state_changed()
 
     async def _async_state_changed(self) -> None:
-        for feed in self.feeds.values():
+        for feed in self._feeds.values():
             feed.async_home_changed()
         self.async_show()
         self.planning.async_request()
@@ -216,9 +220,9 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             runners=self.runners,
             on_planned=self._planned,
         )
-        for name, feed in FEEDS.items():  # one may build on those before it
-            self.feeds[name] = feed(self)
-        await asyncio.gather(*(each.async_load() for each in self.feeds.values()))
+        for feed in FEEDS.values():  # a feed may use those before it
+            self._feeds[feed] = feed(self)
+        await asyncio.gather(*(each.async_load() for each in self._feeds.values()))
         await self._async_load_links()
         await self.async_save()
         return removed
@@ -256,7 +260,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             entry.async_create_task(self.hass, self.async_save(), eager_start=False)
         for runner in self.runners.values():
             runner.async_clock_stepped(now, step)
-        # That switches nothing, and sets every timer anew.
+        # A reload restarts every timer, and switches no device.
         if entry.state in _ACTING and not self.hass.is_stopping:
             self.hass.config_entries.async_schedule_reload(entry.entry_id)
 
@@ -267,7 +271,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
                 runner.async_update_enabled()
 
     async def _new_slice(self, now: datetime) -> None:
-        for feed in self.feeds.values():
+        for feed in self._feeds.values():
             feed.async_spawn(feed.async_refresh, at_once=False)
         self.planning.async_request()
         for runner in self.runners.values():
@@ -280,7 +284,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
 
     @callback
     def _device_changed(self, key: str) -> None:
-        for feed in self.feeds.values():
+        for feed in self._feeds.values():
             feed.async_device_changed(key)
         for link in self.links.values():
             if key in link.shared:
@@ -288,7 +292,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
 
     @callback
     def _planned(self) -> None:
-        for feed in self.feeds.values():
+        for feed in self._feeds.values():
             feed.async_planned()
         for link in self.links.values():
             link.async_planned()
@@ -311,7 +315,7 @@ class LoadFlexCoordinator(DataUpdateCoordinator[HomeView]):
             agenda=home.agenda,
             from_feeds={
                 key: value
-                for feed in self.feeds.values()
+                for feed in self._feeds.values()
                 for key, value in feed.shown.items()
             },
         )

@@ -2,7 +2,7 @@
 
 import json
 import re
-from typing import Any, Final, cast
+from typing import Any, Final
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant, State
@@ -10,6 +10,7 @@ from homeassistant.util import dt as dt_util
 
 from .coordinator import LoadFlexConfigEntry
 from .engine.formats.case import case_from_problem
+from .feeds import FEEDS
 from .feeds.flexibility import FlexibilityFeed
 from .responses import activation_response, plan_response
 from .rights import Rights
@@ -26,7 +27,7 @@ async def async_get_config_entry_diagnostics(
     coordinator = entry.runtime_data
     await coordinator.planning.async_wait()
     answers = coordinator.home.answers
-    flexibility = cast("FlexibilityFeed", coordinator.feeds["flexibility"])
+    flexibility = coordinator.feed(FlexibilityFeed)
     settings = [entry.data, *(each.settings for each in coordinator.runners.values())]
     data = {
         "now": dt_util.utcnow().isoformat(),
@@ -38,7 +39,7 @@ async def async_get_config_entry_diagnostics(
             for entity_id in named_entities(each)
         },
         "home": coordinator.home.state.to_dict(),
-        "feeds": {name: each.diagnostics() for name, each in coordinator.feeds.items()},
+        "feeds": {name: coordinator.feed(x).diagnostics() for name, x in FEEDS.items()},
         "controls": coordinator.controls.as_dict(),
         "devices": [
             {

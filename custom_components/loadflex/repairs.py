@@ -86,7 +86,7 @@ class WrongSignFlow(RepairsFlow):
 
     def _meter(self) -> MeterFeed | None:
         for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
-            meter: MeterFeed = entry.runtime_data.feeds["meter"]
+            meter: MeterFeed = entry.runtime_data.feed(MeterFeed)
             if meter.signs.wrong:
                 return meter
         return None

@@ -10,6 +10,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 )
 
 from custom_components.loadflex.engine.model.slices import next_boundary
+from custom_components.loadflex.feeds import MeterFeed
 from custom_components.loadflex.sources.energy import (
     EnergyDashboard,
     async_energy_dashboard,
@@ -127,7 +128,7 @@ async def test_solar_a_battery_and_devices_are_taken_out_once(house, source):
         **settings,
     )
     assert base_load(house) == pytest.approx([0.4] * 49)
-    meter = house.entry.runtime_data.feeds["meter"].meter
+    meter = house.entry.runtime_data.feed(MeterFeed).meter
     assert house.entry.runtime_data.home.peak_kw == pytest.approx(2.4)
     assert meter.grid_by_slice.value_at(at("09:30")) == pytest.approx(-2.6)
 

@@ -16,6 +16,8 @@ from homeassistant.util import dt as dt_util
 import pytest
 import yaml
 
+from custom_components.loadflex.feeds import CostProfileFeed
+
 from .house import HOUR, MINUTE, TODAY, ZONE, at
 from .scripted import everything, furnish, run_script
 
@@ -208,7 +210,7 @@ async def outcome(house, action, data, /, **variables):
         del answer["id"]
     plan = await house.ask("get_plan")
     prices = [(x["price"], x["export_price"]) for x in plan["slices"][:16]]
-    profile = house.entry.runtime_data.feeds["cost_profile"]._unit.state  # noqa: SLF001
+    profile = house.entry.runtime_data.feed(CostProfileFeed)._unit.state  # noqa: SLF001
     return (
         answer,
         prices,

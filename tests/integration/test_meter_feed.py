@@ -2,6 +2,8 @@
 
 import pytest
 
+from custom_components.loadflex.feeds import MeterFeed
+
 from .battery_hardware import inverter_with
 from .house import HOUR, MINUTE, at
 
@@ -26,7 +28,7 @@ async def test_phases_are_summed_and_one_unknown_is_never_zero(house):
     (battery,) = coordinator.home.devices.values()
     assert coordinator.home.grid_kw == battery.grid_kw == 2.0
     heard = []
-    coordinator.feeds["meter"].listeners.append(lambda *reading: heard.append(reading))
+    coordinator.feed(MeterFeed).listeners.append(lambda *reading: heard.append(reading))
     for value, unit, total in [
         (-3, "kW", -2.5),
         ("unavailable", "W", None),

@@ -8,6 +8,7 @@ import gzip
 from homeassistant.helpers import issue_registry as ir
 import pytest
 
+from custom_components.loadflex.feeds import PriceFeed
 from tests.shared import shared_path
 
 from .hardware import add_machine
@@ -229,7 +230,7 @@ async def test_revised_prices_are_saved_within_the_hour(house):
 
 async def test_work_asked_for_while_it_runs_is_done_once_more(house):
     await house.install()
-    feed = house.entry.runtime_data.feeds["prices"]
+    feed = house.entry.runtime_data.feed(PriceFeed)
     answered, rounds = asyncio.Event(), []
 
     async def work(now):

@@ -17,6 +17,7 @@ from custom_components.loadflex.engine.flexibility.rewards import (
     LedgerState,
 )
 from custom_components.loadflex.engine.flexibility.rewards_contract import Rates
+from custom_components.loadflex.feeds import RewardFeed
 
 from .battery_hardware import inverter_with
 from .hardware import Machine, Plug, add_machine
@@ -45,7 +46,7 @@ def totals(house):
 
 
 def feed(house):
-    return house.entry.runtime_data.feeds["rewards"]
+    return house.entry.runtime_data.feed(RewardFeed)
 
 
 async def washer(house, mode="external"):

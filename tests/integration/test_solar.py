@@ -22,6 +22,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
     async_wait_recording_done,
 )
 
+from custom_components.loadflex.feeds import SolarFeed
 from custom_components.loadflex.sources.solar import (
     async_forecast_entries,
     forecast_problem,
@@ -275,7 +276,7 @@ async def test_a_change_from_watts_to_kilowatts_is_the_same_power(house):
     produce(house, 2.4, "kW")
     await house.until("13:01")
     assert 2.4 < solar(house).value_at(house.now) < 3
-    samples = house.entry.runtime_data.feeds["solar"].diagnostics()["measured_slices"]
+    samples = house.entry.runtime_data.feed(SolarFeed).diagnostics()["measured_slices"]
     assert samples == 4
     tomorrow = solar(house).value_at(at("12:30", 1))
     assert 3.5 < tomorrow < 4

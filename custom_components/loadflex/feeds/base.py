@@ -27,7 +27,9 @@ class FeedHost(Protocol):
     config_entry: ConfigEntry
     home: Home
     runners: dict[str, DeviceRunner[Any]]
-    feeds: dict[str, Feed]
+
+    def feed[T: Feed](self, kind: type[T]) -> T:
+        """Return the home's feed of a type."""
 
     def async_request_plan(self) -> None:
         """Plan again soon."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from datetime import datetime
 from math import inf
-from typing import Final, cast, override
+from typing import Final, override
 
 from homeassistant.core import CALLBACK_TYPE, HassJob, callback
 from homeassistant.helpers.event import async_track_point_in_utc_time
@@ -221,7 +221,7 @@ class FlexibilityFeed(Feed):
         while engine.ended:
             ended = engine.ended.pop()
             sender = (ended.order or ended.event).sender
-            rewards = cast("RewardFeed", self.host.feeds["rewards"])
+            rewards = self.host.feed(RewardFeed)
             rewards.async_count_activation(ended.delivered_kwh, sender)
             self.host.async_request_plan()
         if (data := engine.state.to_dict()) == self._stored:

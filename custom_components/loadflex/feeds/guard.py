@@ -1,7 +1,7 @@
 """Runs the guard on the meter's readings, and on a timer."""
 
 from datetime import datetime
-from typing import Any, cast, override
+from typing import Any, override
 
 from homeassistant.core import CALLBACK_TYPE, HassJob, callback
 from homeassistant.helpers.event import async_track_point_in_utc_time
@@ -20,7 +20,7 @@ class GuardFeed(Feed):
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
-        self._meter = meter = cast("MeterFeed", host.feeds["meter"])
+        self._meter = meter = host.feed(MeterFeed)
         has_sensors = bool(signed_sensors(self.settings, BATTERIES))
         self.guard = Guard(
             host.home,

@@ -9,7 +9,7 @@ from random import SystemRandom
 from typing import Any, ClassVar, Final, NamedTuple
 
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry, ConfigSubentry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
@@ -18,6 +18,7 @@ from homeassistant.util import dt as dt_util
 from ..const import CONF_DEVICES, CONF_SUBENTRY_ID, DOMAIN, LOGGER
 from ..engine.model.slices import MINUTE
 from ..feeds.base import GRACE, FeedHost
+from ..feeds.rewards import RewardFeed
 from ..issues import async_clear_issue, async_raise_issue
 from ..runners import DeviceRunner
 from ..storage.store import device_store
@@ -48,10 +49,10 @@ class LinkView(NamedTuple):
 
 @dataclass
 class _Connection:
-    """How one of a link's connections fares."""
+    """The state of one of a link's connections."""
 
     up: asyncio.TimerHandle | None = None
-    """While it stands, the timer after which it counts as steady."""
+    """While connected, the timer after which the connection counts as steady."""
     wait: timedelta = FIRST_WAIT
     trouble: Trouble | None = None
     down_since: datetime | None = None
@@ -72,6 +73,7 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
         )
         self.host = host
         self.subentry = subentry
+        self._rewards = host.feed(RewardFeed)
         self.settings = subentry.data
         self.sender = subentry.subentry_id
         """What marks the schedules that came through it."""
@@ -93,6 +95,7 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
             via_device_id=via_device_id,
         )
         self._tasks: list[asyncio.Task[None]] = []
+        self._unsubscribe: list[CALLBACK_TYPE] = []
         self._connections: dict[str, _Connection] = {}
         self._fault_logged = False
         self._issue: str | None = None
@@ -118,7 +121,7 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
 
     @callback
     def async_device_changed(self, key: str) -> None:
-        """Note a change in a shared device, to which any input must wait."""
+        """Note that a shared device is changing. Send it no input from here."""
 
     @callback
     def async_planned(self) -> None:
@@ -126,6 +129,8 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
 
     async def async_stop(self) -> None:
         """End its connections."""
+        while self._unsubscribe:
+            self._unsubscribe.pop()()
         tasks, self._tasks = self._tasks, []
         for task in tasks:
             task.cancel()
@@ -215,7 +220,7 @@ class Link(DataUpdateCoordinator[LinkView], ABC):
                 data={CONF_SUBENTRY_ID: self.sender},
             )
         elif down_for >= GRACE:
-            # It follows the cause, but not back and forth between connections.
+            # Keep the repair issue while any connection still has its cause.
             causes = {_ISSUES.get(each.trouble) for each in self._connections.values()}
             if self._issue is None:
                 LOGGER.warning("Doing without the link %s: %s", self.name, trouble)

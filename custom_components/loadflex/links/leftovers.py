@@ -1,7 +1,6 @@
 """Ends a peer's hold on what is no longer shared with it."""
 
 from collections.abc import Collection, Mapping
-from typing import cast
 
 from homeassistant.core import callback
 
@@ -15,7 +14,7 @@ def async_drop_leftovers(
     host: FeedHost, links: Mapping[str, Link], removed: Collection[str]
 ) -> None:
     """Drop schedules and contracts at set-up, as links also change while unloaded."""
-    rewards = cast("RewardFeed", host.feeds["rewards"])
+    rewards = host.feed(RewardFeed)
     shared = dict.fromkeys(removed, ()) | {k: (*x.shared,) for k, x in links.items()}
     for sender, keys in shared.items():
         for key, runner in host.runners.items():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from reprlib import repr as brief
 from sys import float_info
-from typing import Any, Final, cast
+from typing import Any, Final
 
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
@@ -35,10 +35,6 @@ ATTR_STEPS: Final = "steps"
 ATTR_TARGET: Final = "target_kw"
 
 _FORMATS: Final = "native", "hex"
-
-
-def _feed_of(call: ServiceCall) -> CostProfileFeed:
-    return cast("CostProfileFeed", home_of(call).feeds["cost_profile"])
 
 
 def _step(number: int, row: object) -> CostStep:
@@ -89,10 +85,11 @@ async def _set_cost_profile(call: ServiceCall) -> None:
         fields.instant(call, ATTR_START),
         tuple(_step(*each) for each in enumerate(rows, 1)),
     )
-    await _feed_of(call).async_set_profile(
+    home = home_of(call)
+    await home.feed(CostProfileFeed).async_set_profile(
         profile, key, target=_target(call, profile), committing=_commits(call)
     )
-    await home_of(call).planning.async_wait()
+    await home.planning.async_wait()
 
 
 def _native(plan: LoadPlan) -> dict[str, Any]:
@@ -124,7 +121,8 @@ async def _get_load_plans(call: ServiceCall) -> ServiceResponse:
     wanted = fields.choice(call, ATTR_FORMAT) if ATTR_FORMAT in call.data else "native"
     if wanted not in _FORMATS:
         raise refusal("unknown_format", format=wanted, known=", ".join(_FORMATS))
-    home, feed = home_of(call), _feed_of(call)
+    home = home_of(call)
+    feed = home.feed(CostProfileFeed)
     runners, named = list(home.runners.values()), ATTR_DEVICE_ID in call.data
     if named:
         runners = [runner := runner_of(call)]

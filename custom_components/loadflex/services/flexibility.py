@@ -1,7 +1,7 @@
 """The actions on the flexibility matrix. No response tells which devices there are."""
 
 from datetime import timedelta
-from typing import Any, Final, cast
+from typing import Any, Final
 
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.util import dt as dt_util
@@ -28,7 +28,7 @@ _SHORTEST_BARE: Final = 5 * MINUTE
 async def _planned_feed(call: ServiceCall) -> FlexibilityFeed:
     home = home_of(call)
     await home.planning.async_wait()
-    return cast("FlexibilityFeed", home.feeds["flexibility"])
+    return home.feed(FlexibilityFeed)
 
 
 def _count(call: ServiceCall, field: str, default: int) -> int:

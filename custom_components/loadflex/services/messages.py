@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
-from typing import Any, Final, cast
+from typing import Any, Final
 
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.helpers.json import json_bytes
@@ -44,7 +44,7 @@ async def _cost_profile(home: LoadFlexCoordinator, given: Message) -> JsonObject
         raise refusal("cost_profile_is_hex")
     message = CostMessage.from_bytes(from_hex(given))
     profile = message.profile(dt_util.utcnow())
-    if not _load_control(home).is_for_home(message.group):
+    if not home.feed(LoadControlFeed).is_for_home(message.group):
         return {"status": "rejected", "reason": "other_group"}
     keys: list[str | None] = [None]
     if message.appliance_class != ApplianceClass.ALL:
@@ -56,7 +56,7 @@ async def _cost_profile(home: LoadFlexCoordinator, given: Message) -> JsonObject
         ]
     if not keys:
         return {"status": "rejected", "reason": "no_such_device"}
-    feed = cast("CostProfileFeed", home.feeds["cost_profile"])
+    feed = home.feed(CostProfileFeed)
     for key in keys:
         await feed.async_set_profile(profile, key, break_commitment=False)
     await home.planning.async_wait()
@@ -70,7 +70,7 @@ async def _load_control_event(
         message = load_control.from_bytes(from_hex(given))
     else:
         message = load_control.from_object(given, start_of)
-    report = await _load_control(home).async_receive(message)
+    report = await home.feed(LoadControlFeed).async_receive(message)
     return {
         "event_id": message.event_id,
         "status": report.status.name.lower(),
@@ -87,10 +87,6 @@ FORMATS: Final[dict[str, Receiver]] = {
     "cost_profile": _cost_profile,
     "load_control_event": _load_control_event,
 }
-
-
-def _load_control(home: LoadFlexCoordinator) -> LoadControlFeed:
-    return cast("LoadControlFeed", home.feeds["load_control"])
 
 
 def _times(**instants: datetime | None) -> JsonObjectType:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 from reprlib import repr as brief
-from typing import Any, Final, cast
+from typing import Any, Final
 
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_TEMPERATURE
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
@@ -131,7 +131,7 @@ async def _set_schedule(call: ServiceCall) -> ServiceResponse:
     else:
         schedule = _whole_schedule(call)
     device, answering = runner.device, ATTR_OFFER_ID in call.data
-    feed = cast("FlexibilityFeed", home_of(call).feeds["flexibility"])
+    feed = home_of(call).feed(FlexibilityFeed)
     with runner.acting() as now:
         rest = feed.async_defer(now, device.id, schedule, answering=answering)
         schedule = rest or device.accept(now, schedule, answering=answering)

@@ -1,6 +1,6 @@
 """`loadflex/subscribe_flexibility`: the matrix and the activations."""
 
-from typing import Any, Final, NamedTuple, cast, override
+from typing import Any, Final, NamedTuple, override
 
 from homeassistant.core import CALLBACK_TYPE
 
@@ -34,11 +34,12 @@ class FlexibilityChannel(Channel[_Content]):
 
     @override
     def _listen(self, home: LoadFlexCoordinator) -> list[CALLBACK_TYPE]:
-        return [_feed(home).async_add_listener(self._send_soon)]
+        return [home.feed(FlexibilityFeed).async_add_listener(self._send_soon)]
 
     @override
     async def _async_work_out(self, home: LoadFlexCoordinator) -> _Content:
-        matrix = await _feed(home).async_matrix_of(home.runners, STARTS, DURATIONS)
+        feed = home.feed(FlexibilityFeed)
+        matrix = await feed.async_matrix_of(home.runners, STARTS, DURATIONS)
         return _Content(home, matrix_response(matrix))
 
     @override
@@ -47,10 +48,8 @@ class FlexibilityChannel(Channel[_Content]):
     ) -> dict[str, Any]:
         if content is None or not rights.may_read(content.home.device_id, *FLEXIBILITY):
             return {"flexibility": None}
-        reports = map(activation_response, _feed(content.home).activations)
+        reports = map(
+            activation_response, content.home.feed(FlexibilityFeed).activations
+        )
         activations = [{key: x[key] for key in _OF_AN_ACTIVATION} for x in reports]
         return {"flexibility": content.matrix | {"activations": activations}}
-
-
-def _feed(home: LoadFlexCoordinator) -> FlexibilityFeed:
-    return cast("FlexibilityFeed", home.feeds["flexibility"])

@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
 from secrets import token_hex
-from typing import Any, Final, cast, override
+from typing import Any, Final, override
 
 from homeassistant.const import CONF_URL, CONF_USERNAME
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from ...const import CONF_COMMUNITY, CONF_DEVICES, CONF_SHARING, LOGGER, SHARE_OFFERS
@@ -19,7 +19,6 @@ from ...engine.flexibility.rewards_contract import Rates
 from ...engine.flexibility.survey import Matrix
 from ...engine.model.errors import RefusedError
 from ...feeds.flexibility import FlexibilityFeed
-from ...feeds.rewards import RewardFeed
 from ..base import Link
 from ..errors import LinkError, Trouble
 from .connection import Connection, async_connect
@@ -39,7 +38,6 @@ class CommunityLink(Link):
     """Tells the home's sums and offers, and follows what the manager asks."""
 
     entities = SENSORS
-    _stop_listening: CALLBACK_TYPE | None = None
 
     @classmethod
     @override
@@ -83,6 +81,7 @@ class CommunityLink(Link):
             sender=self.sender,
             shares_offers=self.settings[CONF_SHARING] == SHARE_OFFERS,
         )
+        self._flexibility = self.host.feed(FlexibilityFeed)
         self._inbox = Inbox()
         self._news = asyncio.Event()
         self._matrix: Matrix | None = None
@@ -92,7 +91,7 @@ class CommunityLink(Link):
     @callback
     @override
     def async_start(self) -> None:
-        self._stop_listening = self._flexibility.async_add_listener(self._changed)
+        self._unsubscribe.append(self._flexibility.async_add_listener(self._changed))
         # The community pays by its settlements, and not at the owner's own rates.
         offered = self.shared if self.settings[CONF_SHARING] == SHARE_OFFERS else ()
         self._rewards.async_set_contract(self.sender, Rates(), offered)
@@ -107,11 +106,10 @@ class CommunityLink(Link):
 
     @override
     async def async_stop(self) -> None:
-        stop_listening, self._stop_listening = self._stop_listening, None
+        started = bool(self._unsubscribe)
         await super().async_stop()
-        if stop_listening is None:
+        if not started:
             return
-        stop_listening()
         kept = self.config_entry.subentries.get(self.sender)
         settings = kept.data if kept else {}
         if all(settings.get(key) == self.settings[key] for key in _MEMBERSHIP):
@@ -133,14 +131,6 @@ class CommunityLink(Link):
             "calls": [each.progress for each in state.duties.values()],
         }
 
-    @property
-    def _flexibility(self) -> FlexibilityFeed:
-        return cast("FlexibilityFeed", self.host.feeds["flexibility"])
-
-    @property
-    def _rewards(self) -> RewardFeed:
-        return cast("RewardFeed", self.host.feeds["rewards"])
-
     async def _async_session(self) -> None:
         async with async_connect(self.hass, self.settings, will=True) as connection:
             await connection.async_subscribe()
@@ -156,7 +146,7 @@ class CommunityLink(Link):
             self._news.set()
 
     async def _async_talk(self, connection: Connection) -> None:
-        # A broker may have lost anything, so each connection begins with nothing told.
+        # The broker may have lost messages, so send everything on each connection.
         told: dict[Kind, object] = {}
         while True:
             self._news.clear()
@@ -175,7 +165,7 @@ class CommunityLink(Link):
                 **messages,
                 Kind.PRESENCE: Presence(online=True),
             }.items():
-                # Told again each day, nothing expires while the home is there.
+                # Resend each day, so that the retained messages do not expire.
                 if told.get(kind) != (message, now.date()):
                     await connection.async_send(kind, message.encode())
                     told[kind] = message, now.date()

@@ -8,11 +8,11 @@ from datetime import datetime
 from functools import partial
 from http import HTTPStatus
 from random import SystemRandom
-from typing import Any, Final, cast, override
+from typing import Any, Final, override
 from uuid import NAMESPACE_URL, uuid5
 
 from homeassistant.const import CONF_URL, CONF_USERNAME
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.event import (
     async_track_state_change_event,
     async_track_utc_time_change,
@@ -26,7 +26,6 @@ from ...engine.formats.flexoffer import Dialect, write_offer
 from ...engine.formats.flexoffer.account import read_bill, read_contract
 from ...engine.model.offer import Offer
 from ...engine.model.slices import HOUR, MINUTE
-from ...feeds.rewards import RewardFeed
 from ..base import Link
 from ..errors import LinkError, Trouble
 from .client import Client
@@ -84,7 +83,6 @@ class FlexOfferManagerLink(Link):
         self._eager_until = self._bill_due = now
         # Shortly before a start on the quarter hour, but not all homes at once.
         self._second = SystemRandom().randrange(40, 55)
-        self._unsubscribe: list[CALLBACK_TYPE] = []
         self.async_show(**self._record.shown)
 
     @callback
@@ -94,7 +92,7 @@ class FlexOfferManagerLink(Link):
         for key, runner in self.shared.items():
             self._measure(key)
             if entity_id := runner.settings.get(CONF_POWER_ENTITY):
-                # The runner has listened for longer, so its device has the reading.
+                # The runner subscribed first, so its device already has the reading.
                 self._unsubscribe.append(
                     async_track_state_change_event(
                         hass, entity_id, partial(self._measure, key)
@@ -116,9 +114,7 @@ class FlexOfferManagerLink(Link):
 
     @override
     async def async_stop(self) -> None:
-        started = bool(getattr(self, "_unsubscribe", None))
-        while started and self._unsubscribe:
-            self._unsubscribe.pop()()
+        started = bool(self._unsubscribe)
         await super().async_stop()
         if started and self.sender in self.config_entry.subentries:
             self._meter.advance(dt_util.utcnow())
@@ -131,10 +127,6 @@ class FlexOfferManagerLink(Link):
             "unsent_measurements": len(self._record.tally.unsent),
         }
 
-    @property
-    def _rewards(self) -> RewardFeed:
-        return cast("RewardFeed", self.host.feeds["rewards"])
-
     async def _async_session(self) -> None:
         while True:
             self._news.clear()
@@ -143,7 +135,7 @@ class FlexOfferManagerLink(Link):
             await self._async_send_measurements()
             await self._async_read_account()
             if self.settings.get("send_heartbeat"):
-                # What it returns is also in the active offers, where none gets lost.
+                # Ignore the reply: its schedules also come with the active offers.
                 await self._client.async_request(
                     "flexoffer", "schedules", body=self._operation_state()
                 )
@@ -204,7 +196,7 @@ class FlexOfferManagerLink(Link):
         if tally.total_kwh != self._stored["tally"]["total_kwh"]:
             # A crash must not take the total back behind what was sent.
             await self._async_save()
-        # A reading that it has already spoils the batch, and the last one says most.
+        # A repeated reading gets the batch refused. Then send only the newest.
         for batch in (rows, rows[-1:])[: len(rows)]:
             body = measurements(batch, self._client.user)
             reply = await self._client.async_request("measurement", "post", body=body)

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, cast, override
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from ...feeds.base import FeedHost
-from ...feeds.rewards import RewardFeed
 from ..base import Link
 from .channel import open_channel
 from .sensors import SENSORS
@@ -26,7 +25,6 @@ class S2Link(Link):
     ) -> None:
         super().__init__(host, subentry, via_device_id)
         self._sessions: dict[str, Session] = {}
-        self._rewards = cast("RewardFeed", host.feeds["rewards"])
         self._rewards.ledger.audiences |= dict.fromkeys(self.shared, self.sender)
 
     @classmethod
