@@ -41,7 +41,7 @@ class Clock:
         """Look at the clock even while nothing happens."""
 
         def check_after(now: datetime) -> None:
-            # Also just when each slice's timer fires, which a step back would lose.
+            # Align with the slices, whose own timer is late after a step back.
             alarm.set(now + CHECKED_EVERY - (now - EPOCH) % CHECKED_EVERY)
 
         alarm = Alarm(self._hass, self, check_after)
@@ -64,12 +64,19 @@ class Alarm:
 
     @callback
     def set(self, due: datetime | None) -> None:
-        """Go off by an instant. Earlier is harmless, and spares many a new timer."""
+        """Go off at an instant, unless it is already set for an earlier one."""
         if due is None or (self._cancel and self._due <= due):
             return
         self.cancel()
         self._due = due
         self._cancel = async_call_later(self._hass, due - dt_util.utcnow(), self._job)
+
+    @callback
+    def move(self, due: datetime | None) -> None:
+        """Go off at this instant and no earlier, or with None not at all."""
+        if due != self._due:
+            self.cancel()
+        self.set(due)
 
     @callback
     def cancel(self) -> None:

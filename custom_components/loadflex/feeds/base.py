@@ -1,19 +1,22 @@
 """One input of the home, which can fail without stopping anything else."""
 
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Mapping
 from datetime import datetime
+from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
-from ..clock import Clock
+from ..clock import Alarm, Clock
 from ..const import DOMAIN, LOGGER
 from ..engine.home import Home
 from ..engine.model.slices import MINUTE
 from ..issues import async_clear_issue, async_raise_issue
 from ..runners import DeviceRunner
+from ..storage.store import RecordStore
 
 GRACE = 15 * MINUTE
 """Sources come and go, above all while Home Assistant starts."""
@@ -44,7 +47,7 @@ class FeedHost(Protocol):
 class Feed:
     """Keeps a part of the engine's `Home` up to date."""
 
-    store_name: ClassVar[str | None] = None
+    store_name: ClassVar[str] = ""
     """The name of its own file, if it has one."""
 
     def __init__(self, host: FeedHost) -> None:
@@ -53,10 +56,17 @@ class Feed:
         self.settings: Mapping[str, Any] = host.config_entry.data
         self.shown: Mapping[str, float | None] = {}
         """Its values for the home's sensors, by their keys."""
+        self._live = False
+        self._alarm = Alarm(self.hass, host.clock, self._wake)
+        self._listeners: list[Callable[[], None]] = []
         self._unsubscribe: list[CALLBACK_TYPE] = []
         self._failing: dict[str, tuple[datetime, str | None]] = {}
         self._busy: set[Callable[..., object]] = set()
         self._wanted: set[Callable[..., object]] = set()
+
+    @cached_property
+    def _store(self) -> RecordStore:
+        return RecordStore(self.hass, self.store_name)
 
     async def async_load(self) -> None:
         """Restore what was stored, and read the states. Devices start after this."""
@@ -64,6 +74,7 @@ class Feed:
     @callback
     def async_start(self) -> None:
         """Begin to follow the sources."""
+        self._live = True
 
     async def async_refresh(self, now: datetime) -> None:
         """Do what may be slow. It runs in the background, at set-up and each slice."""
@@ -76,7 +87,7 @@ class Feed:
     def async_device_changed(self, key: str) -> None:
         """Note that a device's status, offer, schedule or limits have changed.
 
-        The device is in the middle of that change, so any input to it must wait.
+        The device is in the middle of that change, so send it no input from here.
         """
 
     @callback
@@ -85,6 +96,8 @@ class Feed:
 
     async def async_stop(self) -> None:
         """Stop following the sources."""
+        self._live = False
+        self._alarm.cancel()
         self._wanted.clear()
         while self._unsubscribe:
             self._unsubscribe.pop()()
@@ -92,6 +105,12 @@ class Feed:
     def diagnostics(self) -> dict[str, Any]:
         """Return what helps to find a fault, and identifies no household."""
         return {}
+
+    @callback
+    def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
+        """Call a function when the feed's results change, and return how to stop."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
 
     @callback
     def async_spawn(
@@ -121,6 +140,18 @@ class Feed:
         self.host.config_entry.async_create_background_task(
             self.hass, run(), f"{DOMAIN} {type(self).__name__}", eager_start=at_once
         )
+
+    def _wake(self, now: datetime) -> None:
+        """Act when the feed's alarm goes off."""
+
+    def _tell(self) -> None:
+        for listener in list(self._listeners):
+            listener()
+
+    def _follow(
+        self, entity_ids: str | Iterable[str], changed: Callable[[Event[Any]], None]
+    ) -> None:
+        self._on_stop(async_track_state_change_event(self.hass, entity_ids, changed))
 
     def _show(self, values: Mapping[str, float | None]) -> None:
         if values != self.shown:

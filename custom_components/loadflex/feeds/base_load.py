@@ -22,7 +22,6 @@ from ..engine.model.series import Series
 from ..engine.model.slices import DAY, HOUR, SLICE, SLICE_HOURS, slice_start
 from ..sources.energy import async_energy_dashboard
 from ..sources.statistics import async_statistics
-from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 from .home_balance import home_balance
 
@@ -50,7 +49,6 @@ class BaseLoadFeed(Feed):
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
         self._zone = dt_util.get_default_time_zone()
-        self._store = RecordStore(self.hass, self.store_name)
         self._meters = {
             key: Meter(self._zone)
             for key, each in host.runners.items()
@@ -72,6 +70,7 @@ class BaseLoadFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
+        super().async_start()
         for key in self._meters:
             runner = self.host.runners[key]
             self._on_stop(runner.async_add_listener(partial(self._estimate, key)))

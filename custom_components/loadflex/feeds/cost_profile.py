@@ -1,18 +1,16 @@
-"""Runs the energy management unit: takes profiles, stores it, and tells of plans."""
+"""Runs the energy management unit: takes cost profiles, and stores its state."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, override
 
-from homeassistant.core import CALLBACK_TYPE, HassJob, callback
-from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from ..engine.model.errors import RefusedError
 from ..engine.model.status import Mode
 from ..engine.smartcode.profiles import CostProfile, LoadPlan
 from ..engine.smartcode.unit import UnitState
-from ..storage.store import RecordStore
 from ..text import refusal
 from .base import Feed, FeedHost
 
@@ -24,12 +22,8 @@ class CostProfileFeed(Feed):
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
-        self._store = RecordStore(self.hass, self.store_name)
         self._unit = host.home.members.unit
-        self._listeners: list[Callable[[], None]] = []
-        self._told: dict[str, LoadPlan] = {}
-        self._saved = self._essence()
-        self._timer: CALLBACK_TYPE | None = None
+        self._saved = self._worth_saving()
 
     @property
     def plans(self) -> Mapping[str, LoadPlan]:
@@ -41,12 +35,6 @@ class CostProfileFeed(Feed):
     def total(self) -> LoadPlan | None:
         """The sum of those plans."""
         return self._unit.total(dt_util.utcnow())
-
-    @callback
-    def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
-        """Call a function whenever a plan has changed, and return how to stop."""
-        self._listeners.append(listener)
-        return lambda: self._listeners.remove(listener)
 
     async def async_set_profile(
         self,
@@ -82,41 +70,33 @@ class CostProfileFeed(Feed):
             self._unit.state = state
             for key in {*state.plans, *state.own} - set(self.host.runners):
                 self._unit.leave(key)
-            self._saved = self._essence()
+            self._saved = self._worth_saving()
 
     @callback
     @override
     def async_planned(self) -> None:
         state, now = self._unit.state, dt_util.utcnow()
-        if self._essence() != self._saved:
+        if self._worth_saving() != self._saved:
             self.async_spawn(self._async_save)
-        # A profile need not end with a slice.
-        self._stop_timer()
+        # Plan again when a profile or commitment ends, which may be mid-slice.
         profiles = state.profile, *state.own.values(), *self._unit.linked.values()
         ends = [each.end for each in profiles if each]
         ends += [
             state.plans[x].committed_until for x in state.grounds if x in state.plans
         ]
-        if due := min((each for each in ends if each > now), default=None):
-            job = HassJob(self._wake, cancel_on_shutdown=True)
-            self._timer = async_track_point_in_utc_time(self.hass, job, due)
-        if state.plans != self._told:
-            self._told = dict(state.plans)
-            for listener in list(self._listeners):
-                listener()
+        self._alarm.move(min((each for each in ends if each > now), default=None))
 
     @override
     async def async_stop(self) -> None:
         await super().async_stop()
-        self._stop_timer()
         await self._async_save(dt_util.utcnow())
 
     @override
     def diagnostics(self) -> dict[str, Any]:
         return self._unit.state.to_dict()
 
-    def _essence(self) -> tuple[object, ...]:
-        """Return what is worth a write. Estimates are made anew after a restart."""
+    def _worth_saving(self) -> tuple[object, ...]:
+        """Return the state without its estimates, which a restart makes anew."""
         state, devices = self._unit.state, self.host.home.devices
         commitments = {
             key: (plan.committed_until, state.grounds.get(key))
@@ -126,16 +106,10 @@ class CostProfileFeed(Feed):
         return state.profile, state.target, state.committing, {**state.own}, commitments
 
     async def _async_save(self, _now: datetime) -> None:
-        if (essence := self._essence()) != self._saved:
-            self._saved = essence
+        if (state := self._worth_saving()) != self._saved:
+            self._saved = state
             await self._store.async_save(self._unit.state.to_dict())
 
-    def _stop_timer(self) -> None:
-        if self._timer:
-            self._timer()
-            self._timer = None
-
-    @callback
-    def _wake(self, _due: datetime) -> None:
-        self._timer = None
+    @override
+    def _wake(self, now: datetime) -> None:
         self.host.async_request_plan()

@@ -1,14 +1,13 @@
 """Keeps the flexibility matrix, and carries out activations."""
 
 import asyncio
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from datetime import datetime
 from math import inf
 from typing import Final, override
 
-from homeassistant.core import CALLBACK_TYPE, HassJob, callback
-from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from ..engine.devices.resource import NOTHING_KW, Direction, Event
@@ -23,7 +22,6 @@ from ..engine.flexibility.survey import Matrix, Survey
 from ..engine.model.errors import RefusedError
 from ..engine.model.schedule import Schedule
 from ..engine.model.slices import SLICE, next_boundary
-from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 from .rewards import RewardFeed
 
@@ -32,30 +30,20 @@ DURATIONS: Final = 5
 
 
 class FlexibilityFeed(Feed):
-    """Its methods raise `RefusedError`. Listeners hear of each change in a result."""
+    """Raises `RefusedError`. Tells listeners when flexibility or activations change."""
 
     store_name = "flexibility"
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
-        self._store = RecordStore(self.hass, "flexibility")
         self._engine = Activations(host.home, ActivationsState())
         self._stored = self._engine.state.to_dict()
-        self._listeners: list[Callable[[], None]] = []
         self._choosing = asyncio.Lock()
-        self._timer: CALLBACK_TYPE | None = None
-        self._live = False
 
     @property
     def activations(self) -> list[Activation]:
         """The coming, the present and the last few, the oldest first."""
         return self._engine.state.activations
-
-    @callback
-    def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
-        """Call back when an activation changes, and return how to stop."""
-        self._listeners.append(listener)
-        return lambda: self._listeners.remove(listener)
 
     async def async_matrix(self, starts: int, durations: int) -> Matrix:
         """Return a fresh matrix of any size."""
@@ -130,15 +118,9 @@ class FlexibilityFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
-        self._live = True
+        super().async_start()
         self._engine.resume(dt_util.utcnow())
         self.async_spawn(self._async_advance)
-
-    @override
-    async def async_stop(self) -> None:
-        self._live = False
-        self._wake_at(None)
-        await super().async_stop()
 
     @callback
     @override
@@ -176,7 +158,7 @@ class FlexibilityFeed(Feed):
 
         def work_out() -> Matrix:
             matrix = survey.matrix(starts, durations, without)
-            survey.discard()  # a large home's takes long to free
+            survey.discard()  # freeing a large survey would block the event loop
             return matrix
 
         return await self.hass.async_add_executor_job(work_out)
@@ -217,7 +199,7 @@ class FlexibilityFeed(Feed):
         """Bring the devices' runners, the timer and the file in line."""
         engine = self._engine
         if self._live:
-            self._wake_at(engine.wake_at)
+            self._alarm.move(engine.wake_at)
         while engine.ended:
             ended = engine.ended.pop()
             sender = (ended.order or ended.event).sender
@@ -233,19 +215,6 @@ class FlexibilityFeed(Feed):
         self._tell()
         await self._store.async_save(data)
 
-    def _tell(self) -> None:
-        for listener in list(self._listeners):
-            listener()
-
-    def _wake_at(self, due: datetime | None) -> None:
-        if self._timer:
-            self._timer()
-        job = HassJob(self._wake, cancel_on_shutdown=True)
-        self._timer = (
-            async_track_point_in_utc_time(self.hass, job, due) if due else None
-        )
-
-    @callback
-    def _wake(self, _due: datetime) -> None:
-        self._timer = None
+    @override
+    def _wake(self, now: datetime) -> None:
         self.async_spawn(self._async_advance)

@@ -3,8 +3,7 @@
 from datetime import datetime
 from typing import Any, override
 
-from homeassistant.core import CALLBACK_TYPE, HassJob, callback
-from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
@@ -28,8 +27,6 @@ class GuardFeed(Feed):
             device_kw=self._device_kw,
             signs=meter.signs.check,
         )
-        self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
-        self._live = False
 
     @override
     async def async_load(self) -> None:
@@ -41,25 +38,19 @@ class GuardFeed(Feed):
         listeners = self._meter.listeners
         listeners.append(self._read)
         self._on_stop(lambda: listeners.remove(self._read))
-        self._live = True
+        super().async_start()
         self.async_home_changed()
 
     @override
     async def async_refresh(self, now: datetime) -> None:
         # A meter that comes back with the value that it froze at changes no state.
-        self._step_unread(now)
+        self._wake(now)
 
     @callback
     @override
     def async_home_changed(self) -> None:
         self.guard.reconsider()
-        self._step_unread(dt_util.utcnow())
-
-    @override
-    async def async_stop(self) -> None:
-        self._live = False
-        self._wake_at(None)
-        await super().async_stop()
+        self._wake(dt_util.utcnow())
 
     @override
     def diagnostics(self) -> dict[str, Any]:
@@ -73,12 +64,9 @@ class GuardFeed(Feed):
     def _read(self, now: datetime, _grid_kw: float | None) -> None:
         self._step(now, now, now)
 
-    @callback
-    def _wake(self, due: datetime) -> None:
-        self._timer = None
-        self._step_unread(max(dt_util.utcnow(), due))
-
-    def _step_unread(self, now: datetime) -> None:
+    @override
+    def _wake(self, now: datetime) -> None:
+        """Run the guard without a new reading."""
         self._meter.signs.look(now)
         self._step(now, self._meter.reported_at(), self._meter.alive_at())
 
@@ -88,19 +76,9 @@ class GuardFeed(Feed):
         if not self._live:
             return
         changed = self.guard.step(now, reported_at, alive_at)
-        self._wake_at(self.guard.wake_at)
+        self._alarm.move(self.guard.wake_at)
         for key in changed:
             self.host.runners[key].async_sync()
-
-    def _wake_at(self, due: datetime | None) -> None:
-        if self._timer:
-            if self._timer[0] == due:
-                return
-            self._timer[1]()
-        self._timer = None
-        if due:
-            job = HassJob(self._wake, cancel_on_shutdown=True)
-            self._timer = due, async_track_point_in_utc_time(self.hass, job, due)
 
     def _device_kw(self, key: str) -> float | None:
         runner = self.host.runners[key]

@@ -1,14 +1,12 @@
 """Carries out Load Control Events."""
 
 import asyncio
-from collections.abc import Callable
 from datetime import datetime
 from random import random
 from typing import Any, override
 
 from homeassistant.const import Platform
-from homeassistant.core import CALLBACK_TYPE, HassJob, callback, split_entity_id
-from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.core import callback, split_entity_id
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_CONTROL_ENTITY
@@ -26,7 +24,6 @@ from ..engine.load_control.events import (
 from ..engine.load_control.steering import TimedEvent, joins, steer, was_taken_back
 from ..engine.model.slices import MINUTE
 from ..settings import ENROLMENT_GROUP
-from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 
 
@@ -37,27 +34,10 @@ class LoadControlFeed(Feed):
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
-        self._store = RecordStore(self.hass, self.store_name)
         self._book = EventBook()
         self._saved = self._book.to_dict()
         self._held_until: dict[str, datetime] = {}
         self._changed: set[str] = set()
-        self._listeners: list[Callable[[], None]] = []
-        self._told: dict[int, Report] = {}
-        self._timer: tuple[datetime, CALLBACK_TYPE] | None = None
-        self._live = False
-
-    @property
-    def reports(self) -> dict[int, Report]:
-        """How each event stands that has not run out, by its id."""
-        now = dt_util.utcnow()
-        return {each.event.event_id: each.report(now) for each in self._book.bookings}
-
-    @callback
-    def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
-        """Call a function whenever `reports` has changed, and return how to stop."""
-        self._listeners.append(listener)
-        return lambda: self._listeners.remove(listener)
 
     def is_for_home(self, group: int) -> bool:
         """Return whether a message to an enrolment group is meant for this home."""
@@ -95,7 +75,7 @@ class LoadControlFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
-        self._live = True
+        super().async_start()
         self.async_spawn(self._async_steer_all)
 
     @callback
@@ -104,18 +84,11 @@ class LoadControlFeed(Feed):
         if not self._book.bookings:
             return
         if not self._changed:
-            # This comes before the planner, which might let a fresh start go ahead.
+            # Steer before the planner runs, which might let a new run start.
             self.host.config_entry.async_create_task(
                 self.hass, self._async_steer_changed(), eager_start=False
             )
         self._changed.add(key)
-
-    @override
-    async def async_stop(self) -> None:
-        self._live = False
-        await super().async_stop()
-        if self._timer:
-            self._timer[1]()
 
     @override
     def diagnostics(self) -> dict[str, Any]:
@@ -142,10 +115,6 @@ class LoadControlFeed(Feed):
             self._steer(key)
             if count % 5 == 0:
                 await asyncio.sleep(0)
-        if (reports := self.reports) != self._told:
-            self._told = reports
-            for listener in list(self._listeners):
-                listener()
         if (data := self._book.to_dict()) != self._saved:
             self._saved = data
             await self._store.async_save(data)
@@ -159,7 +128,7 @@ class LoadControlFeed(Feed):
             if booking is None and device.moves_whole:
                 booking = self._book.next_shed(now, classes)
             if booking and is_offered(device) and key not in booking.opted_out:
-                # Limits change without notice, as a distance passes or a day begins.
+                # Check each minute: a rest can end, or a daily limit reset, unseen.
                 self._wake_at(max(now + MINUTE, booking.start))
                 if was_taken_back(device, now, held_until):
                     booking.opted_out.append(key)
@@ -171,14 +140,9 @@ class LoadControlFeed(Feed):
                 self._held_until[key] = own.end if own.start <= now else own.start
 
     def _wake_at(self, due: datetime | None) -> None:
-        if due is None or not self._live or (self._timer and self._timer[0] <= due):
-            return
-        if self._timer:
-            self._timer[1]()
-        job = HassJob(self._wake, cancel_on_shutdown=True)
-        self._timer = due, async_track_point_in_utc_time(self.hass, job, due)
+        if self._live:
+            self._alarm.set(due)
 
-    @callback
-    def _wake(self, _due: datetime) -> None:
-        self._timer = None
+    @override
+    def _wake(self, now: datetime) -> None:
         self.async_spawn(self._async_steer_all)

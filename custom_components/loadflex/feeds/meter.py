@@ -23,7 +23,6 @@ from ..sources.readings import power_kw
 from ..sources.sensors import HOME_POWER, Sensors, last_sign_of_life
 from ..sources.statistics import async_statistics
 from ..sources.wavering import Wavering
-from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 from .home_balance import grid_flow
 from .signs import SignWatch
@@ -64,7 +63,6 @@ class MeterFeed(Feed):
             each for each in host.runners.values() if each.device.role is Role.STORAGE
         ]
         self._wavering = Wavering()
-        self._store = RecordStore(self.hass, self.store_name)
         self._saved_peak_kw: float | None = None
         self._recalled_all: datetime | None = None
 
@@ -88,6 +86,7 @@ class MeterFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
+        super().async_start()
         now = dt_util.utcnow()
         self._believed.async_look(now)
         self._on_stop(self._believed.async_follow())

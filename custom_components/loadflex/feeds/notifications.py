@@ -1,4 +1,4 @@
-"""Keeps the phones' notifications true, and takes their Start now."""
+"""Keeps the phones' notifications up to date, and handles their Start now."""
 
 import asyncio
 from datetime import datetime, timedelta
@@ -8,11 +8,11 @@ from typing import Any, Final, override
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.components.button.const import SERVICE_PRESS
 from homeassistant.const import ATTR_ENTITY_ID, Platform
-from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import device_registry as dr, entity_registry as er
-from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.start import async_at_started
+from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..notifications.notices import Notice, Topic, notice_of
@@ -20,7 +20,6 @@ from ..notifications.phones import EVENT_ACTION, Phone, async_phones
 from ..notifications.record import STORE_NAME, NotificationRecord, Told
 from ..notifications.wording import NOT_ALLOWED, worded
 from ..settings import PHONES
-from ..storage.store import RecordStore
 from ..text import translated
 from .base import Feed, FeedHost
 
@@ -35,11 +34,8 @@ class NotificationFeed(Feed):
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
-        self._store = RecordStore(self.hass, STORE_NAME)
         self._record = NotificationRecord()
         self._chosen: list[str] = self.settings.get(PHONES, [])
-        self._cancel_timer: CALLBACK_TYPE | None = None
-        self._live = False
 
     @override
     async def async_load(self) -> None:
@@ -49,7 +45,7 @@ class NotificationFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
-        self._live = True
+        super().async_start()
         self._on_stop(self.hass.bus.async_listen(EVENT_ACTION, self._async_tapped))
         # The phones may be set up after LoadFlex.
         self._on_stop(async_at_started(self.hass, self._tell_soon))
@@ -64,27 +60,16 @@ class NotificationFeed(Feed):
         self._tell_soon()
 
     @override
-    async def async_stop(self) -> None:
-        self._live = False
-        if self._cancel_timer:
-            self._cancel_timer()
-            self._cancel_timer = None
-        await super().async_stop()
-
-    @override
     def diagnostics(self) -> dict[str, Any]:
         return self._record.to_dict()
 
     @callback
     def _tell_soon(self, _hass: HomeAssistant | None = None) -> None:
-        needed = self._chosen or self._record.phones
-        if needed and self._live and self._cancel_timer is None:
-            job = HassJob(self._settled, cancel_on_shutdown=True)
-            self._cancel_timer = async_call_later(self.hass, SETTLE, job)
+        if self._live and (self._chosen or self._record.phones):
+            self._alarm.set(dt_util.utcnow() + SETTLE)
 
-    @callback
-    def _settled(self, _now: datetime) -> None:
-        self._cancel_timer = None
+    @override
+    def _wake(self, now: datetime) -> None:
         self.async_spawn(self._async_tell_all)
 
     async def _async_tell_all(self, now: datetime) -> None:
@@ -113,7 +98,7 @@ class NotificationFeed(Feed):
         key: str,
         phone_id: str,
     ) -> None:
-        """Bring one phone up to date on one device. What fails is still to do."""
+        """Bring one phone up to date on one device. A failure is tried again."""
         runner = self.host.runners.get(key) if phone_id in self._chosen else None
         notice = notice_of(runner.device, now) if runner else None
         last = told.get(key)
@@ -167,7 +152,7 @@ class NotificationFeed(Feed):
                     await self._async_refuse(event.context.user_id, key, notice)
 
     async def _async_refuse(self, user_id: str | None, key: str, held: Notice) -> None:
-        """Say so, since a notification that just goes looks like a start."""
+        """Tell the user, or the vanished notification would look like a start."""
         for phone_id, phone in async_phones(self.hass).items():
             if phone_id in self._chosen and phone.user_id == user_id:
                 name = phone.literal(self._name(key))

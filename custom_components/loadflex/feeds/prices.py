@@ -5,7 +5,6 @@ from typing import Any, Final, override
 
 from homeassistant.core import Event, callback
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
@@ -70,11 +69,9 @@ class PriceFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
+        super().async_start()
         for entity_id in self._uses:
-            entities = price_entities(self.hass, entity_id)
-            self._on_stop(
-                async_track_state_change_event(self.hass, entities, self._changed)
-            )
+            self._follow(price_entities(self.hass, entity_id), self._changed)
             # Its sensor has a state a moment before its action works.
             if source := asked_source(self.hass, entity_id):
                 self._on_stop(source.entry.async_on_state_change(self._changed))
@@ -177,7 +174,7 @@ class PriceFeed(Feed):
 
     def _report(self, source: str, error: UnreadablePrices) -> None:
         if ir.async_get(self.hass).async_get_issue(DOMAIN, f"entity_missing.{source}"):
-            return  # which says it already
+            return  # that issue already tells the user
         details = {
             key: markdown_text(value) if key in {"cause", "unit"} else value
             for key, value in error.placeholders.items()

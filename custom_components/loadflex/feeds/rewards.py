@@ -1,13 +1,12 @@
 """Counts offered and activated flexibility, and what it earns."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import fields
 from datetime import datetime
 from functools import partial
 from typing import Any, override
 
-from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, callback
-from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.core import Event, EventStateChangedData, callback
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_POWER_ENTITY
@@ -15,21 +14,15 @@ from ..engine.devices.base import Device
 from ..engine.flexibility.rewards import Ledger, LedgerState
 from ..engine.flexibility.rewards_contract import Contract, Rates
 from ..engine.model.status import Reason
-from ..storage.store import RecordStore
-from .base import Feed, FeedHost
+from .base import Feed
 
 
 class RewardFeed(Feed):
-    """Keeps the ledger. A total is on disk before it is shown, so none falls back."""
+    """Keeps the ledger. Totals are saved before they show, so a crash lowers none."""
 
     store_name = "rewards"
     ledger: Ledger
-
-    def __init__(self, host: FeedHost) -> None:
-        super().__init__(host)
-        self._store = RecordStore(self.hass, "rewards")
-        self._stored: dict[str, Any] | None = None
-        self._listeners: list[Callable[[], None]] = []
+    _stored: dict[str, Any] | None = None
 
     @override
     async def async_load(self) -> None:
@@ -46,13 +39,11 @@ class RewardFeed(Feed):
     @callback
     @override
     def async_start(self) -> None:
+        super().async_start()
         for runner in self.host.runners.values():
             if entity_id := runner.settings.get(CONF_POWER_ENTITY):
-                # The runner has listened for longer, so its device has the reading.
-                read = partial(self._power_changed, runner.device)
-                self._on_stop(
-                    async_track_state_change_event(self.hass, entity_id, read)
-                )
+                # The runner subscribed first, so its device already has the reading.
+                self._follow(entity_id, partial(self._power_changed, runner.device))
 
     @override
     async def async_refresh(self, now: datetime) -> None:
@@ -112,12 +103,6 @@ class RewardFeed(Feed):
         self.async_spawn(self._async_store)
 
     @callback
-    def async_add_listener(self, listener: Callable[[], None]) -> CALLBACK_TYPE:
-        """Call a listener when the ledger has changed, until the result is called."""
-        self._listeners.append(listener)
-        return partial(self._listeners.remove, listener)
-
-    @callback
     def _power_changed(
         self, device: Device[Any], _event: Event[EventStateChangedData]
     ) -> None:
@@ -132,8 +117,7 @@ class RewardFeed(Feed):
         if self._stored is not None:
             self._stored = record
             self._show(totals)
-            for listener in list(self._listeners):
-                listener()
+            self._tell()
 
     def _totals(self) -> dict[str, float]:
         total = self.ledger.state.total

@@ -16,7 +16,6 @@ from homeassistant.config_entries import (
 from homeassistant.core import Event, EventStateChangedData, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 from mashumaro import DataClassDictMixin
 
@@ -49,10 +48,8 @@ from ..sources.generation import (
 )
 from ..sources.readings import power_kw
 from ..sources.solar import async_hourly_power, async_read_entry
-from ..storage.store import RecordStore
 from .base import Feed, FeedHost
 
-_STORE: Final = "solar"
 _SAVE_EVERY: Final = 6 * HOUR
 # A forecast may end at sunset, and be renewed in the night.
 _RUN_OUT: Final = DAY / 2
@@ -77,7 +74,7 @@ class SolarRecord(DataClassDictMixin):
 class SolarFeed(Feed):
     """Fills in `home.solar`."""
 
-    store_name = _STORE
+    store_name = "solar"
 
     def __init__(self, host: FeedHost) -> None:
         super().__init__(host)
@@ -92,7 +89,6 @@ class SolarFeed(Feed):
         self._record = SolarRecord(
             sources=sorted([*self._entries, *self._entities, *self._sensors])
         )
-        self._store = RecordStore(self.hass, _STORE)
         self._saved_at = dt_util.utcnow()
         self._learner = SolarLearner(self._record.memory)
         self._meter = ProductionMeter(self._saved_at)
@@ -109,15 +105,14 @@ class SolarFeed(Feed):
     @callback
     def async_start(self) -> None:
         """Follow the sensors, and notice when a forecast arrives."""
-        hass = self.hass
-        for unsubscribe in (
-            async_track_state_change_event(hass, self._sensors, self._power_changed),
-            async_track_state_change_event(hass, self._entities, self._entity_changed),
+        super().async_start()
+        self._follow(self._sensors, self._power_changed)
+        self._follow(self._entities, self._entity_changed)
+        self._on_stop(
             async_dispatcher_connect(
-                hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._entry_changed
-            ),
-        ):
-            self._on_stop(unsubscribe)
+                self.hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._entry_changed
+            )
+        )
 
     async def async_refresh(self, now: datetime) -> None:
         """Learn from the slice that ended, and make the forecast anew."""

@@ -5,7 +5,6 @@ from typing import Any, Final
 
 from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import Event, EventStateChangedData, State, callback
-from homeassistant.helpers.event import async_track_state_change_event
 
 from ..engine.model.forecasts import (
     by_slice,
@@ -49,10 +48,9 @@ class WeatherFeed(Feed):
     @callback
     def async_start(self) -> None:
         """Notice when the entity appears or comes back."""
+        super().async_start()
         if self._entity:
-            self._on_stop(
-                async_track_state_change_event(self.hass, self._entity, self._changed)
-            )
+            self._follow(self._entity, self._changed)
 
     async def async_refresh(self, now: datetime) -> None:
         """Take a reading, and ask for the forecast if that is due."""
