@@ -41,6 +41,12 @@ type LoadFlexConfigEntry = ConfigEntry[LoadFlexCoordinator]
 _ACTING: Final = ConfigEntryState.SETUP_IN_PROGRESS, ConfigEntryState.LOADED
 
 
+def loaded_home(hass: HomeAssistant) -> LoadFlexCoordinator | None:
+    """Return the home, if it is loaded."""
+    entries = hass.config_entries.async_loaded_entries(DOMAIN)
+    return entries[0].runtime_data if entries else None
+
+
 class HomeView(NamedTuple):
     """What the home's entities show."""
 

@@ -12,7 +12,7 @@ from .coordinator import LoadFlexConfigEntry
 from .engine.formats.case import case_from_problem
 from .feeds import FEEDS
 from .feeds.flexibility import FlexibilityFeed
-from .responses import activation_response, plan_response
+from .responses import activation_response, async_plan_response
 from .rights import Rights
 from .source_entities import named_entities
 
@@ -26,6 +26,7 @@ async def async_get_config_entry_diagnostics(
     """Return the settings, the state of every device, and the plan."""
     coordinator = entry.runtime_data
     await coordinator.planning.async_wait()
+    plan = await async_plan_response(coordinator, Rights(None, {}))
     answers = coordinator.home.answers
     flexibility = coordinator.feed(FlexibilityFeed)
     settings = [entry.data, *(each.settings for each in coordinator.runners.values())]
@@ -64,7 +65,7 @@ async def async_get_config_entry_diagnostics(
             for key, link in coordinator.links.items()
         ],
         "activations": [activation_response(each) for each in flexibility.activations],
-        "plan": plan_response(coordinator, Rights(None, {})),
+        "plan": plan,
         "case": answers and case_from_problem(answers.problem),
     }
     redacted: dict[str, Any] = json.loads(

@@ -1,4 +1,4 @@
-"""The dialogs that mend repair issues."""
+"""The dialogs that fix repair issues."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 import probatio
 
-from .const import DOMAIN
+from .coordinator import loaded_home
 from .engine.devices.appliance.job_state import Resumption
 from .feeds.meter import MeterFeed
 from .meter_signs import async_turn_round
@@ -54,7 +54,7 @@ class ForgetsProgrammeFlow(RepairsFlow):
 
 
 class WrongSignFlow(RepairsFlow):
-    """Lets the owner turn round a power sensor that counts the wrong way."""
+    """Lets the owner invert a power sensor that counts the wrong way."""
 
     async def async_step_init(self, _input: object = None) -> RepairsFlowResult:
         """Offer the choices."""
@@ -85,11 +85,8 @@ class WrongSignFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
     def _meter(self) -> MeterFeed | None:
-        for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
-            meter: MeterFeed = entry.runtime_data.feed(MeterFeed)
-            if meter.signs.wrong:
-                return meter
-        return None
+        meter = home.feed(MeterFeed) if (home := loaded_home(self.hass)) else None
+        return meter if meter and meter.signs.wrong else None
 
 
 class SetAsideFlow(RepairsFlow):
@@ -118,10 +115,7 @@ class SetAsideFlow(RepairsFlow):
 
 
 def _runners(hass: HomeAssistant) -> dict[str, DeviceRunner[Any]]:
-    for entry in hass.config_entries.async_loaded_entries(DOMAIN):
-        runners: dict[str, DeviceRunner[Any]] = entry.runtime_data.runners
-        return runners
-    return {}
+    return home.runners if (home := loaded_home(hass)) else {}
 
 
 async def async_create_fix_flow(

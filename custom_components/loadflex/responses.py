@@ -11,7 +11,7 @@ from .engine.devices.resource import Direction
 from .engine.devices.snapshot import snapshot
 from .engine.flexibility.activation import Activation
 from .engine.flexibility.survey import Matrix
-from .engine.formats.native import local_time, native_offer, native_schedule
+from .engine.formats.native import native_offer, native_schedule
 from .engine.home import PLAN_SLICES
 from .engine.home_forecast import Forecast
 from .engine.model.agenda import Appointment
@@ -19,7 +19,7 @@ from .engine.model.schedule import Schedule
 from .engine.model.slices import MINUTE, SLICE
 from .rights import DEVICE, Rights
 from .runners import DeviceRunner
-from .text import shown_temperature
+from .text import local_iso, shown_temperature
 
 
 def offer_response(runner: DeviceRunner[Any]) -> dict[str, Any] | None:
@@ -49,9 +49,9 @@ def _as_shown(runner: DeviceRunner[Any], schedule: Schedule) -> Schedule:
 
 def matrix_response(matrix: Matrix) -> dict[str, Any]:
     """Return the flexibility matrix."""
-    zone, count = dt_util.get_default_time_zone(), len(matrix.plain[Direction.UP][0])
+    count = len(matrix.plain[Direction.UP][0])
     return {
-        "starts": [local_time(each, zone) for each in matrix.starts],
+        "starts": [local_iso(each) for each in matrix.starts],
         "durations": [(index + 1) * SLICE // MINUTE for index in range(count)],
         **{str(each): matrix.plain[each] for each in Direction},
         **{f"firm_{each}": matrix.firm[each] for each in Direction},
@@ -60,15 +60,15 @@ def matrix_response(matrix: Matrix) -> dict[str, Any]:
 
 def activation_response(activation: Activation) -> dict[str, Any]:
     """Return an activation, with what it has delivered."""
-    event, zone = activation.event, dt_util.get_default_time_zone()
+    event = activation.event
     state = "running" if event.start <= dt_util.utcnow() else "scheduled"
     if activation.over:
         state = "done" if event.start < event.end else "cancelled"
     measured_kw, least_kw = activation.measured_kw, activation.least_kw
     return {
         "direction": str(event.direction),
-        "start": local_time(event.start, zone),
-        "end": local_time(event.end, zone),
+        "start": local_iso(event.start),
+        "end": local_iso(event.end),
         "state": state,
         "power_kw": activation.promised_kw,
         "measured_kw": measured_kw and round(measured_kw, 2),
@@ -80,9 +80,8 @@ def activation_response(activation: Activation) -> dict[str, Any]:
 def slice_row(forecast: Forecast, index: int) -> dict[str, Any]:
     """Return a slice's prices and powers."""
     outlook, priced = forecast.outlook, forecast.priced
-    zone = dt_util.get_default_time_zone()
     return {
-        "start": local_time(forecast.slices[index].start, zone),
+        "start": local_iso(forecast.slices[index].start),
         "price": round(outlook.buy[index], 6) if priced else None,
         "export_price": round(outlook.sell[index], 6) if priced else None,
         "price_estimated": priced and bool(outlook.estimated[index]),
@@ -95,10 +94,9 @@ def slice_row(forecast: Forecast, index: int) -> dict[str, Any]:
 
 def decision_row(appointment: Appointment) -> dict[str, Any]:
     """Return what a device is to do for a time, and why."""
-    zone = dt_util.get_default_time_zone()
     return {
-        "start": local_time(appointment.start, zone),
-        "end": local_time(appointment.end, zone),
+        "start": local_iso(appointment.start),
+        "end": local_iso(appointment.end),
         "action": str(appointment.doing),
         "reason": str(appointment.reason),
     }
@@ -116,32 +114,22 @@ async def async_forecast(coordinator: LoadFlexCoordinator) -> Forecast:
 async def async_plan_response(
     coordinator: LoadFlexCoordinator, rights: Rights
 ) -> dict[str, Any]:
-    """Return `plan_response`, worked out off the event loop."""
-    forecast = await async_forecast(coordinator)
-    return await coordinator.hass.async_add_executor_job(
-        _plan, coordinator, forecast, _readable(coordinator, rights)
-    )
-
-
-def plan_response(coordinator: LoadFlexCoordinator, rights: Rights) -> dict[str, Any]:
     """Return prices, forecasts and each device's power by slice, with the reasons."""
-    forecast = Forecast(coordinator.home, dt_util.utcnow())
-    return _plan(coordinator, forecast, _readable(coordinator, rights))
-
-
-def _readable(coordinator: LoadFlexCoordinator, rights: Rights) -> list[str]:
-    return [
+    forecast = await async_forecast(coordinator)
+    readable = [
         key
         for key, runner in coordinator.runners.items()
         if rights.may_read(runner.device_id, *DEVICE)
     ]
+    return await coordinator.hass.async_add_executor_job(
+        _plan, coordinator, forecast, readable
+    )
 
 
 def _plan(
     coordinator: LoadFlexCoordinator, forecast: Forecast, keys: list[str]
 ) -> dict[str, Any]:
     home, now = coordinator.home, forecast.outlook.now
-    zone = dt_util.get_default_time_zone()
     answers, limit = home.answers, home.state.power_limit
 
     def device_row(key: str, runner: DeviceRunner[Any]) -> dict[str, Any]:
@@ -151,7 +139,7 @@ def _plan(
             "name": runner.name,
             "status": str(runner.data.status),
             "reason": str(runner.data.reason),
-            "next_start": (at := runner.data.next_start) and local_time(at, zone),
+            "next_start": (at := runner.data.next_start) and local_iso(at),
             "shortfall": round(allocation.shortfall, 3) if allocation else 0.0,
             "power_kw": [round(power, 3) for power in forecast.power_kw[key]],
             "decisions": [
@@ -164,8 +152,8 @@ def _plan(
         "method": str(answers.plan.method) if answers else None,
         "power_limit": {
             "limit_kw": limit.limit_kw,
-            "start": local_time(limit.start, zone),
-            "end": limit.end and local_time(limit.end, zone),
+            "start": local_iso(limit.start),
+            "end": limit.end and local_iso(limit.end),
         }
         if limit and (limit.end is None or limit.end > now)
         else None,

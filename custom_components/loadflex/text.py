@@ -11,6 +11,7 @@ from homeassistant.helpers.translation import async_get_cached_translations
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
+from .engine.formats.native import local_time
 
 _MARKUP: Final = re.compile(r"[\\`*_{}\[\]<>()#!|~&:@]")
 _TWELVE_HOUR_COUNTRIES: Final = frozenset({"AU", "CA", "IN", "NZ", "PH", "US"})
@@ -44,6 +45,11 @@ def kind_text(hass: HomeAssistant, kind: str) -> str:
     category = "config_subentries"
     texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
     return texts.get(f"component.{DOMAIN}.{category}.{kind}.entry_type", kind)
+
+
+def local_iso(instant: datetime) -> str:
+    """Return an instant in ISO 8601, with the installation's offset."""
+    return local_time(instant, dt_util.get_default_time_zone())
 
 
 def clock_text(hass: HomeAssistant, instant: datetime) -> str:

@@ -11,7 +11,6 @@ from ..engine.model.errors import RefusedError
 from ..engine.model.status import Mode
 from ..engine.smartcode.profiles import CostProfile, LoadPlan
 from ..engine.smartcode.unit import UnitState
-from ..text import refusal
 from .base import Feed, FeedHost
 
 
@@ -45,14 +44,11 @@ class CostProfileFeed(Feed):
         committing: bool = True,
         break_commitment: bool = True,
     ) -> None:
-        """Broadcast a profile, or send it to one device. A refusal is translated."""
+        """Broadcast a profile, or send it to one device."""
         if device_key is None:
-            try:
-                self._unit.broadcast(
-                    dt_util.utcnow(), profile, target=target, committing=committing
-                )
-            except RefusedError as error:
-                raise refusal(error.code, **error.details) from error
+            self._unit.broadcast(
+                dt_util.utcnow(), profile, target=target, committing=committing
+            )
         else:
             runner = self.host.runners[device_key]
             with runner.acting() as now:

@@ -5,6 +5,8 @@ from functools import partial
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, callback
 
 from ..const import DOMAIN
+from ..engine.model.errors import RefusedError
+from ..text import refusal
 from . import cost_profile, flexibility, messages, offers, plan
 from .access import CHECKS, Check
 from .calls import Action, async_rights_of
@@ -26,4 +28,7 @@ async def _async_checked(
 ) -> ServiceResponse:
     if not (rights := await async_rights_of(call)).unlimited:
         check(call, rights)
-    return await action.handler(call)
+    try:
+        return await action.handler(call)
+    except RefusedError as error:
+        raise refusal(error.code, **error.details) from error

@@ -11,8 +11,7 @@ from homeassistant.exceptions import UnknownUser
 from homeassistant.util import dt as dt_util
 import probatio
 
-from ..const import DOMAIN
-from ..coordinator import LoadFlexCoordinator
+from ..coordinator import LoadFlexCoordinator, loaded_home
 from ..rights import Rights, async_entities
 from ..runners import DeviceRunner
 from ..sources.times import parse_instant
@@ -43,10 +42,9 @@ def start_of(value: object, field: str = ATTR_START) -> datetime:
 
 def home_of(call: ServiceCall) -> LoadFlexCoordinator:
     """Return the home, which must be loaded."""
-    for entry in call.hass.config_entries.async_loaded_entries(DOMAIN):
-        coordinator: LoadFlexCoordinator = entry.runtime_data
-        return coordinator
-    raise refusal("not_loaded")
+    if (home := loaded_home(call.hass)) is None:
+        raise refusal("not_loaded")
+    return home
 
 
 async def async_rights_of(call: ServiceCall) -> Rights:

@@ -11,11 +11,9 @@ from typing import Any, Final
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.helpers import config_validation as cv
-from homeassistant.util import dt as dt_util
 import probatio
 
 from ..engine.devices.kinds import kind_of
-from ..engine.formats.native import local_time
 from ..engine.formats.smartcode import LoadMessage
 from ..engine.model.errors import RefusedError
 from ..engine.model.slices import MINUTE
@@ -26,7 +24,7 @@ from ..feeds.cost_profile import CostProfileFeed
 from ..rights import DEVICE, PLAN
 from ..runners import DeviceRunner
 from ..settings import ENROLMENT_GROUP
-from ..text import refusal
+from ..text import local_iso, refusal
 from . import fields
 from .calls import ATTR_FORMAT, ATTR_START, Action, async_rights_of, home_of, runner_of
 
@@ -93,10 +91,9 @@ async def _set_cost_profile(call: ServiceCall) -> None:
 
 
 def _native(plan: LoadPlan) -> dict[str, Any]:
-    zone = dt_util.get_default_time_zone()
     return {
-        "start": local_time(plan.schedule.start, zone),
-        "committed_until": local_time(plan.committed_until, zone),
+        "start": local_iso(plan.schedule.start),
+        "committed_until": local_iso(plan.committed_until),
         "steps": [
             {"power_kw": round(x.power_kw, 4), "minutes": round(x.duration / MINUTE, 4)}
             for x in plan.schedule.steps

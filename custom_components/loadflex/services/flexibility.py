@@ -8,12 +8,10 @@ from homeassistant.util import dt as dt_util
 
 from ..engine.devices.resource import Direction, Event
 from ..engine.flexibility.survey import MOST_ENTRIES, MOST_SLICES
-from ..engine.formats.native import local_time
-from ..engine.model.errors import RefusedError
 from ..engine.model.slices import HOUR, MINUTE
 from ..feeds.flexibility import DURATIONS, STARTS, FlexibilityFeed
 from ..responses import activation_response, matrix_response
-from ..text import refusal
+from ..text import local_iso, refusal
 from . import fields
 from .calls import ATTR_DURATION, ATTR_START, Action, home_of
 
@@ -44,7 +42,7 @@ def _is_number(text: str) -> bool:
 
 def _duration(call: ServiceCall) -> timedelta:
     length, given = fields.duration(call, ATTR_DURATION), call.data[ATTR_DURATION]
-    # A bare number is seconds, but one from the matrix or from YAML's 1:30 is minutes.
+    # A bare number means seconds. A small one was probably meant as minutes.
     bare = isinstance(given, int | float) or _is_number(str(given))
     if length < (_SHORTEST_BARE if bare else MINUTE):
         raise refusal("activation_too_short", seconds=length.total_seconds())
@@ -56,13 +54,13 @@ async def _get_flexibility(call: ServiceCall) -> ServiceResponse:
     durations = _count(call, ATTR_DURATIONS, DURATIONS)
     if starts * durations > MOST_ENTRIES:
         raise refusal("matrix_too_large", limit=MOST_ENTRIES)
-    feed, zone = await _planned_feed(call), dt_util.get_default_time_zone()
+    feed = await _planned_feed(call)
     matrix = await feed.async_matrix(starts, durations)
     this_hour = dt_util.now().replace(minute=0, second=0, microsecond=0)
     next_hour = dt_util.as_utc(this_hour) + HOUR
     response: dict[str, Any] = {
         **matrix_response(matrix),
-        "sheddable_start": local_time(next_hour, zone),
+        "sheddable_start": local_iso(next_hour),
         "sheddable": await feed.async_sheddable(next_hour, _HOURS),
         "activations": [activation_response(each) for each in feed.activations],
     }
@@ -79,11 +77,8 @@ async def _activate_flexibility(call: ServiceCall) -> ServiceResponse:
     if power_kw is not None and power_kw <= 0:
         raise refusal("activation_without_power")
     feed = await _planned_feed(call)
-    try:
-        event = Event(Direction(direction), start, end)
-        return activation_response(await feed.async_activate(event, power_kw))
-    except RefusedError as error:
-        raise refusal(error.code, **error.details) from error
+    event = Event(Direction(direction), start, end)
+    return activation_response(await feed.async_activate(event, power_kw))
 
 
 async def _end_activation(call: ServiceCall) -> None:

@@ -15,15 +15,13 @@ from ..coordinator import LoadFlexCoordinator
 from ..engine.devices.kinds import kind_of
 from ..engine.formats import load_control
 from ..engine.formats.flexoffer import Dialect
-from ..engine.formats.native import local_time
 from ..engine.formats.pasted import from_hex
 from ..engine.formats.smartcode import CostMessage
-from ..engine.model.errors import RefusedError
 from ..engine.model.status import Mode
 from ..engine.smartcode.classes import ApplianceClass
 from ..feeds.cost_profile import CostProfileFeed
 from ..feeds.load_control import LoadControlFeed
-from ..text import refusal
+from ..text import local_iso, refusal
 from . import efi, fields, flexoffer
 from .calls import ATTR_FORMAT, Action, home_of, start_of
 from .rendered import parse_rendered
@@ -90,8 +88,7 @@ FORMATS: Final[dict[str, Receiver]] = {
 
 
 def _times(**instants: datetime | None) -> JsonObjectType:
-    zone = dt_util.get_default_time_zone()
-    return {name: local_time(each, zone) for name, each in instants.items() if each}
+    return {name: local_iso(each) for name, each in instants.items() if each}
 
 
 def _as_json(value: object) -> bytes:
@@ -141,10 +138,7 @@ async def _receive_message(call: ServiceCall) -> ServiceResponse:
     name = fields.choice(call, ATTR_FORMAT)
     if name not in FORMATS:
         raise refusal("unknown_format", format=name, known=", ".join(FORMATS))
-    try:
-        return await FORMATS[name](home_of(call), _message(call.data[ATTR_MESSAGE]))
-    except RefusedError as error:
-        raise refusal(error.code, **error.details) from error
+    return await FORMATS[name](home_of(call), _message(call.data[ATTR_MESSAGE]))
 
 
 ACTIONS: Final = {

@@ -26,12 +26,12 @@ from homeassistant.helpers.json import json_bytes
 from homeassistant.util.event_type import EventType
 
 from ..const import DOMAIN, LOGGER, SIGNAL_PLANNED
-from ..coordinator import LoadFlexCoordinator
+from ..coordinator import LoadFlexCoordinator, loaded_home
 from ..rights import Rights, async_entities
 
 GATHER_SECONDS: Final = 0.2
 _BUSY_SHARE: Final = 0.2
-"""Of the time, at most, as a large home on a small computer takes seconds."""
+"""The largest share of the time spent on content, which can take seconds."""
 _EVENTS: Final[tuple[EventType[Any] | str, ...]] = (
     EVENT_CORE_CONFIG_UPDATE,
     EVENT_DEVICE_REGISTRY_UPDATED,
@@ -55,7 +55,7 @@ class Channel[T](ABC):
     """Listens to nothing while it has no subscriber."""
 
     rest_seconds: ClassVar[float]
-    """From one working out to the next, at least."""
+    """The least time between two calculations of the content."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self.hass = hass
@@ -167,8 +167,7 @@ class Channel[T](ABC):
             self._send_soon()
         # The cards keep what they show until a reload is over.
         elif not any(each.state in _RELOADING for each in entries):
-            loaded = self.hass.config_entries.async_loaded_entries(DOMAIN)
-            self._follow(loaded[0].runtime_data if loaded else None)
+            self._follow(loaded_home(self.hass))
             self._busy = True
             self.hass.async_create_background_task(
                 self._async_send(resting=resting), f"{DOMAIN} tells its subscribers"

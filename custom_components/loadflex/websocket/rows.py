@@ -5,15 +5,13 @@ from datetime import datetime
 from typing import Any
 
 from homeassistant.core import HomeAssistant
-from homeassistant.util import dt as dt_util
 
 from ..engine.devices.forecast import Charges, Temperatures
-from ..engine.formats.native import local_time
 from ..engine.home_forecast import Forecast
 from ..engine.model.agenda import Appointment
 from ..engine.model.offer import Offer
 from ..responses import decision_row, slice_row
-from ..text import shown_temperature
+from ..text import local_iso, shown_temperature
 
 type Row = dict[str, Any]
 
@@ -58,8 +56,7 @@ def device_row(
 
 
 def _time(instant: datetime | None) -> str | None:
-    zone = dt_util.get_default_time_zone()
-    return local_time(instant.replace(microsecond=0), zone) if instant else None
+    return local_iso(instant.replace(microsecond=0)) if instant else None
 
 
 def _offer(offer: Offer) -> Row:

@@ -5,12 +5,11 @@ from datetime import datetime
 from typing import Any, Final
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
-from homeassistant.util import dt as dt_util
 
 from ...engine.community.member import Member, Steering
 from ...engine.community.member.calls import Progress
-from ...engine.formats.native import local_time
 from ...runners import DeviceRunner
+from ...text import local_iso
 from ..sensors import link_sensor
 
 SENSORS: Final = (
@@ -65,22 +64,18 @@ def values_of(
         values["last_request"] = {
             "outcome": "refused" if answer.refusal else "accepted",
             "device": runner.name if runner else None,
-            "start": _local(answer.start),
-            "end": _local(answer.end),
+            "start": local_iso(answer.start),
+            "end": local_iso(answer.end),
             "energy_kwh": answer.energy_kwh,
         } | ({"reason": answer.refusal} if answer.refusal else {})
     if duty := state.last_duty:
         values["activation"] = {
             "state": duty.progress and duty.progress.value,
             "direction": duty.call.direction.value,
-            "start": _local(duty.call.start),
-            "end": _local(duty.call.end),
+            "start": local_iso(duty.call.start),
+            "end": local_iso(duty.call.end),
             "asked_kw": duty.call.power_kw,
             "promised_kw": duty.promised_kw,
             "delivered_kwh": duty.delivered_kwh,
         }
     return values
-
-
-def _local(instant: datetime) -> str | None:
-    return local_time(instant, dt_util.get_default_time_zone())
