@@ -12,7 +12,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LoadFlexConfigEntry
-from .entity import LoadFlexLinkEntity, add_link_entities
+from .entity import LoadFlexEntity, add_link_entities
+from .links import Link
 
 PARALLEL_UPDATES: Final = 0
 
@@ -34,8 +35,8 @@ async def async_setup_entry(
     )
 
 
-class LoadFlexConnection(BinarySensorEntity, LoadFlexLinkEntity):
-    """On while all of a link's connections stand."""
+class LoadFlexConnection(BinarySensorEntity, LoadFlexEntity[Link]):
+    """On while all of a link's connections are up."""
 
     @property
     @override

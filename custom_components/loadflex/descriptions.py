@@ -44,6 +44,7 @@ class LoadFlexSensorDescription(SensorEntityDescription):
     """The unit, with a gap for the installation's currency."""
 
 
+# Platforms pick their rows with isinstance, which fails on Home Assistant's own types.
 @dataclass(frozen=True, kw_only=True)
 class LoadFlexSwitchDescription(SwitchEntityDescription):
     """A limit that is on or off."""

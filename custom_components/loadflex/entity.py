@@ -7,10 +7,7 @@ from typing import Any, override
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.update_coordinator import (
-    CoordinatorEntity,
-    DataUpdateCoordinator,
-)
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
@@ -18,15 +15,20 @@ from .links import Link
 from .runners import DeviceRunner
 
 
-class LoadFlexEntity[T: DataUpdateCoordinator[Any]](CoordinatorEntity[T]):
-    """An entity whose key is its name and the end of its unique id."""
+class LoadFlexEntity[T: LoadFlexCoordinator | DeviceRunner[Any] | Link](
+    CoordinatorEntity[T]
+):
+    """An entity of the home, a device or a link, which is named by its key."""
 
     _attr_has_entity_name = True
 
-    def __init__(
-        self, coordinator: T, owner_id: str, description: EntityDescription
-    ) -> None:
+    def __init__(self, coordinator: T, description: EntityDescription) -> None:
         super().__init__(coordinator)
+        owner_id = (
+            coordinator.config_entry.entry_id
+            if isinstance(coordinator, LoadFlexCoordinator)
+            else coordinator.subentry.subentry_id
+        )
         self.entity_description = description
         self._attr_translation_key = description.key
         self._attr_unique_id = f"{owner_id}_{description.key}"
@@ -38,29 +40,8 @@ class LoadFlexEntity[T: DataUpdateCoordinator[Any]](CoordinatorEntity[T]):
         await asyncio.sleep(0)  # or Home Assistant removes them all in one go
 
 
-class LoadFlexHomeEntity(LoadFlexEntity[LoadFlexCoordinator]):
-    """An entity of the home."""
-
-    def __init__(
-        self, coordinator: LoadFlexCoordinator, description: EntityDescription
-    ) -> None:
-        super().__init__(coordinator, coordinator.config_entry.entry_id, description)
-
-
-class LoadFlexDeviceEntity(LoadFlexEntity[DeviceRunner[Any]]):
-    """An entity of one device."""
-
-    def __init__(
-        self, runner: DeviceRunner[Any], description: EntityDescription
-    ) -> None:
-        super().__init__(runner, runner.subentry.subentry_id, description)
-
-
-class LoadFlexLinkEntity(LoadFlexEntity[Link]):
-    """An entity of one link."""
-
-    def __init__(self, link: Link, description: EntityDescription) -> None:
-        super().__init__(link, link.subentry.subentry_id, description)
+LoadFlexHomeEntity = LoadFlexEntity[LoadFlexCoordinator]
+LoadFlexDeviceEntity = LoadFlexEntity[DeviceRunner[Any]]
 
 
 class LoadFlexLimitEntity(LoadFlexDeviceEntity):

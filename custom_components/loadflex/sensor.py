@@ -18,13 +18,7 @@ from homeassistant.helpers.typing import StateType
 from .coordinator import LoadFlexConfigEntry, LoadFlexCoordinator
 from .descriptions import LoadFlexSensorDescription
 from .engine.model.status import Status
-from .entity import (
-    LoadFlexDeviceEntity,
-    LoadFlexHomeEntity,
-    LoadFlexLinkEntity,
-    add_link_entities,
-    async_add_device_entities,
-)
+from .entity import LoadFlexEntity, add_link_entities, async_add_device_entities
 
 PARALLEL_UPDATES: Final = 0
 
@@ -109,26 +103,25 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors."""
     async_add_entities(
-        LoadFlexHomeSensor(entry.runtime_data, each) for each in HOME_SENSORS
+        LoadFlexSensor(entry.runtime_data, each) for each in HOME_SENSORS
     )
     await async_add_device_entities(
         entry,
         async_add_entities,
-        LoadFlexDeviceSensor,
+        LoadFlexSensor,
         LoadFlexSensorDescription,
         DEVICE_SENSORS,
     )
     add_link_entities(
         entry,
         async_add_entities,
-        lambda link: [LoadFlexLinkSensor(link, each) for each in link.entities],
+        lambda link: [LoadFlexSensor(link, each) for each in link.entities],
     )
 
 
-class LoadFlexSensor(SensorEntity):
+class LoadFlexSensor(SensorEntity, LoadFlexEntity[Any]):
     """Shows what its description reads."""
 
-    coordinator: Any
     entity_description: LoadFlexSensorDescription
 
     @property
@@ -148,15 +141,3 @@ class LoadFlexSensor(SensorEntity):
     def extra_state_attributes(self) -> dict[str, Any] | None:
         read = self.entity_description.attributes_fn
         return read(self.coordinator) if read else None
-
-
-class LoadFlexHomeSensor(LoadFlexSensor, LoadFlexHomeEntity):
-    """A sensor of the home."""
-
-
-class LoadFlexDeviceSensor(LoadFlexSensor, LoadFlexDeviceEntity):
-    """A sensor of a device."""
-
-
-class LoadFlexLinkSensor(LoadFlexSensor, LoadFlexLinkEntity):
-    """A sensor of a link."""
