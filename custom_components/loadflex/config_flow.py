@@ -10,13 +10,7 @@ from homeassistant.config_entries import (
     ConfigSubentryFlow,
 )
 from homeassistant.core import callback
-from homeassistant.helpers.selector import (
-    BooleanSelector,
-    SelectOptionDict,
-    SelectSelector,
-    SelectSelectorConfig,
-    SelectSelectorMode,
-)
+from homeassistant.helpers.selector import BooleanSelector
 from probatio import Optional, Schema
 
 from . import settings as keys
@@ -41,6 +35,7 @@ from .flows.home.forms import (
 )
 from .flows.home.prefill import async_suggest_settings
 from .flows.reauth import ReauthSteps
+from .flows.selectors import checklist_selector
 from .notifications.phones import async_phones
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
@@ -154,7 +149,7 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
         fault = sensor_fault(hass, settings, self._saved)
         if fault := fault or sign_fault(settings, batteries):
             return fault
-        # A doubt is raised once. The same answer again overrules it.
+        # Warn once. Submitting the same answer again overrules the warning.
         before, self._doubt = self._doubt, export_doubt(hass, settings, self._saved)
         return None if self._doubt == before else self._doubt
 
@@ -180,21 +175,14 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
     async def async_step_devices(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Offer the devices that were found. None is ticked: they are real things."""
+        """Offer the devices that were found. The user must tick each one."""
         ready = [each for each in self._candidates if each.kind]
         ticked = (user_input or {}).get(DEVICES, [])
         chosen = [each for each in ready if each.entity_id in ticked]
         shared = sharing_a_sensor(chosen)
         if not ready or (user_input is not None and not shared):
             return self._create(chosen)
-        labels = await summary.async_labels(self.hass, ready)
-        picker = SelectSelector(
-            SelectSelectorConfig(
-                options=[SelectOptionDict(value=k, label=v) for k, v in labels.items()],
-                multiple=True,
-                mode=SelectSelectorMode.LIST,
-            )
-        )
+        picker = checklist_selector(await summary.async_labels(self.hass, ready))
         return self.async_show_form(
             step_id="devices",
             data_schema=self.add_suggested_values_to_schema(

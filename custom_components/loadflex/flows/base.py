@@ -10,6 +10,7 @@ from homeassistant.config_entries import (
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_NAME
+from homeassistant.core import split_entity_id
 from homeassistant.helpers import entity_registry as er
 import probatio
 
@@ -69,6 +70,10 @@ class DeviceFlow(NamedFlow, ABC):
 
     control_domains: ClassVar[tuple[str, ...]]
     control_entity: str
+
+    @property
+    def _domain(self) -> str:
+        return split_entity_id(self.control_entity)[0]
 
     @abstractmethod
     def fields(self) -> Fields:

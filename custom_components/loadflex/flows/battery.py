@@ -11,11 +11,9 @@ from homeassistant.const import (
     UnitOfEnergy,
     UnitOfPower,
 )
-from homeassistant.core import State, split_entity_id
+from homeassistant.core import State
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import (
-    BooleanSelector,
-)
+from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.util.unit_conversion import EnergyConverter
 from probatio import Optional, Required
 
@@ -95,10 +93,6 @@ class BatteryFlow(DeviceFlow):
         "input_boolean",
         *PRESSED_DOMAINS,
     )
-
-    @property
-    def _domain(self) -> str:
-        return split_entity_id(self.control_entity)[0]
 
     @override
     def fields(self) -> Fields:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Final, override
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfPower
-from homeassistant.core import split_entity_id
 from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.util.unit_conversion import PowerConverter
 from probatio import Optional
@@ -25,10 +24,6 @@ class CurtailableFlow(LoadFlow):
     """Adds a light, a heater or a pump."""
 
     control_domains = (*SWITCHER_DOMAINS, *NUMBER_DOMAINS)
-
-    @property
-    def _domain(self) -> str:
-        return split_entity_id(self.control_entity)[0]
 
     @property
     @override

@@ -13,7 +13,7 @@ import probatio
 
 from ..const import DOMAIN
 from ..text import translated
-from .selectors import NumberBox
+from .selectors import LenientBox, NumberBox
 
 MORE: Final = "more"
 
@@ -41,7 +41,8 @@ def device_form(
             if isinstance(field, EntitySelector):
                 made[key] = _Picker(field, own)
             elif isinstance(field, NumberSelector) and folded:
-                made[key] = _FoldedBox(field.config)
+                # The page shows no error here, so `folded_refusal` checks the range.
+                made[key] = LenientBox(field.config)
             elif isinstance(field, NumberSelector):
                 made[key] = _Box(field, _refusal(hass, kind, f"data.{key}", field))
         return made
@@ -105,12 +106,3 @@ class _Box(NumberSelector):
             return self._box(data)
         except probatio.Invalid as error:
             raise probatio.Invalid(self._refusal) from error
-
-
-class _FoldedBox(NumberSelector):
-    """Leaves the range to `folded_refusal`, as the page shows no error beside it."""
-
-    @override
-    def __call__(self, data: Any) -> float:
-        value: float = probatio.Coerce(float)(data)
-        return value

@@ -9,14 +9,7 @@ from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, CONF_PASSWORD, CONF_TOKEN, CONF_URL
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import section
-from homeassistant.helpers.selector import (
-    SelectOptionDict,
-    SelectSelector,
-    SelectSelectorConfig,
-    SelectSelectorMode,
-    TextSelectorConfig,
-    TextSelectorType,
-)
+from homeassistant.helpers.selector import TextSelectorConfig, TextSelectorType
 import probatio
 from yarl import URL
 
@@ -27,7 +20,7 @@ from ..runners import RUNNERS
 from ..text import translated
 from .base import Fields, NamedFlow, Problem
 from .form import MORE
-from .selectors import MAX_LONG_TEXT, TextBox
+from .selectors import MAX_LONG_TEXT, TextBox, checklist_selector
 
 SECRET: Final = TextBox(
     TextSelectorConfig(type=TextSelectorType.PASSWORD), MAX_LONG_TEXT
@@ -151,17 +144,12 @@ class LinkFlow(NamedFlow, ABC):
         }
 
     def _schema(self, devices: Mapping[str, str]) -> probatio.Schema:
-        picker = SelectSelectorConfig(
-            options=[SelectOptionDict(value=k, label=v) for k, v in devices.items()],
-            multiple=True,
-            mode=SelectSelectorMode.LIST,
-        )
         fields = {
             probatio.Required(CONF_NAME): TextBox(),
             probatio.Required(CONF_URL): TextBox(most=MAX_LONG_TEXT),
             **self.address_fields(),
             **self.credentials(),
-            probatio.Optional(CONF_DEVICES): SelectSelector(picker),
+            probatio.Optional(CONF_DEVICES): checklist_selector(devices),
             **self.fields(),
         }
         if more := self.more_fields():

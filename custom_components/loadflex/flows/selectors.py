@@ -1,6 +1,6 @@
 """The pickers that the dialogs share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any, Final, override
 
@@ -10,6 +10,7 @@ from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    SelectOptionDict,
     SelectSelector,
     SelectSelectorConfig,
     SelectSelectorMode,
@@ -38,6 +39,15 @@ class NumberBox(NumberSelector):
             raise probatio.Invalid(f"Value {value} is not a finite number")
         if self.whole and not value.is_integer():
             raise probatio.Invalid(f"Value {value} is not a whole number")
+        return value
+
+
+class LenientBox(NumberSelector):
+    """Takes any number, so that the dialog can name the field that is out of range."""
+
+    @override
+    def __call__(self, data: Any) -> float:
+        value: float = probatio.Coerce(float)(data)
         return value
 
 
@@ -81,11 +91,24 @@ def count_selector(least: int, most: int) -> NumberSelector:
     return NumberBox(config, whole=True)
 
 
-def choice_selector(key: str, options: Iterable[str]) -> SelectSelector:
-    """Return a picker for one of some translated options."""
+def checklist_selector(labels: Mapping[str, str]) -> SelectSelector:
+    """Return a list of tick boxes, from their labels by value."""
+    options = [SelectOptionDict(value=k, label=v) for k, v in labels.items()]
+    return SelectSelector(
+        SelectSelectorConfig(
+            options=options, multiple=True, mode=SelectSelectorMode.LIST
+        )
+    )
+
+
+def choice_selector(
+    key: str, options: Iterable[str], *, multiple: bool = False
+) -> SelectSelector:
+    """Return a picker for one or several of some translated options."""
     return SelectSelector(
         SelectSelectorConfig(
             options=[*map(str, options)],
+            multiple=multiple,
             mode=SelectSelectorMode.DROPDOWN,
             translation_key=key,
         )

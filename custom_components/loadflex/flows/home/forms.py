@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
-from typing import Any, Final, override
+from typing import Any, Final
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import PERCENTAGE, WEEKDAYS, UnitOfPower
@@ -18,42 +18,30 @@ from homeassistant.helpers.selector import (
     NumberSelectorMode,
     ObjectSelector,
     ObjectSelectorConfig,
-    SelectOptionDict,
-    SelectSelector,
-    SelectSelectorConfig,
-    SelectSelectorMode,
     TextSelector,
     TextSelectorConfig,
     TextSelectorType,
 )
-from probatio import Coerce, Optional, Schema
+from probatio import Optional, Schema
 
 from ... import settings as keys
 from ...text import translated
 from ..base import Fields
-from ..selectors import entity_selector
+from ..selectors import LenientBox, checklist_selector, choice_selector, entity_selector
 from .checks import Fault
 
 _MONTHS: Final = [str(month) for month in range(1, 13)]
 
 
-class _Box(NumberSelector):
-    """Lets any number through, so that the form can name the field that is wrong."""
-
-    @override
-    def __call__(self, data: Any) -> float:
-        value: float = Coerce(float)(data)
-        return value
-
-    def refusal(self, value: float) -> str | None:
-        """Return the message for a number that is out of range."""
-        config = self.config
-        if config["step"] == 1:
-            fits = value.is_integer() and config["min"] <= value <= config["max"]
-            return None if fits else "not_whole_in_range"
-        if value < config.get("min", -inf) or value > config.get("max", inf):
-            return "not_in_range" if "max" in config else "too_small"
-        return None
+def _range_error(box: NumberSelector, value: float) -> str | None:
+    """Return the message for a number that is out of range."""
+    config = box.config
+    if config["step"] == 1:
+        fits = value.is_integer() and config["min"] <= value <= config["max"]
+        return None if fits else "not_whole_in_range"
+    if value < config.get("min", -inf) or value > config.get("max", inf):
+        return "not_in_range" if "max" in config else "too_small"
+    return None
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,9 +72,9 @@ class Form:
         """Return the first number that is out of range, by its label."""
         for name, fields in self.sections.items():
             for key, box in fields.items():
-                if not (isinstance(box, _Box) and key in settings):
+                if not (isinstance(box, LenientBox) and key in settings):
                     continue
-                if message := box.refusal(float(settings[key])):
+                if message := _range_error(box, float(settings[key])):
                     named = {
                         "field": labels[f"sections.{name}.data.{key}"],
                         "least": f"{box.config['min']:g}",
@@ -112,7 +100,7 @@ class Form:
 
 
 def without_blanks(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the values that say something. Zero does."""
+    """Return the values that are not blank. Zero is kept."""
     return {
         key: value
         for key, value in values.items()
@@ -154,7 +142,7 @@ def prices_form(hass: HomeAssistant) -> Form:
                 keys.REWARD_ACTIVATION: _number(currency, 0),
                 keys.REWARD_START_DEVIATION: _number(currency, 0),
                 keys.REWARD_ENERGY_DEVIATION: _number(per_kwh, 0),
-                keys.ENROLMENT_GROUP: _Box(
+                keys.ENROLMENT_GROUP: LenientBox(
                     NumberSelectorConfig(
                         min=0, max=255, step=1, mode=NumberSelectorMode.BOX
                     )
@@ -174,15 +162,8 @@ def sensors_form(forecasts: Iterable[ConfigEntry]) -> Form:
         keys.BATTERY_POWER_ENTITIES: sensors,
         keys.BATTERY_CHARGE_POWER_ENTITIES: sensors,
     }
-    if options := [
-        SelectOptionDict(value=each.entry_id, label=each.title or each.domain)
-        for each in forecasts
-    ]:
-        fields[keys.SOLAR_FORECAST_ENTRIES] = SelectSelector(
-            SelectSelectorConfig(
-                options=options, multiple=True, mode=SelectSelectorMode.LIST
-            )
-        )
+    if labels := {each.entry_id: each.title or each.domain for each in forecasts}:
+        fields[keys.SOLAR_FORECAST_ENTRIES] = checklist_selector(labels)
     fields[keys.WEATHER_ENTITY] = entity_selector("weather", "sensor")
     more: Fields = {
         keys.GENERATION_FORECAST_ENTITIES: sensors,
@@ -193,13 +174,7 @@ def sensors_form(forecasts: Iterable[ConfigEntry]) -> Form:
 
 def phones_form(labels: Mapping[str, str]) -> Form:
     """Return the form for the phones to notify."""
-    options = [SelectOptionDict(value=key, label=name) for key, name in labels.items()]
-    picker = SelectSelector(
-        SelectSelectorConfig(
-            options=options, multiple=True, mode=SelectSelectorMode.LIST
-        )
-    )
-    return Form({keys.PHONES: picker}, {})
+    return Form({keys.PHONES: checklist_selector(labels)}, {})
 
 
 def _optional(fields: Fields) -> Fields:
@@ -216,18 +191,7 @@ def _number(
         config["min"] = least
     if most is not None:
         config["max"] = most
-    return _Box(config)
-
-
-def _several(key: str, options: list[str]) -> SelectSelector:
-    return SelectSelector(
-        SelectSelectorConfig(
-            options=options,
-            multiple=True,
-            mode=SelectSelectorMode.DROPDOWN,
-            translation_key=key,
-        )
-    )
+    return LenientBox(config)
 
 
 def _clock(word: str) -> TextSelector:
@@ -243,8 +207,12 @@ def _periods(hass: HomeAssistant, unit: str) -> ObjectSelector:
                 "price": {"selector": _number(unit), "required": True},
                 "start": {"selector": _clock(translated(hass, "period_from"))},
                 "end": {"selector": _clock(translated(hass, "period_until"))},
-                "days": {"selector": _several("weekday", WEEKDAYS)},
-                "months": {"selector": _several("month", _MONTHS)},
+                "days": {
+                    "selector": choice_selector("weekday", WEEKDAYS, multiple=True)
+                },
+                "months": {
+                    "selector": choice_selector("month", _MONTHS, multiple=True)
+                },
             },
             multiple=True,
             translation_key="period",
