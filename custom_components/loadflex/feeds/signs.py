@@ -4,8 +4,6 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Final
 
-from astral import Observer  # type: ignore[import-untyped]
-from astral.sun import elevation  # type: ignore[import-untyped]
 from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 
@@ -19,6 +17,7 @@ from ..engine.readings.signs import Sample, SignCheck, Signed
 from ..issues import async_clear_issue, async_raise_issue
 from ..meter_signs import BATTERIES, GRID, battery_sensor, signed_sensors
 from ..sources.readings import device_kw, power_kw
+from ..sources.weather import sun_elevation
 from .base import FeedHost
 
 _EVERY: Final = timedelta(seconds=20)
@@ -32,7 +31,7 @@ class SignWatch:
     """Samples the home for the engine's check, and keeps its repair issue."""
 
     def __init__(self, host: FeedHost, state_of: Callable[[str], State | None]) -> None:
-        """Take the home, and how to get what is believed of its meters."""
+        """Take the home, and a function that returns a meter's trusted state."""
         self._host, self._state_of = host, state_of
         self._settings = settings = host.config_entry.data
         self._grid = signed_sensors(settings, GRID)
@@ -126,5 +125,4 @@ class SignWatch:
     def _is_dark(self, now: datetime) -> bool:
         if dt_util.as_local(now).hour in _DAYTIME:
             return False
-        config = self._host.hass.config
-        return bool(elevation(Observer(config.latitude, config.longitude), now) < _DARK)
+        return sun_elevation(self._host.hass, now) < _DARK

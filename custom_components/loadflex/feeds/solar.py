@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Final
 
-from astral import Observer  # type: ignore[import-untyped]
-from astral.sun import elevation  # type: ignore[import-untyped]
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
     ConfigEntry,
@@ -48,6 +46,7 @@ from ..sources.generation import (
 )
 from ..sources.readings import power_kw
 from ..sources.solar import async_hourly_power, async_read_entry
+from ..sources.weather import sun_elevation
 from .base import Feed, FeedHost
 
 _SAVE_EVERY: Final = 6 * HOUR
@@ -190,7 +189,7 @@ class SolarFeed(Feed):
                 self._works(entity_id)
             elif state is None or (
                 # Many inverters sleep at night, and one at its limit may fall silent.
-                self._elevation(now) > _BROAD_DAY
+                sun_elevation(self.hass, now) > _BROAD_DAY
                 and (power_kw(state) is None or now - state.last_reported > _RUN_OUT)
             ):
                 self._fails(entity_id, "solar_sensor_failed")
@@ -262,7 +261,7 @@ class SolarFeed(Feed):
         if wind and self._measures_wind(now):
             solar, wind = solar + wind, []
 
-        # Against a part of the arrays, the measurements would teach a false bias.
+        # Learn only while every array has a forecast, or the bias would be wrong.
         if solar and complete:
             total = _summed(solar)
             self._uncorrected = by_slice(now, total)
@@ -285,13 +284,9 @@ class SolarFeed(Feed):
 
     def _runs_in_the_dark(self, powers: Iterable[tuple[datetime, float]]) -> bool:
         return any(
-            power > _TOLERANCE_KW and self._elevation(at) < _DARK
+            power > _TOLERANCE_KW and sun_elevation(self.hass, at) < _DARK
             for at, power in powers
         )
-
-    def _elevation(self, at: datetime) -> float:
-        config = self.hass.config
-        return float(elevation(Observer(config.latitude, config.longitude), at))
 
     async def _async_save(self) -> None:
         if self._unsaved:

@@ -6,6 +6,7 @@ from functools import partial
 from operator import attrgetter
 
 from homeassistant.components.recorder import history
+from homeassistant.components.recorder.core import Recorder
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers.recorder import get_instance
 
@@ -13,6 +14,14 @@ from ..engine.model.slices import HOUR
 
 # A plug that reports every second fills this much with some 20,000 rows.
 _CHUNK = 6 * HOUR
+
+
+async def async_recorder(hass: HomeAssistant) -> Recorder | None:
+    """Return the recorder once its database is ready, or None if there is none."""
+    if "recorder" not in hass.config.components:
+        return None
+    recorder = get_instance(hass)
+    return recorder if await recorder.async_db_ready else None
 
 
 async def async_replay(
@@ -23,10 +32,7 @@ async def async_replay(
     take: Callable[[datetime, State], None],
 ) -> bool:
     """Pass on recorded states in order, off the event loop. Return whether any were."""
-    if "recorder" not in hass.config.components:
-        return False
-    recorder = get_instance(hass)
-    if not await recorder.async_db_ready:
+    if (recorder := await async_recorder(hass)) is None:
         return False
     count, first = 0, start
     while first < end:

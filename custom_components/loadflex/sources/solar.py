@@ -12,7 +12,6 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import MAJOR_VERSION, MINOR_VERSION, UnitOfEnergy, UnitOfPower
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.integration_platform import LazyIntegrationPlatforms
-from homeassistant.helpers.recorder import get_instance
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util import dt as dt_util
 
@@ -20,6 +19,7 @@ from ..const import DOMAIN, LOGGER
 from ..engine.model.series import Series
 from ..engine.model.slices import HOUR, slice_start
 from .generation import Row, UnreadableForecast, keyed_rows, power_series, read_entity
+from .history import async_recorder
 
 _TIMEOUT: Final = 30
 _NIGHT: Final = 3 * HOUR
@@ -71,11 +71,9 @@ async def async_hourly_power(
     hass: HomeAssistant, entity_ids: Iterable[str], start: datetime
 ) -> dict[datetime, float]:
     """Return the sensors' summed kW in each hour that the recorder has for all."""
-    if "recorder" not in hass.config.components:
+    if (recorder := await async_recorder(hass)) is None:
         return {}
-    recorder, ids = get_instance(hass), set(entity_ids)
-    if not await recorder.async_db_ready:
-        return {}
+    ids = set(entity_ids)
     units = {"power": str(UnitOfPower.KILO_WATT)}
     found = await recorder.async_add_executor_job(
         statistics_during_period, hass, start, None, ids, "hour", units, {"mean"}

@@ -8,11 +8,11 @@ from typing import Final, Literal
 from homeassistant.components.recorder import statistics
 from homeassistant.const import UnitOfEnergy, UnitOfPower
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..engine.learning.statistic import Rows, Statistic
 from ..engine.model.slices import DAY, HOUR, MINUTE
+from .history import async_recorder
 
 # The recorder keeps five-minute statistics for this long, unless it is told otherwise.
 _FINE_FOR: Final = 10 * DAY
@@ -29,10 +29,7 @@ async def async_statistics(
     hass: HomeAssistant, ids: Collection[str], start: datetime, end: datetime
 ) -> dict[str, Statistic]:
     """Return those of some statistics that hold power or energy for a period."""
-    if not ids or "recorder" not in hass.config.components:
-        return {}
-    recorder = get_instance(hass)
-    if not await recorder.async_db_ready:
+    if not ids or (recorder := await async_recorder(hass)) is None:
         return {}
     return await recorder.async_add_executor_job(_read, hass, set(ids), start, end)
 

@@ -55,10 +55,14 @@ def weather_from(hass: HomeAssistant, at: datetime, state: State | None) -> Weat
     )
 
 
+def sun_elevation(hass: HomeAssistant, at: datetime) -> float:
+    """Return the sun's height over the home, in degrees."""
+    return float(elevation(Observer(hass.config.latitude, hass.config.longitude), at))
+
+
 def sunshine(hass: HomeAssistant, at: datetime, cloud_percent: object) -> float:
     """Return the kW/m² on level ground, by the formula of Kasten and Czeplak."""
-    observer = Observer(hass.config.latitude, hass.config.longitude)
-    clear = max(0.91 * sin(radians(elevation(observer, at))) - 0.03, 0.0)
+    clear = max(0.91 * sin(radians(sun_elevation(hass, at))) - 0.03, 0.0)
     cloud = cloud_percent if isinstance(cloud_percent, int | float) else _UNKNOWN_CLOUD
     return float(clear * (1 - 0.75 * (min(max(cloud, 0), 100) / 100) ** 3.4))
 
