@@ -24,7 +24,7 @@ from ..backtest.replay import replay
 from ..backtest.report import TITLES, as_json, as_text
 from ..backtest.scenario import REPLAN_EVERY, HomeKind, Scenario
 from ..errors import CommandError, warn
-from ..files.options import day, spelling_from
+from ..files.options import add_period, spelling_from
 from ..files.times import Warn
 
 
@@ -43,17 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="flat: three appliances; family: also a car, a pump, a hot-water tank "
         "and solar; full: also a heat pump and a battery",
     )
-    for option, name, default in (
-        ("--from", "first", "at most a year before the last"),
-        ("--to", "last", "the last that the files cover"),
-    ):
-        parser.add_argument(
-            option,
-            dest=name,
-            type=day,
-            metavar="DATE",
-            help=f"the {name} day, like 2026-03-14 (default: {default})",
-        )
+    add_period(
+        parser, "at most a year before the last", "the last that the files cover"
+    )
     parser.add_argument("--load", metavar="FILE", help="measured base load, W or kW")
     parser.add_argument("--solar", metavar="FILE", help="measured solar power, W or kW")
     parser.add_argument(

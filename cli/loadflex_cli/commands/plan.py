@@ -29,7 +29,7 @@ from loadflex_cli.community.planning.case import community_from_case, is_communi
 
 from ..errors import CommandError, one_line, warn
 from ..files.case import read_case
-from ..files.options import time_zone
+from ..files.options import add_time_zone
 
 _EXAMPLE: Final = Path(__file__).parents[1] / "example_case.json"
 _IDLE_KW: Final = 1e-3
@@ -70,12 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="for a community, also prove a cost that no plan can be below",
     )
-    parser.add_argument(
-        "--time-zone",
-        type=time_zone,
-        metavar="ZONE",
-        help="the zone of the table, such as Europe/Berlin (default: this computer's)",
-    )
+    add_time_zone(parser, "the table")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -12,12 +12,7 @@ from .times import Spelling
 def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options that `spelling_from` reads."""
     group = parser.add_argument_group("how the file is written")
-    group.add_argument(
-        "--time-zone",
-        type=time_zone,
-        metavar="ZONE",
-        help="the zone of local times, like Europe/Berlin (default: this computer's)",
-    )
+    add_time_zone(group, "local times")
     group.add_argument(
         "--date-order",
         type=str.lower,
@@ -32,12 +27,34 @@ def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_time_zone(parser: argparse._ActionsContainer, of: str) -> None:
+    """Add the option for a time zone."""
+    parser.add_argument(
+        "--time-zone",
+        type=_time_zone,
+        metavar="ZONE",
+        help=f"the zone of {of}, like Europe/Berlin (default: this computer's)",
+    )
+
+
+def add_period(parser: argparse.ArgumentParser, first: str, last: str) -> None:
+    """Add the options for a first and a last day, with the words for their defaults."""
+    for option, name, default in (("--from", "first", first), ("--to", "last", last)):
+        parser.add_argument(
+            option,
+            dest=name,
+            type=_day,
+            metavar="DATE",
+            help=f"the {name} day, like 2026-03-14 (default: {default})",
+        )
+
+
 def spelling_from(args: argparse.Namespace) -> Spelling:
     """Return what the options say about the file."""
     return Spelling(args.time_zone, args.date_order, DECIMAL_MARKS.get(args.decimal))
 
 
-def time_zone(name: str) -> ZoneInfo:
+def _time_zone(name: str) -> ZoneInfo:
     """Return the zone that an argument names."""
     try:
         return ZoneInfo("UTC" if name.upper() == "UTC" else name)
@@ -47,7 +64,7 @@ def time_zone(name: str) -> ZoneInfo:
         ) from error
 
 
-def day(text: str) -> date:
+def _day(text: str) -> date:
     """Return the day that an argument names."""
     try:
         return date.fromisoformat(text)

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from math import isfinite
 from typing import Protocol
 
-from ...files.options import time_zone
-
 type Run = Callable[[argparse.Namespace], None]
 
 
@@ -38,13 +36,3 @@ def amount(text: str) -> float:
     if not isfinite(value) or value < 0:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number like 50 or 0.25")
     return value
-
-
-def add_time_zone(parser: argparse.ArgumentParser) -> None:
-    """Add the option for the zone of the times that are given and shown."""
-    parser.add_argument(
-        "--time-zone",
-        type=time_zone,
-        metavar="ZONE",
-        help="the zone of times, like Europe/Berlin (default: this computer's)",
-    )

@@ -26,13 +26,13 @@ from custom_components.loadflex.engine.model.slices import (
 )
 
 from ...errors import CommandError
-from ...files.options import add_spelling_arguments, spelling_from
+from ...files.options import add_spelling_arguments, add_time_zone, spelling_from
 from .. import orders
 from ..connection import run_client
 from ..folder import Folder
 from ..inputs import read_target
 from ..view import outcome_text
-from . import AddAction, add_time_zone, amount, checked
+from . import AddAction, amount, checked
 
 
 def add_actions(add_action: AddAction) -> None:
@@ -73,7 +73,7 @@ def add_actions(add_action: AddAction) -> None:
         default=0.0,
         help="what the buyer pays for each kWh delivered (default: 0)",
     )
-    add_time_zone(parser)
+    add_time_zone(parser, "times")
 
     add_action(cancel, "take an activation back").add_argument(
         "name", type=checked(checked_name), metavar="NAME", help="as status shows it"

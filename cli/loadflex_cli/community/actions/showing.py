@@ -7,13 +7,13 @@ import sys
 
 from ...errors import CommandError, warn
 from ...files.numbers import DECIMAL_MARKS
-from ...files.options import day
+from ...files.options import add_period, add_time_zone
 from ..folder import Folder
 from ..journal import open_journal
 from ..settlement_csv import details, totals, write_csv
 from ..snapshot import Snapshot
 from ..view import bids_text, status_text
-from . import AddAction, add_time_zone
+from . import AddAction
 
 
 def add_actions(add_action: AddAction) -> None:
@@ -24,17 +24,10 @@ def add_actions(add_action: AddAction) -> None:
     ):
         parser = add_action(action, summary)
         parser.add_argument("--json", action="store_true", help="print JSON")
-        add_time_zone(parser)
+        add_time_zone(parser, "times")
 
     parser = add_action(settlement, "print what each member pays and gains, as CSV")
-    for option, name in (("--from", "first"), ("--to", "last")):
-        parser.add_argument(
-            option,
-            dest=name,
-            type=day,
-            metavar="DATE",
-            help=f"the {name} day, like 2026-03-14 (default: the {name} there is)",
-        )
+    add_period(parser, "the first there is", "the last there is")
     parser.add_argument(
         "--detail",
         action="store_true",
@@ -47,7 +40,7 @@ def add_actions(add_action: AddAction) -> None:
         default="point",
         help="the decimal mark; with comma, semicolons separate (default: point)",
     )
-    add_time_zone(parser)
+    add_time_zone(parser, "times")
 
 
 def status(args: argparse.Namespace) -> None:
