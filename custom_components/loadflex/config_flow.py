@@ -10,7 +10,6 @@ from homeassistant.config_entries import (
     ConfigSubentryFlow,
 )
 from homeassistant.core import callback
-from homeassistant.helpers.selector import BooleanSelector
 from probatio import Optional, Schema
 
 from . import settings as keys
@@ -23,7 +22,7 @@ from .flows.home.checks import (
     Fault,
     async_price_fault,
     export_doubt,
-    sensor_fault,
+    sensor_faults,
     sign_fault,
 )
 from .flows.home.forms import (
@@ -35,7 +34,7 @@ from .flows.home.forms import (
 )
 from .flows.home.prefill import async_suggest_settings
 from .flows.reauth import ReauthSteps
-from .flows.selectors import checklist_selector
+from .flows.selectors import checklist_selector, flag_fields
 from .notifications.phones import async_phones
 from .sources.energy import EnergyDashboard, async_energy_dashboard
 from .sources.solar import async_forecast_entries
@@ -114,9 +113,7 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
         if user_input is None:
             return self.async_show_form(
                 step_id="price",
-                data_schema=Schema(
-                    {Optional(GO_BACK, default=False): BooleanSelector()}
-                ),
+                data_schema=Schema(flag_fields(GO_BACK)),
                 description_placeholders=await summary.async_price_summary(
                     self.hass, self._settings
                 ),
@@ -146,7 +143,7 @@ class LoadFlexConfigFlow(ReauthSteps, domain=DOMAIN):
             if self._reconfiguring
             else []
         )
-        fault = sensor_fault(hass, settings, self._saved)
+        fault = next(sensor_faults(hass, settings, self._saved), None)
         if fault := fault or sign_fault(settings, batteries):
             return fault
         # Warn once. Submitting the same answer again overrules the warning.

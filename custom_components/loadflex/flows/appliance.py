@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Final, override
 
-from homeassistant.helpers.selector import BooleanSelector
 from probatio import Optional, Required
 
 from ..const import (
@@ -18,7 +17,7 @@ from ..engine.model.appliance_type import ApplianceType
 from ..runners.appliance import is_pressed, starts_remotely
 from .base import DeviceFlow, Fields, Problem
 from .roles import RELAY_DOMAINS
-from .selectors import choice_selector, entity_selector
+from .selectors import choice_selector, entity_selector, flag_fields
 from .suggestions import suggest_power_sensor, suggest_type
 
 _WORDS: Final = {
@@ -53,11 +52,7 @@ class ApplianceFlow(DeviceFlow):
     def more_fields(self) -> Fields:
         if is_pressed(self.control_entity):
             return {}
-        return {
-            Optional(CONF_SKIP_TRIAL, default=False): BooleanSelector(),
-            Optional(CONF_REMOTE_START, default=False): BooleanSelector(),
-            **_READY,
-        }
+        return flag_fields(CONF_SKIP_TRIAL, CONF_REMOTE_START) | _READY
 
     @override
     def suggestions(self) -> dict[str, Any]:

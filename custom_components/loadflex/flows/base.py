@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Final
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
+    ConfigSubentry,
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
@@ -34,7 +35,7 @@ type Problem = tuple[str, str]
 """A field, and the key of the message about it."""
 
 
-class NamedFlow(ConfigSubentryFlow):
+class NamedFlow(ConfigSubentryFlow, ABC):
     """Adds or changes a subentry whose title is its field `name`."""
 
     @property
@@ -47,9 +48,30 @@ class NamedFlow(ConfigSubentryFlow):
         subentry = self._get_reconfigure_subentry()
         return {**subentry.data, CONF_NAME: subentry.title}
 
+    def _others(self) -> list[ConfigSubentry]:
+        """Return the other devices and links."""
+        own = self._get_reconfigure_subentry() if self._reconfiguring else None
+        return [x for x in self._get_entry().subentries.values() if x is not own]
+
+    def more_fields(self) -> Fields:
+        """Return the fields that few need, which are folded away."""
+        return {}
+
     def advice(self, settings: Mapping[str, Any]) -> str | None:  # noqa: ARG002
         """Return the key of a text to show once it is added."""
         return None
+
+    @abstractmethod
+    async def async_step_user(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Show the first step."""
+
+    async def async_step_reconfigure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Go through the same steps, with the saved answers filled in."""
+        return await self.async_step_user(user_input)
 
     def _save(self, settings: dict[str, Any]) -> SubentryFlowResult:
         title = settings.pop(CONF_NAME).strip()
@@ -78,10 +100,6 @@ class DeviceFlow(NamedFlow, ABC):
     @abstractmethod
     def fields(self) -> Fields:
         """Return the fields of the second step, beside the name."""
-
-    def more_fields(self) -> Fields:
-        """Return the fields that few need, which are folded away."""
-        return {}
 
     @abstractmethod
     def suggestions(self) -> dict[str, Any]:
@@ -117,12 +135,6 @@ class DeviceFlow(NamedFlow, ABC):
             errors=errors,
             last_step=False,
         )
-
-    async def async_step_reconfigure(
-        self, user_input: dict[str, Any] | None = None
-    ) -> SubentryFlowResult:
-        """Go through the same steps, with the saved answers filled in."""
-        return await self.async_step_user(user_input)
 
     async def async_step_details(
         self, user_input: dict[str, Any] | None = None
@@ -199,14 +211,8 @@ class DeviceFlow(NamedFlow, ABC):
         home.pop(_SHARED_METERS.get(self._subentry_type, ""), None)
         if sensor in {*named_entities(home)}:
             return "home_meter"
-        taken = (each.get(CONF_POWER_ENTITY) for each in self._others())
+        taken = (each.data.get(CONF_POWER_ENTITY) for each in self._others())
         return "sensor_in_use" if sensor and sensor in taken else None
-
-    def _others(self) -> list[Mapping[str, Any]]:
-        """Return the settings of the other devices."""
-        own = self._get_reconfigure_subentry() if self._reconfiguring else None
-        subentries = self._get_entry().subentries.values()
-        return [each.data for each in subentries if each is not own]
 
     def _cannot_use(self, entity_id: str) -> str | None:
         if (registered := er.async_get(self.hass).async_get(entity_id)) is None:
@@ -218,7 +224,7 @@ class DeviceFlow(NamedFlow, ABC):
     def _cannot_drive(self, entity_id: str) -> str | None:
         if problem := self._cannot_use(entity_id):
             return problem
-        taken = any(entity_id in _driven(each).values() for each in self._others())
+        taken = any(entity_id in _driven(x.data).values() for x in self._others())
         return "already_wrapped" if taken else None
 
 

@@ -1,6 +1,6 @@
 """The dialog for a home battery."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 import re
 from typing import Any, Final, override
 
@@ -12,8 +12,6 @@ from homeassistant.const import (
     UnitOfPower,
 )
 from homeassistant.core import State
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.util.unit_conversion import EnergyConverter
 from probatio import Optional, Required
 
@@ -43,8 +41,8 @@ from ..runners.battery_modes import OPTION_KEYS, PRESS_KEYS
 from ..settings import BATTERY_CHARGE_POWER_ENTITIES, BATTERY_POWER_ENTITIES
 from ..sources.readings import measures_power, number
 from .base import DeviceFlow, Fields, Problem
-from .roles import RELAY_DOMAINS
-from .selectors import amount_selector, entity_selector
+from .roles import RELAY_DOMAINS, siblings
+from .selectors import amount_selector, entity_selector, flag_fields
 from .suggestions import suggest_sensor
 from .switcher import option_selector
 
@@ -106,7 +104,7 @@ class BatteryFlow(DeviceFlow):
             _defaulted(CONF_DISCHARGE_KW): kw,
             **self._mode_fields(),
             Optional(CONF_POWER_ENTITY): entity_selector("sensor"),
-            Optional(CONF_POWER_INVERTED, default=False): BooleanSelector(),
+            **flag_fields(CONF_POWER_INVERTED),
         }
 
     @override
@@ -116,15 +114,12 @@ class BatteryFlow(DeviceFlow):
         }
         if self._domain in (*SELECT_DOMAINS, *PRESSED_DOMAINS):
             fields[Optional(CONF_BOTH_POWERS)] = entity_selector(*NUMBER_DOMAINS)
-            fields[Optional(CONF_NEGATIVE_CHARGES, default=False)] = BooleanSelector()
+            fields |= flag_fields(CONF_NEGATIVE_CHARGES)
         return fields
 
     def _mode_fields(self) -> Fields:
         if self._domain in NUMBER_DOMAINS:
-            return {
-                Optional(key, default=False): BooleanSelector()
-                for key in (CONF_NEGATIVE_CHARGES, CONF_STILL_AT_ZERO)
-            }
+            return flag_fields(CONF_NEGATIVE_CHARGES, CONF_STILL_AT_ZERO)
         numbers = entity_selector(*NUMBER_DOMAINS)
         picker: object = entity_selector(*PRESSED_DOMAINS)
         if self._domain in SELECT_DOMAINS:
@@ -165,13 +160,17 @@ class BatteryFlow(DeviceFlow):
             modes = suggest_modes([*map(str, state.attributes.get("options", []))])
             found |= {OPTION_KEYS[action]: name for action, name in modes.items()}
         elif self._domain in PRESSED_DOMAINS:
-            others = self._siblings(lambda each: each.domain in PRESSED_DOMAINS)
+            others = [
+                each for each in self._siblings() if each.domain in PRESSED_DOMAINS
+            ]
             modes = suggest_modes([each.entity_id for each in others])
             found |= {PRESS_KEYS[action]: name for action, name in modes.items()}
             found.pop(CONF_CONTROL_ENTITY, None)
-        numbers = self._siblings(
-            lambda each: each.domain in NUMBER_DOMAINS and measures_power(each)
-        )
+        numbers = [
+            x
+            for x in self._siblings()
+            if x.domain in NUMBER_DOMAINS and measures_power(x)
+        ]
         for key, rating, words, opposite in (
             (CONF_CHARGE_POWER, CONF_CHARGE_KW, _CHARGE, _DISCHARGE),
             (CONF_DISCHARGE_POWER, CONF_DISCHARGE_KW, _DISCHARGE, _CHARGE),
@@ -188,19 +187,11 @@ class BatteryFlow(DeviceFlow):
                 found[rating] = round(most, 2) if 0.1 <= most <= 30 else None  # noqa: PLR2004
         return {**DEFAULTS, **{key: each for key, each in found.items() if each}}
 
-    def _siblings(self, fits: Callable[[State], bool]) -> list[State]:
-        """Return the fitting entities of the control's device."""
-        registry = er.async_get(self.hass)
-        entry = registry.async_get(self.control_entity)
-        if entry is None or entry.device_id is None:
-            return []
-        return [
-            state
-            for each in er.async_entries_for_device(registry, entry.device_id)
-            if each is not entry
-            and (state := self.hass.states.get(each.entity_id))
-            and fits(state)
-        ]
+    def _siblings(self) -> list[State]:
+        """Return the other entities of the control's device."""
+        ids = (each.entity_id for each in siblings(self.hass, self.control_entity))
+        states = (self.hass.states.get(x) for x in ids if x != self.control_entity)
+        return [each for each in states if each]
 
     @override
     def _measures_more(self, sensor: str | None) -> str | None:

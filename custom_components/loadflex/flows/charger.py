@@ -5,7 +5,7 @@ import re
 from typing import Any, override
 
 from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE
-from homeassistant.core import State, split_entity_id
+from homeassistant.core import State
 from probatio import Optional, Required
 
 from ..const import CONF_POWER_ENTITY
@@ -61,10 +61,6 @@ class ChargerFlow(DeviceFlow):
         *PRESSED_DOMAINS,
     )
 
-    @property
-    def _set_directly(self) -> bool:
-        return split_entity_id(self.control_entity)[0] in NUMBER_DOMAINS
-
     @override
     def fields(self) -> Fields:
         fields = {
@@ -76,7 +72,7 @@ class ChargerFlow(DeviceFlow):
                 "binary_sensor", "input_boolean"
             ),
         }
-        if not self._set_directly:
+        if self._domain not in NUMBER_DOMAINS:
             fields[Optional(CONF_SETTING_ENTITY)] = entity_selector(*NUMBER_DOMAINS)
         return fields
 
@@ -144,7 +140,7 @@ class ChargerFlow(DeviceFlow):
         low, most = number_range(state)[0], settings.get(CONF_MAX_POWER)
         if (scale := kw_per_unit(state, settings)) is None:
             yield CONF_SETTING_ENTITY, "not_current_or_power"
-        elif self._set_directly and low > 0:
+        elif self._domain in NUMBER_DOMAINS and low > 0:
             yield CONF_SETTING_ENTITY, "cannot_pause"
         elif most and most * 1.01 < max(low, in_amps(state) * LEAST_AMPS) * scale:
             yield CONF_MAX_POWER, "below_least_power"

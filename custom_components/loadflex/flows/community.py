@@ -76,11 +76,9 @@ class CommunityFlow(LinkFlow):
                 yield CONF_CERTIFICATE, "invalid_certificate"
             if not settings[CONF_URL].lower().startswith("mqtts:"):
                 yield CONF_URL, "certificate_without_tls"
-        own = self.context.get("subentry_id")
-        for key, other in self._get_entry().subentries.items():
-            # Each link tells of the whole meter, and would be settled for it.
-            if key != own and other.subentry_type == self._subentry_type:
-                yield "base", "already_member"
+        # Each link reports the whole meter, so two would be settled twice.
+        if any(each.subentry_type == self._subentry_type for each in self._others()):
+            yield "base", "already_member"
 
 
 def _is_certificate(pem: str) -> bool:

@@ -3,12 +3,11 @@
 from typing import override
 
 from homeassistant.const import CONF_PASSWORD, CONF_USERNAME
-from homeassistant.helpers.selector import BooleanSelector
 import probatio
 
 from .base import Fields
 from .link import SECRET, LinkFlow
-from .selectors import TextBox
+from .selectors import TextBox, flag_fields
 
 
 class FlexOfferManagerFlow(LinkFlow):
@@ -28,7 +27,4 @@ class FlexOfferManagerFlow(LinkFlow):
 
     @override
     def more_fields(self) -> Fields:
-        return {
-            probatio.Optional(key, default=False): BooleanSelector()
-            for key in ("send_location", "send_heartbeat")
-        }
+        return flag_fields("send_location", "send_heartbeat")

@@ -73,10 +73,6 @@ class LinkFlow(NamedFlow, ABC):
         """Return its other fields."""
         return {}
 
-    def more_fields(self) -> Fields:
-        """Return the fields that few need, which are folded away."""
-        return {}
-
     def problems(self, settings: Mapping[str, Any]) -> Iterator[Problem]:
         """Yield what is wrong with the answers, before they are tried."""
         if not settings[CONF_NAME].strip():
@@ -92,12 +88,11 @@ class LinkFlow(NamedFlow, ABC):
             yield CONF_URL, "credentials_in_url"
         if not settings[CONF_DEVICES]:
             yield CONF_DEVICES, "no_devices"
-        own = self.context.get("subentry_id")
-        for key, other in self._get_entry().subentries.items():
-            if key != own and {*other.data.get(CONF_DEVICES, ())} & {
-                *settings[CONF_DEVICES]
-            }:
-                yield CONF_DEVICES, "already_shared"
+        taken = {
+            x for other in self._others() for x in other.data.get(CONF_DEVICES, ())
+        }
+        if not taken.isdisjoint(settings[CONF_DEVICES]):
+            yield CONF_DEVICES, "already_shared"
 
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
@@ -129,12 +124,6 @@ class LinkFlow(NamedFlow, ABC):
             description_placeholders={"example": self.example_url},
             last_step=True,
         )
-
-    async def async_step_reconfigure(
-        self, user_input: dict[str, Any] | None = None
-    ) -> SubentryFlowResult:
-        """Ask the same, with the saved answers filled in."""
-        return await self.async_step_user(user_input)
 
     def _devices(self) -> dict[str, str]:
         return {

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from math import isfinite
-from typing import Any, Final, override
+from typing import Any, Final, Literal, override
 
 from homeassistant.helpers.selector import (
+    BooleanSelector,
     EntitySelector,
     EntitySelectorConfig,
     NumberSelector,
@@ -67,22 +68,26 @@ class TextBox(TextSelector):
         return value
 
 
-def entity_selector(*domains: str) -> EntitySelector:
-    """Return a picker for an entity of some domains."""
-    return EntitySelector(EntitySelectorConfig(domain=list(domains)))
+def flag_fields(*keys: str) -> dict[Any, BooleanSelector]:
+    """Return a field for each key, which is off by default."""
+    return {probatio.Optional(key, default=False): BooleanSelector() for key in keys}
 
 
-def amount_selector(least: float, most: float, unit: str) -> NumberSelector:
-    """Return a box for a number with a unit."""
-    return NumberBox(
-        NumberSelectorConfig(
-            min=least,
-            max=most,
-            step="any",
-            unit_of_measurement=unit,
-            mode=NumberSelectorMode.BOX,
-        )
+def entity_selector(*domains: str, multiple: bool = False) -> EntitySelector:
+    """Return a picker for one or several entities of some domains."""
+    return EntitySelector(EntitySelectorConfig(domain=list(domains), multiple=multiple))
+
+
+def amount_selector(
+    least: float, most: float, unit: str = "", step: float | Literal["any"] = "any"
+) -> NumberSelector:
+    """Return a box for a number."""
+    config = NumberSelectorConfig(
+        min=least, max=most, step=step, mode=NumberSelectorMode.BOX
     )
+    if unit:
+        config["unit_of_measurement"] = unit
+    return NumberBox(config)
 
 
 def count_selector(least: int, most: int) -> NumberSelector:

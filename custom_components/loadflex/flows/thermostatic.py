@@ -5,15 +5,7 @@ from typing import Any, Final, override
 
 from homeassistant.components.climate.const import HVACMode
 from homeassistant.const import ATTR_DEVICE_CLASS
-from homeassistant.core import State, split_entity_id
-from homeassistant.helpers.selector import (
-    BooleanSelector,
-    EntitySelector,
-    EntitySelectorConfig,
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-)
+from homeassistant.core import State
 from probatio import Optional, Required
 
 from ..const import CONF_CONTROL_ENTITY, CONF_POWER_ENTITY
@@ -36,7 +28,7 @@ from ..runners.thermostatic_settings import (
     takes_setpoint,
 )
 from .base import DeviceFlow, Fields, Problem
-from .selectors import NumberBox, choice_selector, entity_selector
+from .selectors import amount_selector, choice_selector, entity_selector, flag_fields
 from .suggestions import (
     measures_temperature,
     suggest_power_sensor,
@@ -54,15 +46,6 @@ _WORDS: Final = {
     ThermostaticType.HEATING: r"heat|heiz|radiat|verwarm|chauffage|w(ä|ae?)rme",
 }
 _HEAT_PUMP: Final = {True: r"heat.?pump|w(ä|ae?)rmte?p|w(ä|ae?)rmep|sg.?ready|pompe"}
-
-
-def _number(least: float, most: float, step: float, unit: str = "") -> NumberSelector:
-    config = NumberSelectorConfig(
-        min=least, max=most, step=step, mode=NumberSelectorMode.BOX
-    )
-    if unit:
-        config["unit_of_measurement"] = unit
-    return NumberBox(config)
 
 
 class ThermostaticFlow(DeviceFlow):
@@ -89,15 +72,15 @@ class ThermostaticFlow(DeviceFlow):
             else (CONF_RUNS_WHEN_POWERED, CONF_HEAT_PUMP)
         )
         return {
-            **{Optional(key, default=False): BooleanSelector() for key in flags},
-            Optional(CONF_POWER_KW): _number(0.01, 100, 0.01, "kW"),
-            Optional(CONF_FLOOR_AREA): _number(1, 2000, 1, "m²"),
-            Optional(CONF_BUILDING_YEAR): _number(1500, 2100, 1),
-            Optional(CONF_NEIGHBOUR_ENTITIES): EntitySelector(
-                EntitySelectorConfig(domain=["sensor", "climate"], multiple=True)
+            **flag_fields(*flags),
+            Optional(CONF_POWER_KW): amount_selector(0.01, 100, "kW", step=0.01),
+            Optional(CONF_FLOOR_AREA): amount_selector(1, 2000, "m²", step=1),
+            Optional(CONF_BUILDING_YEAR): amount_selector(1500, 2100, step=1),
+            Optional(CONF_NEIGHBOUR_ENTITIES): entity_selector(
+                "sensor", "climate", multiple=True
             ),
-            Optional(CONF_VOLUME): _number(5, 5000, 1, "L"),
-            Optional(CONF_PERSONS): _number(1, 20, 1),
+            Optional(CONF_VOLUME): amount_selector(5, 5000, "L", step=1),
+            Optional(CONF_PERSONS): amount_selector(1, 20, step=1),
         }
 
     @override
@@ -127,7 +110,7 @@ class ThermostaticFlow(DeviceFlow):
 
     def _suggest_type(self) -> ThermostaticType | None:
         control = self.control_entity
-        if split_entity_id(control)[0] == "water_heater":
+        if self._domain == "water_heater":
             return ThermostaticType.HOT_WATER
         named = suggest_type(self.hass, control, _WORDS)
         state = self.hass.states.get(control)

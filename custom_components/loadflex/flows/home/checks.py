@@ -80,13 +80,6 @@ async def async_price_fault(
     return None
 
 
-def sensor_fault(
-    hass: HomeAssistant, settings: Settings, saved: Settings
-) -> Fault | None:
-    """Return the first fault in the power sensors and the forecasts."""
-    return next(_sensor_faults(hass, settings, saved), None)
-
-
 def sign_fault(settings: Settings, batteries: Iterable[ConfigSubentry]) -> Fault | None:
     """Return a sensor to which a battery device gives the opposite sign."""
     for each in batteries:
@@ -186,9 +179,10 @@ def _unusable_entities(
                 yield Fault(key, "own_entity", {"entity_id": entity_id})
 
 
-def _sensor_faults(
+def sensor_faults(
     hass: HomeAssistant, settings: Settings, saved: Settings
 ) -> Iterator[Fault]:
+    """Yield the faults in the power sensors and the forecasts."""
     forecasts, outdoors = keys.GENERATION_FORECAST_ENTITIES, keys.WEATHER_ENTITY
     yield from _unusable_entities(hass, settings, (*POWER_KEYS, forecasts, outdoors))
     seen = set()

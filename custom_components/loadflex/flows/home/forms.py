@@ -11,8 +11,6 @@ from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import (
     BooleanSelector,
-    EntitySelector,
-    EntitySelectorConfig,
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
@@ -28,7 +26,7 @@ from ... import settings as keys
 from ...text import translated
 from ..base import Fields
 from ..selectors import LenientBox, checklist_selector, choice_selector, entity_selector
-from .checks import Fault
+from .checks import POWER_KEYS, Fault
 
 _MONTHS: Final = [str(month) for month in range(1, 13)]
 
@@ -154,14 +152,8 @@ def prices_form(hass: HomeAssistant) -> Form:
 
 def sensors_form(forecasts: Iterable[ConfigEntry]) -> Form:
     """Return the form for the power sensors and the forecasts."""
-    sensors = EntitySelector(EntitySelectorConfig(domain="sensor", multiple=True))
-    fields: Fields = {
-        keys.GRID_POWER_ENTITIES: sensors,
-        keys.GRID_EXPORT_POWER_ENTITIES: sensors,
-        keys.SOLAR_POWER_ENTITIES: sensors,
-        keys.BATTERY_POWER_ENTITIES: sensors,
-        keys.BATTERY_CHARGE_POWER_ENTITIES: sensors,
-    }
+    sensors = entity_selector("sensor", multiple=True)
+    fields: Fields = dict.fromkeys(POWER_KEYS, sensors)
     if labels := {each.entry_id: each.title or each.domain for each in forecasts}:
         fields[keys.SOLAR_FORECAST_ENTRIES] = checklist_selector(labels)
     fields[keys.WEATHER_ENTITY] = entity_selector("weather", "sensor")
