@@ -45,16 +45,20 @@ class FlexibilityFeed(Feed):
         """The coming, the present and the last few, the oldest first."""
         return self._engine.state.activations
 
-    async def async_matrix(self, starts: int, durations: int) -> Matrix:
-        """Return a fresh matrix of any size."""
-        return await self._async_matrix(starts, durations, catch_up=True)
-
-    async def async_matrix_of(
-        self, keys: Container[str], starts: int, durations: int
+    async def async_matrix(
+        self, starts: int, durations: int, only: Container[str] | None = None
     ) -> Matrix:
-        """Return the matrix of some devices, as the last round left them."""
-        others = {key for key in self.host.runners if key not in keys}
-        return await self._async_matrix(starts, durations, others, catch_up=False)
+        """Return the whole home's matrix now, or some devices' as of the last round."""
+        last = next_boundary(dt_util.utcnow()) + (starts + durations) * SLICE
+        survey = await self._async_survey(last, catch_up=only is None)
+        others = {x for x in self.host.runners if only is not None and x not in only}
+
+        def work_out() -> Matrix:
+            matrix = survey.matrix(starts, durations, others)
+            survey.discard()  # freeing a large survey would block the event loop
+            return matrix
+
+        return await self.hass.async_add_executor_job(work_out)
 
     async def async_sheddable(self, start: datetime, hours: int) -> list[float]:
         """Return the plan's sheddable energy in each hour from a start."""
@@ -145,27 +149,9 @@ class FlexibilityFeed(Feed):
             await asyncio.sleep(0)
         return Survey(self.host.home, dt_util.utcnow(), until, copies)
 
-    async def _async_matrix(
-        self,
-        starts: int,
-        durations: int,
-        without: Container[str] = (),
-        *,
-        catch_up: bool,
-    ) -> Matrix:
-        last = next_boundary(dt_util.utcnow()) + (starts + durations) * SLICE
-        survey = await self._async_survey(last, catch_up=catch_up)
-
-        def work_out() -> Matrix:
-            matrix = survey.matrix(starts, durations, without)
-            survey.discard()  # freeing a large survey would block the event loop
-            return matrix
-
-        return await self.hass.async_add_executor_job(work_out)
-
     async def _async_renew(self, _now: datetime) -> None:
         # The round has just advanced the devices. Doing so again might ask for another.
-        matrix = await self._async_matrix(1, 1, catch_up=False)
+        matrix = await self.async_matrix(1, 1, self.host.runners)
         shown = {f"flexibility_{x}": matrix.plain[x][0][0] for x in Direction}
         if self._live and shown != self.shown:
             self._show(shown)

@@ -39,7 +39,7 @@ class FlexibilityChannel(Channel[_Content]):
     @override
     async def _async_work_out(self, home: LoadFlexCoordinator) -> _Content:
         feed = home.feed(FlexibilityFeed)
-        matrix = await feed.async_matrix_of(home.runners, STARTS, DURATIONS)
+        matrix = await feed.async_matrix(STARTS, DURATIONS, home.runners)
         return _Content(home, matrix_response(matrix))
 
     @override

@@ -154,8 +154,8 @@ class CommunityLink(Link):
             await self._async_answer_calls()
             if self._replanned:
                 self._replanned = False
-                self._matrix = await self._flexibility.async_matrix_of(
-                    self.shared, _STARTS, _DURATIONS
+                self._matrix = await self._flexibility.async_matrix(
+                    _STARTS, _DURATIONS, self.shared
                 )
             self._review()
             now = dt_util.utcnow()
