@@ -9,7 +9,8 @@ from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
 
-# glibc keeps what was freed until it is asked. Other C libraries have no such call.
+# Without this call glibc keeps about 13 MB that the solver has freed, which is more
+# than the goal for memory has room for. Other C libraries have no such call.
 _TRIM: Final = getattr(ctypes.CDLL(None), "malloc_trim", None)
 
 
