@@ -1,6 +1,5 @@
 """Serves the cards, and has every dashboard load them."""
 
-from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 from typing import Final
@@ -17,15 +16,8 @@ from .pages import async_cover_pages, async_put_pages_back
 
 BUNDLE: Final = Path(__file__).parent / "www" / "loadflex-cards.js"
 PATH: Final = f"/{DOMAIN}/{BUNDLE.name}"
-
-
-@dataclass
-class _Served:
-    extra_url: str | None = None
-    """What was added to the page, as resources in YAML cannot be added to."""
-
-
-_SERVED: Final = HassKey[_Served](f"{DOMAIN}_cards")
+_EXTRA_URL: Final = HassKey[str | None](f"{DOMAIN}_cards")
+"""Set once the cards are served. With resources in YAML, the URL added to the page."""
 
 
 async def async_register_cards(hass: HomeAssistant) -> None:
@@ -35,11 +27,11 @@ async def async_register_cards(hass: HomeAssistant) -> None:
     try:
         # Browsers keep a file for a month, so each content has its own address.
         url = f"{PATH}?v={await hass.async_add_executor_job(_fingerprint)}"
-        if _SERVED not in hass.data:
+        if _EXTRA_URL not in hass.data:
             await hass.http.async_register_static_paths(
                 [StaticPathConfig(PATH, str(BUNDLE))]
             )
-            hass.data[_SERVED] = _Served()
+            hass.data[_EXTRA_URL] = None
         await _async_load_only(hass, url)
         await async_put_pages_back(hass)
     except Exception as error:  # noqa: BLE001
@@ -65,12 +57,12 @@ async def _async_load_only(hass: HomeAssistant, url: str | None) -> None:
     resources = hass.data[LOVELACE_DATA].resources
     if isinstance(resources, ResourceStorageCollection):
         await _async_keep_only(resources, url)
-    elif (served := hass.data.get(_SERVED)) and served.extra_url != url:
-        if served.extra_url:
-            frontend.remove_extra_js_url(hass, served.extra_url)
+    elif (before := hass.data.get(_EXTRA_URL)) != url:
+        if before:
+            frontend.remove_extra_js_url(hass, before)
         if url:
             frontend.add_extra_js_url(hass, url)
-        served.extra_url = url
+        hass.data[_EXTRA_URL] = url
 
 
 async def _async_keep_only(

@@ -25,26 +25,25 @@ def markdown_text(text: str) -> str:
 @callback
 def translated(hass: HomeAssistant, key: str, **placeholders: str) -> str:
     """Return a message in the installation's language."""
-    messages = async_get_cached_translations(
-        hass, hass.config.language, "common", DOMAIN
-    )
-    return messages.get(f"component.{DOMAIN}.common.{key}", key).format(**placeholders)
+    return _text(hass, "common", key, key).format(**placeholders)
 
 
 @callback
 def reason_text(hass: HomeAssistant, reason: str) -> str:
     """Return a reason in the installation's language."""
-    texts = async_get_cached_translations(hass, hass.config.language, "entity", DOMAIN)
-    reasons = f"component.{DOMAIN}.entity.sensor.status.state_attributes.reason.state"
-    return texts.get(f"{reasons}.{reason}", reason)
+    path = f"sensor.status.state_attributes.reason.state.{reason}"
+    return _text(hass, "entity", path, reason)
 
 
 @callback
 def kind_text(hass: HomeAssistant, kind: str) -> str:
     """Return what a kind of device or link is called in the installation's language."""
-    category = "config_subentries"
+    return _text(hass, "config_subentries", f"{kind}.entry_type", kind)
+
+
+def _text(hass: HomeAssistant, category: str, path: str, default: str) -> str:
     texts = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
-    return texts.get(f"component.{DOMAIN}.{category}.{kind}.entry_type", kind)
+    return texts.get(f"component.{DOMAIN}.{category}.{path}", default)
 
 
 def local_iso(instant: datetime) -> str:

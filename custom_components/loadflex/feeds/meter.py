@@ -106,7 +106,7 @@ class MeterFeed(Feed):
         try:
             await self._async_recall(now)
         finally:
-            # The slices can be recalled after a crash, but a peak only roughly.
+            # After a crash the recorder gives the slices back, but not the exact peak.
             if self._saved_peak_kw not in (None, self.meter.peak_kw):
                 await self._async_save()
 

@@ -57,8 +57,6 @@ class LinkFlow(NamedFlow, ABC):
     """The message that is the suggested name."""
     example_url: ClassVar[str]
     """Filled into the text, since hassfest allows no address in a translation."""
-    shareable: ClassVar[tuple[str, ...]] = tuple(RUNNERS)
-    """The kinds of device that the peer can schedule."""
 
     @staticmethod
     @abstractmethod
@@ -129,7 +127,7 @@ class LinkFlow(NamedFlow, ABC):
         return {
             key: each.title
             for key, each in self._get_entry().subentries.items()
-            if each.subentry_type in self.shareable
+            if each.subentry_type in RUNNERS
         }
 
     def _schema(self, devices: Mapping[str, str]) -> probatio.Schema:
