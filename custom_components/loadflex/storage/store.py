@@ -61,12 +61,12 @@ class RecordStore(Store[dict[str, Any]]):
         """Whether there was a file that had to be set aside."""
         self._all_behind = hass.data.setdefault(_BEHIND, set())
         self._in_the_way: str | None = None
-        """What is wrong with a file that could not be moved yet."""
+        """Why the file must be set aside, while it could not be renamed yet."""
         self._parse: Callable[[dict[str, Any]], object] = dict
 
     @property
     def behind(self) -> bool:
-        """Whether the disk refused the last change."""
+        """Whether the last write or removal failed."""
         return self.key in self._all_behind
 
     async def async_read[T](self, parse: Callable[[dict[str, Any]], T]) -> T | None:
@@ -102,6 +102,7 @@ class RecordStore(Store[dict[str, Any]]):
 
     @override
     async def _async_write_data(self, data: dict[str, Any]) -> None:
+        # `async_save` only logs a failed write, and no command may be sent after one.
         with self._changing_the_disk():
             await self._async_clear_the_way()
             await super()._async_write_data(data)
