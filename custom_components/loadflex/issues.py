@@ -11,7 +11,13 @@ _FIXABLE = (
     "forgets_programme",
 )
 # These outlive the config entry, as their causes do.
-_LASTING = ("command_failed", "give_back_failed", "damaged_storage", "newer_storage")
+_LASTING = (
+    "command_failed",
+    "give_back_failed",
+    "not_obeyed",
+    "damaged_storage",
+    "newer_storage",
+)
 
 
 @callback
