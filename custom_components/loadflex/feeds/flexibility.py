@@ -107,6 +107,12 @@ class FlexibilityFeed(Feed):
             self.async_spawn(self._async_advance)  # to store it
         return rest
 
+    @callback
+    def async_forget_schedule(self, key: str) -> None:
+        """Drop the schedule that a device was to go back to."""
+        self._engine.forget_schedule(key)
+        self.async_spawn(self._async_advance)  # to store it
+
     async def async_end(self, only: Iterable[Activation] | None = None) -> None:
         """End some activations or all, and drop those that have not begun."""
         async with self._choosing:

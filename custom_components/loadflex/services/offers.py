@@ -148,6 +148,7 @@ async def _cancel_schedule(call: ServiceCall) -> None:
     runner = runner_of(call)
     with runner.acting() as now:
         runner.device.cancel_schedule(now)
+    home_of(call).feed(FlexibilityFeed).async_forget_schedule(runner.device.id)
 
 
 async def _request_run(call: ServiceCall) -> ServiceResponse:

@@ -57,6 +57,11 @@ class LoadControlRules[DeviceT: Device[Any]](ABC):
         """Return the temperature to hold, if the event gives it one."""
         return None
 
+    def serves(self, event: LoadControlEvent) -> bool:
+        """Return whether the event asks for anything that the kind can do."""
+        more = self.runs_for_more_load or self.device.moves_whole
+        return not event.wants_more or more or self.temperature(event) is not None
+
     def schedules(
         self,
         now: datetime,

@@ -9,6 +9,7 @@ from typing import Any, Final
 from mashumaro import DataClassDictMixin
 
 from ..devices.base import Device
+from ..devices.kinds import rules_of
 from ..devices.rank import AWAY, OVERRULED
 from ..devices.resource import NOTHING_KW, Direction, Event, takes_part
 from ..devices.steered import SteeredDevice
@@ -17,7 +18,7 @@ from ..model.daily import Period
 from ..model.errors import RefusedError
 from ..model.schedule import Schedule
 from ..model.slices import DAY, EPOCH, HOUR, MINUTE, SLICE
-from ..model.status import Reason
+from ..model.status import Reason, Status
 from ..model.validation import LATE_ARRIVAL
 from .survey import LONGEST_TAIL, STAGGER, Choice
 
@@ -39,6 +40,8 @@ class Part(DataClassDictMixin):
     held_until: datetime | None
     """None once it is handed back, and if it was never held."""
     paused: bool = False
+    pending: Schedule | None = None
+    """Its hold, while it follows an action's schedule until the event."""
     displaced: Schedule | None = None
     """The schedule from an action that it follows once it is handed back."""
 
@@ -111,6 +114,7 @@ class Activations:
     def wake_at(self) -> datetime | None:
         """When `advance` must next be called."""
         due = [part.held_until for _, _, part in self._held()]
+        due += [part.since for _, _, part in self._held() if part.pending]
         due += [min(x.counted_until + _HALF, x.event.end) for x in self.open]
         return min(filter(None, due), default=None)
 
@@ -189,7 +193,14 @@ class Activations:
             )
             try:
                 if hold.schedule:
-                    device.accept(now, hold.schedule)
+                    # Some holds begin now, and include what the device was to do.
+                    later = hold.schedule.start >= event.start
+                    if not (
+                        later
+                        and before
+                        and _lead(now, device, part, before, hold.schedule)
+                    ):
+                        device.accept(now, hold.schedule)
                     part.held_until = max(until, hold.schedule.end)
                     part.displaced = before
                 elif run := device.pausable:
@@ -203,20 +214,36 @@ class Activations:
     def defer(
         self, now: datetime, key: str, schedule: Schedule, *, answering: bool
     ) -> Schedule | None:
-        """Keep a schedule for when a held device is handed back, and return that part.
+        """Fit a schedule around a device's hold, and return the first part that runs.
 
-        Return None if the device is not held, or if no part would be left by then.
+        Return None if the device is not held, or if no part lies outside the event.
         """
         device = self._home.devices[key]
         if not isinstance(device, SteeredDevice) or device.moves_whole:
             return None
-        part = next((part for _, held, part in self._held() if held == key), None)
-        if not (part and part.held_until):
-            return None
-        schedule = device.preview(now, schedule, answering=answering)
-        if rest := _rest_of(schedule, part.held_until):
+        for activation, held, part in self._held():
+            own = device.follows(activation.event.sender) and device.state.schedule
+            if held != key or not (hold := part.pending or own):
+                continue
+            schedule = device.preview(now, schedule, answering=answering)
+            rest = _rest_of(schedule, part.held_until or now)
+            if rest and rest.start == hold.end and (left := _rest_of(hold, now)):
+                # With no break between them, the two must keep the limits together.
+                device.preview(now, replace(left, steps=left.steps + rest.steps))
+            first = _lead(now, device, part, schedule, hold) or rest
+            if first is None:
+                raise RefusedError("activation_promised")
+            if first is rest and part.pending:
+                device.cancel_schedule(now)  # the earlier schedule's first part
             part.displaced = schedule
-        return rest
+            return first
+        return None
+
+    def forget_schedule(self, key: str) -> None:
+        """Let a device go back to no schedule, since a person has cancelled it."""
+        for _, held, part in self._held():
+            if held == key:
+                part.displaced = None
 
     def end(self, now: datetime, only: Iterable[Activation] | None = None) -> None:
         """End some or all, and hand their devices back one after another."""
@@ -243,6 +270,10 @@ class Activations:
                 self._stand_still()
         for activation, key, part in list(self._held()):
             device = self._home.devices.get(key)
+            if device and part.pending and part.since <= now:
+                hold, part.pending = _rest_of(part.pending, now), None
+                with suppress(RefusedError):
+                    hold = hold and device.accept(now, hold)
             if device is None or self._dropped_out(now, device, activation, part):
                 part.firm_kw, activation.short = 0.0, not activation.over
             elif part.held_until and now < part.held_until:
@@ -262,7 +293,7 @@ class Activations:
         if part.paused and (run := device.pausable):
             ours = any(x.reason is Reason.FLEXIBILITY_EVENT for x in run.pauses)
         else:
-            ours = device.follows(event.sender)
+            ours = part.pending is not None or device.follows(event.sender)
         if ours and device.reason in AWAY and device.state.limits.offer_flexibility:
             return now >= max(event.start, self._patient_until)
         overruled = now >= event.start and device.reason in OVERRULED
@@ -276,6 +307,7 @@ class Activations:
         part: Part,
     ) -> None:
         displaced, part.held_until, part.displaced = part.displaced, None, None
+        pending, part.pending = part.pending, None
         if device is None:
             return
         if part.paused and (run := device.pausable):
@@ -283,6 +315,10 @@ class Activations:
             return
         if device.follows(activation.event.sender):
             device.cancel_schedule(now)
+        elif pending:
+            other = device.state.schedule and device.state.schedule.sender
+            if other or device.status is Status.OVERRIDDEN:
+                return
         elif device.state.schedule or now < activation.event.end:
             return  # it was replaced, or a person has cancelled it
         if displaced and (rest := _rest_of(displaced, now)):
@@ -322,6 +358,25 @@ class Activations:
             for key, device in self._home.devices.items()
             if any(each.reaches(key) for each in self.open)
         }
+
+
+def _lead(
+    now: datetime, device: Device[Any], part: Part, schedule: Schedule, hold: Schedule
+) -> Schedule | None:
+    """Have a device follow a schedule until it must rest for its hold, if it can."""
+    until = part.since - rules_of(device).shortest_on
+    if until <= max(schedule.start, now):
+        return None
+    lead = replace(schedule, steps=schedule.steps_until(until))
+    before, device.state.schedule = device.state.schedule, None
+    try:
+        lead = device.accept(now, _rest_of(lead, now) or lead)
+    except RefusedError:
+        device.state.schedule = before
+        device.advance(now)
+        return None
+    part.pending = hold
+    return lead
 
 
 def _rest_of(schedule: Schedule, since: datetime) -> Schedule | None:

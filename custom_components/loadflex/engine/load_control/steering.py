@@ -47,6 +47,8 @@ def was_taken_back(device: Device[Any], now: datetime, held_until: datetime) -> 
 
 def joins(device: Device[Any], now: datetime, demand: TimedEvent) -> bool:
     """Return whether a device that has just been steered takes part in an event."""
+    if not rules_of(device).serves(demand.event):
+        return False
     if now < demand.start:
         return is_offered(device)
     if own_schedule(device) or _is_paused(device):

@@ -97,6 +97,11 @@ class Schedule(DataClassDictMixin):
                 steps.append(replace(step, duration=length, energy_kwh=energy))
         return tuple(steps)
 
+    def steps_until(self, instant: datetime) -> tuple[Step, ...]:
+        """Return its steps up to an instant."""
+        backwards = replace(self, steps=self.steps[::-1])
+        return backwards.steps_from(self.start + (self.end - instant))[::-1]
+
     def energy_by_slice(
         self, origin: datetime, count: int | None = None
     ) -> list[float]:

@@ -67,6 +67,10 @@ class GeneratorRules(LoadControlRules[Generator]):
         return DeviceClass.GENERATION
 
     @override
+    def serves(self, event: LoadControlEvent) -> bool:
+        return event.criticality in EMERGENCIES
+
+    @override
     def schedules(
         self,
         now: datetime,
@@ -74,5 +78,5 @@ class GeneratorRules(LoadControlRules[Generator]):
         off_until: datetime | None,
         end: datetime,
     ) -> Iterator[Schedule]:
-        if event.criticality in EMERGENCIES:
+        if self.serves(event):
             yield steady_until(now, end, -self.device.full_kw)
