@@ -31,17 +31,13 @@ async def async_setup_entry(
 class Thermostat(ThermostatEntity[Room], ClimateEntity):
     """Heats to a setpoint, in steps of half a degree."""
 
+    _attr_hvac_modes = [HVACMode.HEAT, HVACMode.OFF]  # noqa: RUF012
     _attr_supported_features = (
         ClimateEntityFeature.TARGET_TEMPERATURE
         | ClimateEntityFeature.TURN_OFF
         | ClimateEntityFeature.TURN_ON
     )
     _attr_target_temperature_step = 0.5
-
-    @property
-    @override
-    def hvac_modes(self) -> list[HVACMode]:
-        return [HVACMode.HEAT, HVACMode.OFF]
 
     @property
     @override

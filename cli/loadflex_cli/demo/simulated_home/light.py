@@ -28,12 +28,8 @@ class Light(TwinEntity[Lamp], LightEntity):
     role = "light"
     is_the_device = True
     _attr_color_mode = ColorMode.BRIGHTNESS
+    _attr_supported_color_modes = {ColorMode.BRIGHTNESS}  # noqa: RUF012
     _last_level = 1.0
-
-    @property
-    @override
-    def supported_color_modes(self) -> set[ColorMode]:
-        return {ColorMode.BRIGHTNESS}
 
     @property
     @override

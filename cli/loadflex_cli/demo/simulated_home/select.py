@@ -28,11 +28,7 @@ class ModeSelect(TwinEntity[Battery], SelectEntity):
 
     role = "inverter_mode"
     _attr_icon = "mdi:home-battery-outline"
-
-    @property
-    @override
-    def options(self) -> list[str]:
-        return list(OPTIONS.values())
+    _attr_options = list(OPTIONS.values())  # noqa: RUF012
 
     @property
     @override

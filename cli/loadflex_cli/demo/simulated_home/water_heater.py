@@ -31,16 +31,12 @@ class WaterHeater(ThermostatEntity[Tank], WaterHeaterEntity):
 
     _attr_max_temp = 75
     _attr_min_temp = 35
+    _attr_operation_list = [STATE_ELECTRIC, STATE_OFF]  # noqa: RUF012
     _attr_supported_features = (
         WaterHeaterEntityFeature.TARGET_TEMPERATURE
         | WaterHeaterEntityFeature.OPERATION_MODE
     )
     _attr_target_temperature_step = 1
-
-    @property
-    @override
-    def operation_list(self) -> list[str]:
-        return [STATE_ELECTRIC, STATE_OFF]
 
     @property
     @override
