@@ -53,3 +53,18 @@ def test_a_link(screen, page, button, example):
     page.get_by_role("button", name=button).click()
     dialog.read(example)
     dialog.leave()
+
+
+def test_a_number_out_of_range_is_named_in_view(screen, page):
+    dialog = Dialog(screen)
+    page.locator("ha-config-entry-row").get_by_label("Menu").first.click()
+    page.get_by_role("menuitem", name="Reconfigure", exact=True).first.click()
+    dialog.read("What you pay")
+    dialog.box.locator("ha-selector-number").filter(
+        has_text="price and the fees"
+    ).locator("input").fill("190")
+    dialog.press("Next")
+    error = dialog.box.locator("ha-alert").filter(has_text="VAT").first
+    expect(error).to_be_visible()
+    expect(error).to_be_in_viewport()
+    dialog.leave()
