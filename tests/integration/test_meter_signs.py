@@ -4,6 +4,8 @@ from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.setup import async_setup_component
 import pytest
 
+from custom_components.loadflex.repairs import async_create_fix_flow
+
 from .battery_hardware import POWER, inverter_with
 from .dialogs import change_device
 from .home_dialog import finish, sensor, shown, submit
@@ -146,6 +148,10 @@ async def test_a_verdict_can_be_overruled_twice_and_ends_with_its_cause(house):
     assert "wrong_sign" not in house.issues
     for option, step in zip(("flip", "unmetered"), steps, strict=True):
         assert (await choose(house, option, step))["reason"] == "no_longer_wrong"
+    # A dialog that is opened in the moment in which the issue clears
+    flow = await async_create_fix_flow(house.hass, "wrong_sign.home", {"subject": ""})
+    flow.hass = house.hass
+    assert (await flow.async_step_init())["reason"] == "no_longer_wrong"
 
 
 async def test_separate_sensors_for_import_and_export_find_the_sun(house):
