@@ -475,3 +475,27 @@ async def test_a_machine_that_worked_on_unseen_after_its_trial_is_not_cut(house)
     await house.restart("12:30", crash=True, meanwhile=lambda: machine.plug.press(True))
     await house.until("14:30")
     assert len(machine.ended) == 1
+
+
+async def test_a_command_that_failed_across_a_restart_spoils_no_later_one(house):
+    machine, device = await install_machine(house, skip_trial=True)
+    await device.set(mode="external")
+    machine.start()
+    await house.wait(MINUTE)
+    await house.restart(meanwhile=lambda: machine.plug.reachable(False))
+    await house.wait(5 * MINUTE)
+    machine.plug.reachable(True)
+    await house.until("18:00")
+    machine.start()
+    await house.wait(MINUTE)
+    assert (len(machine.ended), machine.plug.relay) == (1, False)
+
+
+async def test_two_power_limits_inside_a_schedule_are_two_interruptions(house):
+    plug, device = await on_plug(house)
+    await device.set(max_interruption_duration=60)
+    await device.schedule(house.now, energy_kwh=[0.5] * 8)
+    for _ in range(2):
+        await house.call("set_power_limit", limit_kw=0, duration="00:10:00")
+        await house.wait(25 * MINUTE)
+    assert [on for _, on in plug.switched] == [False, True]

@@ -389,8 +389,8 @@ class Control:
             doublings = min(max(self._attempts + 1 - ATTEMPTS, 0), 10)
             return min(patience * (1 << doublings), max(LONGEST_RETRY, patience))
         least, most = self.user.patience if self.user else (patience, patience)
-        learned = timedelta(seconds=1.5 * self._ownership.lag)
-        return max(patience, least, min(learned, most))
+        learned = min(1.5 * self._ownership.lag, most.total_seconds())
+        return max(patience, least, timedelta(seconds=learned))
 
     def _send(self, claim: Claim) -> None:
         self._retry.start(self._patience(claim))

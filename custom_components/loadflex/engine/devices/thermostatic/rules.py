@@ -235,9 +235,9 @@ class ThermostaticRules(SteeredDevice[ThermostaticState]):
         log, schedule = state.interruptions, state.schedule
         if not log.started:
             return False
-        same = log.running or bool(
-            schedule and schedule.start.replace(microsecond=0) <= log.started
-        )
+        begun = schedule and schedule.start.replace(microsecond=0) <= log.started
+        step = schedule.step_at(now) if schedule and begun else None
+        same = log.running or bool(step and is_off(step[1]))
         return same and now < log.started + state.limits.max_interruption_duration
 
     def _interruption_ends(self, now: datetime) -> datetime | None:
