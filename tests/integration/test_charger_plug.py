@@ -126,6 +126,17 @@ async def test_a_charge_that_a_long_stop_let_go_is_not_cut(house, bike, crash, o
     assert bike.plug.times[1:] == [at(on_at, 1)]
 
 
+async def test_a_new_mode_cuts_no_charge_that_a_person_started(house, bike):
+    await start_at_night(house, bike)
+    await bike.device.schedule(at("04:00", 1))
+    await house.until("01:00", 1)
+    bike.plug.press(True)
+    await house.until("01:45", 1)
+    await bike.device.set(mode="optimize")
+    await house.until("03:00", 1)
+    assert bike.plug.times[1:] == [at("01:00", 1)]
+
+
 async def test_a_shorter_delay_takes_effect_at_once(house, bike):
     await start_at_night(house, bike)
     await bike.device.schedule(at("04:00", 1))

@@ -272,8 +272,10 @@ class Charger(SplitCharging):
         closed = not (self.hands_off or self.window.is_open(now))
         visit.awaits_other_end(now, before, closed=closed and self.command == OFF)
         switched = limits.use_ready_by != before.use_ready_by
-        if limits.mode is not before.mode:
+        if limits.mode is not before.mode and visit.override:
             visit.override = None
+            if self.moves_whole:
+                visit.released = visit.released or Reason.ALREADY_RUNNING
         if switched or limits.ready_by != before.ready_by:
             visit.deadline = next_occurrence(now, limits.ready_by, self.zone)
             visit.warned = False
