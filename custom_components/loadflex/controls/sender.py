@@ -23,11 +23,6 @@ class Countdown:
         self._action = action
         self._cancel: CALLBACK_TYPE | None = None
 
-    @property
-    def running(self) -> bool:
-        """Whether it is set."""
-        return self._cancel is not None
-
     def start(self, delay: timedelta | float) -> None:
         """Set it."""
         self.stop()

@@ -39,15 +39,14 @@ class Supervisor:
     ) -> Iterator[list[Cause]]:
         """Give the causes to tell a device of, and undo those that prove stale."""
         causes = [cause for each in self._controls for cause in each.causes]
-        stale = causes[-1:] == [Cause.STALE]
-        if stale:
+        if causes[-1:] == [Cause.STALE]:
             for control in self._controls:
                 control.causes.clear()
             device.advance(now)
             self._undo.revert()
             yield []
             device.carry_on(now)
-        elif causes and any(each.causes and each.in_doubt for each in self._controls):
+        elif any(each.causes and each.in_doubt for each in self._controls):
             device.advance(now)
             with self._undo.noting(device.state):
                 yield causes

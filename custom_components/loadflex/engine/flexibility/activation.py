@@ -216,7 +216,7 @@ class Activations:
     ) -> Schedule | None:
         """Fit a schedule around a device's hold, and return the first part that runs.
 
-        Return None if the device is not held, or if no part lies outside the event.
+        Return None if the device is not held. Refuse one with no part outside the hold.
         """
         device = self._home.devices[key]
         if not isinstance(device, SteeredDevice) or device.moves_whole:
@@ -272,8 +272,9 @@ class Activations:
             device = self._home.devices.get(key)
             if device and part.pending and part.since <= now:
                 hold, part.pending = _rest_of(part.pending, now), None
-                with suppress(RefusedError):
-                    hold = hold and device.accept(now, hold)
+                if hold:
+                    with suppress(RefusedError):
+                        device.accept(now, hold)
             if device is None or self._dropped_out(now, device, activation, part):
                 part.firm_kw, activation.short = 0.0, not activation.over
             elif part.held_until and now < part.held_until:
